@@ -1,0 +1,1 @@
+"""The algebra. It reads no files, prints nothing, and imports none of the other layers."""

@@ -1,0 +1,1 @@
+"""How accurate a method is, and how far its typed digits can be trusted."""

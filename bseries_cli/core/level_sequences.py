@@ -1,0 +1,54 @@
+"""Canonical level sequences, the names that trees have outside the program."""
+
+from collections.abc import Sequence
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.trees import TreeTable
+
+_DEEPER = bytes([*range(1, 256), 0])
+
+
+class LevelSequences:
+    """Gives each tree its lexicographically largest levels and, among those, its largest colours."""
+
+    def __init__(self, table: TreeTable) -> None:
+        self._table = table
+        self._branches: dict[int, tuple[bytes, bytes]] = {}
+
+    def __call__(self, tree: int) -> tuple[bytes, bytes]:
+        """The levels and the colours of the nodes, depth first, both counted from 1."""
+        levels, colors = b"\1", bytes([self._table.color[tree] + 1])
+        for child_levels, child_colors in sorted(map(self._branch, self._table.children(tree)), reverse=True):
+            levels += child_levels
+            colors += child_colors
+        return levels, colors
+
+    def _branch(self, tree: int) -> tuple[bytes, bytes]:
+        branch = self._branches.get(tree)
+        if branch is None:
+            levels, colors = self(tree)
+            branch = self._branches[tree] = levels.translate(_DEEPER), colors
+        return branch
+
+
+def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | None = None) -> int | None:
+    """The tree with these levels and colours, in any order of children; None if its kind leaves it out."""
+    colors = [1] * len(levels) if colors is None else colors
+    steps_fit = all(2 <= level <= before + 1 for before, level in zip(levels, levels[1:], strict=False))
+    if not levels or levels[0] != 1 or not steps_fit:
+        raise BSeriesError(
+            f"{list(levels)} is no level sequence: it starts with the only 1, and rises by at most 1 a step"
+        )
+    if len(colors) != len(levels) or not all(1 <= color <= table.kind.colors for color in colors):
+        raise BSeriesError(f"the colours must be one for each level, from 1 to {table.kind.colors}")
+    table.of_order(len(levels))
+    finished: list[tuple[int, int]] = []
+    for level, color in zip(reversed(levels), reversed(colors), strict=True):
+        tree = color - 1
+        while finished and finished[-1][0] > level:
+            child = finished.pop()[1]
+            if not table.may_graft(tree, child):
+                return None
+            tree = table.graft(tree, child)
+        finished.append((level, tree))
+    return finished[0][1]

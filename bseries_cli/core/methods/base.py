@@ -1,0 +1,174 @@
+"""The interface of a method. A family gives `weights`; the other hooks are optional."""
+
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
+from functools import reduce
+from operator import getitem
+from typing import Any, NamedTuple, Self, TypeAlias
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.methods.stepping import Stepper, System
+from bseries_cli.core.numbers.approximation import ball
+from bseries_cli.core.numbers.base import ONE, Number, Vector, is_zero
+from bseries_cli.core.numbers.polynomials import Polynomial
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.progress import tracked
+from bseries_cli.core.series import Series, require_general_problem
+from bseries_cli.core.tree_kinds import GENERAL, TreeKind
+from bseries_cli.core.trees import TreeTable, tree_table
+
+Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices, by their key in a method file
+Weights: TypeAlias = Callable[[int], Number]
+StabilityFunction: TypeAlias = tuple[Polynomial, Polynomial]
+
+SYMPLECTIC, SYMMETRIC, ENERGY = "symplectic", "symmetric", "energy"
+PARTITIONED = "partitioned"  # the class of problems whose first part moves q and whose second moves p
+DENSE_KEY, THETA = "b_dense", "theta"
+
+
+class Entry(NamedTuple):
+    """The place of one number in a method. `place` counts from 0."""
+
+    key: str
+    place: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.key}[{','.join(str(i + 1) for i in self.place)}]" if self.place else self.key
+
+
+class Method:
+    family = ""
+    empty: Number = ONE
+    truncation: int | None = None  # the last order that is known, if there is one
+    takes_any_field = True  # False if only its class of problems gives it a meaning
+    has_sums = False  # whether its order conditions are the textbook sums over b, A and c
+
+    def __init__(self, arrays: Arrays, colors: int = 1, problem: str = GENERAL) -> None:
+        self.arrays = arrays
+        self.kind = TreeKind(colors, problem)
+
+    def weights(self, table: TreeTable) -> Weights:
+        """u(τ) on demand, for a table with this method's colours."""
+        raise NotImplementedError
+
+    def stages(self) -> Stages | None:
+        """An equivalent tableau, which opens the faster routes."""
+        return None
+
+    def parts(self) -> "list[Method]":
+        """Each part's own method, where the parts are methods."""
+        return []
+
+    def narrower_problems(self) -> list[str]:
+        """The classes of problems for which `order` should report an order of their own."""
+        return []
+
+    def stability_functions(self) -> list[StabilityFunction]:
+        """R(z) for each part, where y' = λy makes sense for it."""
+        return []
+
+    def proof(self, quality: str, problem: str) -> Vector | None:
+        """Numbers that prove the quality at every order, on this class of problems, if all of them vanish."""
+        return None
+
+    def time_mismatches(self) -> list[tuple[Entry, Number]]:
+        """The entries of a given `c` that differ from their row sum, each with that sum."""
+        return []
+
+    def stepper(self, system: System) -> Stepper:
+        raise BSeriesError(f"a method of kind {self.family} has no rule for a step, so it cannot be simulated")
+
+    def series(self, order: int, kind: TreeKind | None = None) -> Series:
+        """The B-series, on the method's own kind of trees or on one that it shares with other methods."""
+        kind = kind or self.kind
+        if kind.problem == GENERAL and not self.takes_any_field:
+            require_general_problem(self.kind)
+        problem = kind.problem if self.kind.colors > 1 else GENERAL
+        table = tree_table(TreeKind(self.kind.colors, problem, kind.timed and self.has_own_times()))
+        return self._series(table, order).on(kind)
+
+    def _series(self, table: TreeTable, order: int) -> Series:
+        trees = tracked(table.through(order), "weights")
+        return Series(table, order, self.empty, list(map(self.weights(table), trees)))
+
+    def has_own_times(self) -> bool:
+        """Whether time is anything else than one more variable that moves with the first part."""
+        stages = self.stages()
+        return stages is not None and any(stages.times(k) != stages.row_sums(0) for k in range(len(stages.A)))
+
+    def entries(self) -> Iterator[tuple[Entry, Number]]:
+        def walk(entry: Entry, value: Any) -> Iterator[tuple[Entry, Number]]:
+            if isinstance(value, list):
+                for i, item in enumerate(value):
+                    yield from walk(Entry(entry.key, (*entry.place, i)), item)
+            else:
+                yield entry, value
+
+        for key, array in self.arrays.items():
+            yield from walk(Entry(key), array)
+
+    def parameters(self) -> list[str]:
+        values = [value for entry, value in self.entries() if not entry.key.endswith(DENSE_KEY)]
+        return free_names(values)
+
+    def __getitem__(self, entry: Entry) -> Number:
+        value: Number = reduce(getitem, entry.place, self.arrays[entry.key])
+        return value
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def with_arrays(self, arrays: Arrays) -> Self:
+        changed = copy(self)
+        changed.arrays = arrays
+        return changed
+
+    def replaced(self, changes: Mapping[Entry, Number]) -> Self:
+        arrays = dict(self.arrays)
+        for entry, value in changes.items():
+            arrays[entry.key] = _with_item(arrays[entry.key], entry.place, value)
+        return self.with_arrays(arrays)
+
+    def mapped(self, change: Callable[[Number], Number]) -> Self:
+        def walk(value: Any) -> Any:
+            return list(map(walk, value)) if isinstance(value, list) else change(value)
+
+        return self.with_arrays({key: walk(array) for key, array in self.arrays.items()})
+
+    def with_values(self, values: Vector) -> Self:
+        """The method with other numbers, listed in the order of `entries`."""
+        remaining = iter(values)
+        return self.mapped(lambda _: next(remaining))
+
+    def in_balls(self) -> Self:
+        """The method in floating point at the working precision, unless it has parameters."""
+        if self.parameters():
+            return self
+        return self.mapped(lambda value: value if is_zero(value) or free_names([value]) else ball(value))
+
+    def embedded(self) -> Self | None:
+        """The method with its embedded weights in the place of the main ones."""
+        rows: Arrays = {}
+        for key, row in self.arrays.items():
+            if key.endswith("_embedded"):
+                rows[key.removesuffix("_embedded")] = row
+            elif key.endswith("_error"):
+                main = key.removesuffix("_error")
+                rows[main] = [b - error for b, error in zip(self.arrays[main], row, strict=True)]
+        return self.with_arrays(self.arrays | rows) if rows else None
+
+    def without_extras(self) -> Self:
+        """The method without embedded weights and interpolant."""
+        extras = ("_embedded", "_error", DENSE_KEY)
+        return self.with_arrays({key: array for key, array in self.arrays.items() if not key.endswith(extras)})
+
+    def dense(self) -> Self | None:
+        """The interpolant, as a method with the parameter theta."""
+        return self.with_arrays(self.arrays | {"b": self.arrays[DENSE_KEY]}) if DENSE_KEY in self.arrays else None
+
+
+def _with_item(array: Any, place: tuple[int, ...], value: Number) -> Any:
+    if not place:
+        return value
+    return [*array[: place[0]], _with_item(array[place[0]], place[1:], value), *array[place[0] + 1 :]]

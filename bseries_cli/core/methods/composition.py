@@ -1,0 +1,119 @@
+"""Methods applied one after another, each over its own share of the step."""
+
+from functools import cache, reduce
+
+from bseries_cli.core import laws
+from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights
+from bseries_cli.core.methods.stages import Stages, StageWeights
+from bseries_cli.core.methods.stepping import Array, Stepper, System
+from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, total
+from bseries_cli.core.series import Series
+from bseries_cli.core.tree_kinds import common_kind
+from bseries_cli.core.trees import TreeTable
+
+
+def member_key(position: int, key: str) -> str:
+    """The key under which a composition holds an array of its member, counted from 1."""
+    return f"steps[{position}].method.{key}"
+
+
+class Composition(Method):
+    family = "composition"
+
+    def __init__(self, steps: list[tuple[Method, Number]]) -> None:
+        # Only the last member may be a field, and then the result is one.
+        for method, _ in steps[:-1]:
+            laws.require_map(method.empty, "composition")
+        self._members = [method.without_extras() for method, _ in steps]
+        arrays = {f"steps[{k}].step": step for k, (_, step) in enumerate(steps, 1)}
+        for k, method in enumerate(self._members, 1):
+            arrays |= {member_key(k, key): array for key, array in method.arrays.items()}
+        kind = common_kind(method.kind for method in self._members)
+        super().__init__(arrays, kind.colors, kind.problem)
+        self.empty = self._members[-1].empty
+        self.truncation = min((m.truncation for m in self._members if m.truncation is not None), default=None)
+        self.takes_any_field = all(method.takes_any_field for method in self._members)
+
+    def steps(self) -> list[tuple[Method, Number]]:
+        arrays = self.arrays
+        return [
+            (method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}), arrays[f"steps[{k}].step"])
+            for k, method in enumerate(self._members, 1)
+        ]
+
+    def span(self) -> Number:
+        """The length of the whole step, in units of h."""
+        return total(step for _, step in self.steps())
+
+    def stages(self) -> Stages | None:
+        members = [(method.stages(), step) for method, step in self.steps()]
+        tableaux = [(s.for_parts(self.kind.colors), step) for s, step in members if s and s.Gamma is None]
+        if len(tableaux) < len(members):
+            return None
+        size, whole = sum(stages.size for stages, _ in tableaux), Stages([], [], [])
+        for part in range(self.kind.colors):
+            rows, times, elapsed = [], [], ZERO
+            weights: Vector = []
+            for stages, step in tableaux:
+                after = [ZERO] * (size - len(weights) - stages.size)
+                rows += [weights + [step * value for value in row] + after for row in stages.A[part]]
+                weights += [step * value for value in stages.b[part]]
+                times += [elapsed + step * value for value in stages.times(part)]
+                elapsed += step
+            whole.A.append(rows)
+            whole.b.append(weights)
+            whole.c.append(times)
+        return whole
+
+    def has_own_times(self) -> bool:
+        return any(method.has_own_times() for method, _ in self.steps())
+
+    def weights(self, table: TreeTable) -> Weights:
+        if stages := self.stages():
+            return StageWeights(stages, table)
+        through = cache(lambda order: self._series(table, order).coefficients)
+        return lambda tree: through(table.order[tree])[tree]
+
+    def _series(self, table: TreeTable, order: int) -> Series:
+        if self.stages():
+            return super()._series(table, order)
+        return reduce(laws.compose, (m.series(order, table.kind).with_step(step) for m, step in self.steps()))
+
+    def stability_functions(self) -> list[StabilityFunction]:
+        result = [([ONE], [ONE])] * self.kind.colors
+        for method, step in self.steps():
+            own = method.stability_functions() * (self.kind.colors // method.kind.colors)
+            result = [
+                (
+                    polynomials.multiply(top, polynomials.trimmed(polynomials.stretched(numerator, step))),
+                    polynomials.multiply(bottom, polynomials.trimmed(polynomials.stretched(denominator, step))),
+                )
+                for (top, bottom), (numerator, denominator) in zip(result, own, strict=False)
+            ]
+        return result
+
+    def proof(self, quality: str, problem: str) -> Vector | None:
+        defects: Vector = []
+        steps = self.steps()
+        for (method, step), (mirror, mirror_step) in zip(steps, reversed(steps), strict=True):
+            own = method.proof(quality, problem)
+            if own is None:
+                return None
+            defects += own
+            if quality == SYMMETRIC:
+                if method != mirror:
+                    return None
+                defects.append(step - mirror_step)
+        return defects
+
+    def stepper(self, system: System) -> Stepper:
+        members = [(method.stepper(system), float(system.array(step))) for method, step in self.steps()]
+
+        def step(time: float, state: Array, h: float) -> Array:
+            for stepper, share in members:
+                state = stepper(time, state, share * h)
+                time += share * h
+            return state
+
+        return step

@@ -1,0 +1,96 @@
+"""Runge-Kutta methods, plain and additive."""
+
+from itertools import product
+
+from bseries_cli.core.methods.base import (
+    PARTITIONED,
+    SYMMETRIC,
+    SYMPLECTIC,
+    Arrays,
+    Entry,
+    Method,
+    StabilityFunction,
+    Weights,
+)
+from bseries_cli.core.methods.stages import Stages, StageWeights
+from bseries_cli.core.methods.stepping import Stepper, System
+from bseries_cli.core.numbers.base import ONE, Number, Vector
+from bseries_cli.core.numbers.matrices import growth_factor
+from bseries_cli.core.tree_kinds import GENERAL
+from bseries_cli.core.trees import TreeTable
+
+
+class StageMethod(Method):
+    """A method that is defined by its stage form."""
+
+    def stages(self) -> Stages:
+        raise NotImplementedError
+
+    def weights(self, table: TreeTable) -> Weights:
+        return StageWeights(self.stages(), table)
+
+    def stability_functions(self) -> list[StabilityFunction]:
+        stages = self.stages()
+        return [growth_factor(stages.with_jacobian(k), b, [ONE] * len(b)) for k, b in enumerate(stages.b)]
+
+    def stepper(self, system: System) -> Stepper:
+        return system.stage_stepper(self.stages())
+
+
+class RungeKutta(StageMethod):
+    """Has the arrays A, b and perhaps c, b_embedded or b_error, and b_dense."""
+
+    family = "rk"
+    has_sums = True
+    prefixes = [""]  # of each part's keys
+
+    def stages(self) -> Stages:
+        arrays, prefixes = self.arrays, self.prefixes
+        return Stages(
+            [arrays[f"{prefix}A"] for prefix in prefixes],
+            [arrays[f"{prefix}b"] for prefix in prefixes],
+            [arrays.get(f"{prefix}c") for prefix in prefixes],
+        )
+
+    def time_mismatches(self) -> list[tuple[Entry, Number]]:
+        stages = self.stages()
+        return [
+            (Entry(f"{prefix}c", (i,)), row_sum)
+            for part, prefix in enumerate(self.prefixes)
+            if (times := stages.c[part])
+            for i, row_sum in enumerate(stages.row_sums(part))
+            if times[i] != row_sum
+        ]
+
+    def proof(self, quality: str, problem: str) -> Vector | None:
+        A, b, *_ = self.stages()
+        parts, pairs = range(len(b)), list(product(range(len(b[0])), repeat=2))
+        if quality == SYMMETRIC:
+            return [A[k][i][j] + A[k][~i][~j] - b[k][j] for k in parts for i, j in pairs]
+        if quality != SYMPLECTIC:
+            return None
+        couples = list(product(parts, repeat=2)) if problem == GENERAL or len(b) == 1 else [(0, 1)]
+        defects = [
+            b[k][i] * A[m][i][j] + b[m][j] * A[k][j][i] - b[k][i] * b[m][j] for k, m in couples for i, j in pairs
+        ]
+        if problem == PARTITIONED:
+            defects += [first - second for first, second in zip(b[0], b[-1], strict=True)]
+        return defects
+
+
+class AdditiveRungeKutta(RungeKutta):
+    """Part k has the arrays of a Runge-Kutta method, under the keys `parts[k].A` and so on."""
+
+    family = "ark"
+
+    def __init__(self, parts: list[Arrays], problem: str = GENERAL) -> None:
+        self.prefixes = [f"parts[{k}]." for k in range(1, len(parts) + 1)]
+        named = zip(self.prefixes, parts, strict=True)
+        arrays = {prefix + key: array for prefix, part in named for key, array in part.items()}
+        super().__init__(arrays, len(parts), problem)
+
+    def parts(self) -> list[Method]:
+        return [
+            RungeKutta({k.removeprefix(prefix): array for k, array in self.arrays.items() if k.startswith(prefix)})
+            for prefix in self.prefixes
+        ]

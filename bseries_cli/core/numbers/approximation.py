@@ -1,0 +1,71 @@
+"""Sizes, signs and high-precision values of numbers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.algebraic import Algebraic
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
+from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol
+
+WORKING_BITS = 320
+
+
+def high_precision(bits: int = WORKING_BITS) -> Any:
+    """A context in which balls are computed with at least this precision."""
+    return ctx.workprec(max(bits, ctx.prec))
+
+
+def ball(number: Any) -> arb:
+    """An enclosure of a constant, at the working precision."""
+    if isinstance(number, Algebraic):
+        return number.ball()
+    if isinstance(number, RationalFunction):
+        return ball(number.evaluate(_symbol_ball))
+    return number if isinstance(number, arb) else arb(number)
+
+
+def _symbol_ball(symbol: Symbol) -> arb:
+    if symbol == PI:
+        return arb.pi()
+    argument, *rest = symbol.arguments
+    if symbol.name == ROOT:
+        return ball(argument).root(rest[0])
+    if symbol.name == POWER:
+        return ball(argument) ** ball(rest[0])
+    function: Callable[[], arb] = getattr(ball(argument), symbol.name)
+    return function()
+
+
+def rational_near(number: Number, bits: int = WORKING_BITS) -> fmpq:
+    """A rational that agrees with a constant to about this many bits."""
+    if isinstance(number, fmpq):
+        return number
+    with high_precision(bits):
+        value = ball(number)
+        if not value.is_finite() or not value.abs_upper() < arb(10) ** 5000:
+            raise BSeriesError("this value is not a finite real number below 1e5000")
+        return fmpq(0) if value.contains(arb(0)) or abs(value) < arb(10) ** -5000 else midpoint(+value)
+
+
+def magnitude(number: Number) -> float:
+    """The absolute value; for a rational function, that of its coefficients."""
+    if isinstance(number, RationalFunction):
+        top, bottom = (
+            max(magnitude(value) for _, value in number.ring.terms(part))
+            for part in (number.numerator, number.denominator)
+        )
+        return top / bottom if bottom else float("inf")
+    return abs(float(ball(number)))
+
+
+def sign(number: Number) -> int:
+    """The sign of a constant; exact for rational and algebraic ones."""
+    if isinstance(number, fmpq):
+        return (number > 0) - (number < 0)
+    with high_precision():
+        value = ball(number)
+    return (value > 0) - (value < 0)

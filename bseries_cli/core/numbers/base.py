@@ -1,0 +1,83 @@
+"""What all kinds of number share."""
+
+from collections.abc import Iterable
+from operator import mul
+from typing import Any, Protocol, TypeAlias
+
+from flint import fmpq
+
+
+class Number(Protocol):
+    def __add__(self, other: Any, /) -> Any: ...
+    def __radd__(self, other: Any, /) -> Any: ...
+    def __sub__(self, other: Any, /) -> Any: ...
+    def __rsub__(self, other: Any, /) -> Any: ...
+    def __mul__(self, other: Any, /) -> Any: ...
+    def __rmul__(self, other: Any, /) -> Any: ...
+    def __truediv__(self, other: Any, /) -> Any: ...
+    def __rtruediv__(self, other: Any, /) -> Any: ...
+    def __pow__(self, exponent: int, /) -> Any: ...
+    def __neg__(self) -> Any: ...
+
+
+Vector: TypeAlias = list[Number]
+Matrix: TypeAlias = list[Vector]
+
+ZERO: Number = fmpq(0)
+ONE: Number = fmpq(1)
+
+
+def total(numbers: Iterable[Number]) -> Number:
+    return sum(numbers, ZERO)
+
+
+def dot(left: Iterable[Number], right: Iterable[Number]) -> Number:
+    return sum(map(mul, left, right), ZERO)
+
+
+def is_zero(number: Number) -> bool:
+    return number == ZERO
+
+
+class FieldElement:
+    """Derives the remaining operators from +, *, negation and `inverse`."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Any) -> Any:
+        raise NotImplementedError
+
+    def __mul__(self, other: Any) -> Any:
+        raise NotImplementedError
+
+    def inverse(self) -> Number:
+        raise NotImplementedError
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __radd__(self, other: Any) -> Any:
+        return self.__add__(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self.__mul__(other)
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * (ONE / other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self.inverse() * other
+
+    def __pow__(self, exponent: int) -> Any:
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        if exponent < 2:
+            return self if exponent else ONE
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half

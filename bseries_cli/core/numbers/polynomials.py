@@ -1,0 +1,89 @@
+"""Polynomials in one unknown over any kind of number: lists of coefficients, constant first."""
+
+from collections.abc import Iterable
+from itertools import zip_longest
+from typing import TypeAlias
+
+from flint import fmpq
+
+from bseries_cli.core.numbers.base import ZERO, Number, is_zero, total
+from bseries_cli.core.numbers.rational_functions import RationalFunction
+from bseries_cli.core.numbers.symbols import Symbol
+
+Polynomial: TypeAlias = list[Number]
+
+
+def trimmed(polynomial: Iterable[Number]) -> Polynomial:
+    coefficients = list(polynomial)
+    while coefficients and is_zero(coefficients[-1]):
+        coefficients.pop()
+    return coefficients
+
+
+def add(first: Polynomial, second: Polynomial, factor: Number | int = 1) -> Polynomial:
+    """first + factor * second."""
+    return trimmed(a + b * factor for a, b in zip_longest(first, second, fillvalue=ZERO))
+
+
+def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
+    if not first or not second:
+        return []
+    product = [ZERO] * (len(first) + len(second) - 1)
+    for i, a in enumerate(first):
+        for j, b in enumerate(second, i):
+            product[j] += a * b
+    return product
+
+
+def stretched(polynomial: Polynomial, factor: Number | int) -> Polynomial:
+    """p(factor * x)."""
+    return [value * factor**k for k, value in enumerate(polynomial)]
+
+
+def evaluate(polynomial: Polynomial, point: Number) -> Number:
+    value = ZERO
+    for coefficient in reversed(polynomial):
+        value = value * point + coefficient
+    return value
+
+
+def derivative(polynomial: Polynomial) -> Polynomial:
+    return [value * k for k, value in enumerate(polynomial)][1:]
+
+
+def moment(polynomial: Polynomial, power: int = 0) -> Number:
+    """The integral of x**power p(x) from 0 to 1."""
+    return total(value * fmpq(1, k) for k, value in enumerate(polynomial, power + 1))
+
+
+def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The quotient and the remainder."""
+    rest, quotient, scale = list(dividend), [], 1 / divisor[-1]
+    while len(rest) >= len(divisor):
+        quotient.append(rest.pop() * scale)
+        for k, value in enumerate(divisor[:-1], len(rest) - len(divisor) + 1):
+            rest[k] -= value * quotient[-1]
+    return quotient[::-1], trimmed(rest)
+
+
+def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
+    while second:
+        scale = 1 / second[-1]
+        second = [value * scale for value in second]
+        first, second = second, divide(first, second)[1]
+    return first
+
+
+def as_quotient(number: Number, unknown: Symbol) -> tuple[Polynomial, Polynomial]:
+    """The numerator and denominator of a number that has no other symbol than `unknown`."""
+    if not isinstance(number, RationalFunction):
+        return trimmed([number]), [fmpq(1)]
+    place = number.ring.symbols.index(unknown)
+    numerator, denominator = (
+        {powers[place]: value for powers, value in number.ring.terms(part)}
+        for part in (number.numerator, number.denominator)
+    )
+    return (
+        [numerator.get(k, ZERO) for k in range(max(numerator) + 1)],
+        [denominator.get(k, ZERO) for k in range(max(denominator) + 1)],
+    )

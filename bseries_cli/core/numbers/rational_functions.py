@@ -1,0 +1,186 @@
+"""Rational functions of symbols, with algebraic coefficients, in one canonical form."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from math import prod
+from typing import Any
+
+from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
+from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, total
+from bseries_cli.core.numbers.fields import RATIONALS, NumberField, join
+from bseries_cli.core.numbers.symbols import Symbol
+
+
+class Ring:
+    """Polynomials in the field's θ, which is generator 0, and in `symbols`."""
+
+    def __init__(self, field: NumberField, symbols: tuple[Symbol, ...]) -> None:
+        self.field, self.symbols = field, symbols
+        self.context = fmpq_mpoly_ctx.get(("x", 1 + len(symbols)), "lex")
+        self.generators = dict(zip(symbols, self.context.gens()[1:], strict=True))
+        self.one = self.context.constant(1)
+        self.modulus = None if field is RATIONALS else self.constant(field.modulus)
+
+    def constant(self, element: fmpq_poly) -> fmpq_mpoly:
+        rest = (0,) * len(self.symbols)
+        return self.context.from_dict({(k, *rest): value for k, value in enumerate(element.coeffs())})
+
+    def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        return polynomial if self.modulus is None else polynomial % self.modulus
+
+    def split(self, number: Number) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """The numerator and denominator of a number whose field and symbols this ring holds."""
+        if isinstance(number, RationalFunction):
+            if number.ring is self:
+                return number.numerator, number.denominator
+            theta = self.constant(self.field.theta_of(number.ring.field))
+            images = [theta, *(self.generators.get(symbol, self.one) for symbol in number.ring.symbols)]
+            numerator = self.reduced(number.numerator.compose(*images, ctx=self.context))
+            denominator = number.denominator.compose(*images, ctx=self.context)
+            return numerator, denominator
+        if isinstance(number, Algebraic):
+            return self.constant(self.field.embed(number.element, number.field)), self.one
+        return self.one * (midpoint(number) if isinstance(number, arb) else number), self.one
+
+    def quotient(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Number:
+        """The canonical form, given a reduced numerator and a denominator free of θ."""
+        if numerator.is_zero():
+            return ZERO
+        if not denominator.is_one():
+            common = numerator.gcd(denominator) * denominator.leading_coefficient()
+            if not common.is_one():
+                numerator, denominator = numerator / common, denominator / common
+        if denominator.is_one():
+            if numerator.is_constant():
+                return numerator.leading_coefficient()
+            if self.modulus is not None and not any(numerator.degrees()[1:]):
+                return self.terms(numerator)[0][1]
+        return RationalFunction(numerator, denominator, self)
+
+    def terms(self, polynomial: fmpq_mpoly) -> list[tuple[tuple[int, ...], Number]]:
+        """The exponents of the symbols, with their coefficients in the field, leading term first."""
+        if self.modulus is None:
+            return [(tuple(map(int, powers[1:])), value) for powers, value in polynomial.terms()]
+        elements: dict[tuple[int, ...], fmpq_poly] = {}
+        for powers, value in polynomial.terms():
+            elements.setdefault(tuple(map(int, powers[1:])), fmpq_poly())[int(powers[0])] = value
+        return [(powers, algebraic(elements[powers], self.field)) for powers in sorted(elements, reverse=True)]
+
+    def evaluate(self, polynomial: fmpq_mpoly, values: Sequence[Number]) -> Number:
+        return total(
+            prod((value**k for value, k in zip(values, powers, strict=True) if k), start=coefficient)
+            for powers, coefficient in self.terms(polynomial)
+        )
+
+
+@cache
+def ring_with(field: NumberField, symbols: frozenset[Symbol]) -> Ring:
+    return Ring(field, tuple(sorted(symbols, key=Symbol.rank)))
+
+
+@cache
+def _joined(first: Ring, second: Ring) -> Ring:
+    return ring_with(join(first.field, second.field), frozenset(first.symbols + second.symbols))
+
+
+def common_ring(numbers: Iterable[Number], symbols: Iterable[Symbol] = ()) -> Ring:
+    ring = ring_with(RATIONALS, frozenset(symbols))
+    for number in numbers:
+        if isinstance(number, RationalFunction):
+            ring = _joined(ring, number.ring)
+        elif isinstance(number, Algebraic):
+            ring = _joined(ring, ring_with(number.field, frozenset()))
+    return ring
+
+
+def unified(numbers: list[Number]) -> list[Number]:
+    """The same numbers in one ring: they then combine quickly, and equal ones are written alike."""
+    ring = common_ring(numbers)
+    if ring.field is RATIONALS and not ring.symbols:
+        return numbers
+    return [ring.quotient(*ring.split(n)) if isinstance(n, FieldElement) else n for n in numbers]
+
+
+def midpoint(ball: arb) -> fmpq:
+    mantissa, exponent = ball.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+class RationalFunction(FieldElement):
+    """The denominator is monic and free of surds, and shares no factor with the numerator."""
+
+    __slots__ = ("denominator", "numerator", "ring")
+
+    def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, ring: Ring) -> None:
+        self.numerator, self.denominator, self.ring = numerator, denominator, ring
+
+    def used_symbols(self) -> tuple[Symbol, ...]:
+        degrees = zip(self.numerator.degrees()[1:], self.denominator.degrees()[1:], strict=True)
+        return tuple(symbol for symbol, pair in zip(self.ring.symbols, degrees, strict=True) if any(pair))
+
+    def _ring_with(self, other: Number) -> Ring:
+        same = isinstance(other, RationalFunction) and other.ring is self.ring
+        return self.ring if same else common_ring([self, other])
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, fmpq | int):
+            return RationalFunction(self.numerator + self.denominator * other, self.denominator, self.ring)
+        ring = self._ring_with(other)
+        (a, b), (c, d) = ring.split(self), ring.split(other)
+        return ring.quotient(a + c, b) if b == d else ring.quotient(a * d + c * b, b * d)
+
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, fmpq | int):
+            return RationalFunction(self.numerator * other, self.denominator, self.ring) if other else ZERO
+        ring = self._ring_with(other)
+        (a, b), (c, d) = ring.split(self), ring.split(other)
+        return ring.quotient(ring.reduced(a * c), b * d)
+
+    def inverse(self) -> Number:
+        ring, numerator = self.ring, self.numerator
+        if ring.modulus is None or numerator.degrees()[0] == 0:
+            return ring.quotient(self.denominator, numerator)
+        # Faddeev-LeVerrier: the cofactor that turns the numerator into its norm, which is free of θ.
+        theta, cofactor = ring.context.gen(0), ring.one
+        for step in range(1, ring.field.degree):
+            product = ring.reduced(numerator * cofactor)
+            diagonal = (ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree))
+            cofactor = product - sum(diagonal, 0 * theta) / step
+        return ring.quotient(ring.reduced(cofactor * self.denominator), ring.reduced(numerator * cofactor))
+
+    def derivative(self, symbol: Symbol) -> Number:
+        """The partial derivative, with every other generator held constant."""
+        if symbol not in self.ring.generators:
+            return ZERO
+        index, top, bottom = 1 + self.ring.symbols.index(symbol), self.numerator, self.denominator
+        return self.ring.quotient(top.derivative(index) * bottom - top * bottom.derivative(index), bottom**2)
+
+    def evaluate(self, value_of: Callable[[Symbol], Number]) -> Number:
+        used = self.used_symbols()
+        values = [value_of(symbol) if symbol in used else ONE for symbol in self.ring.symbols]
+        value: Number = self.ring.evaluate(self.numerator, values)
+        value /= self.ring.evaluate(self.denominator, values)
+        return value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RationalFunction) and self - other == 0
+
+    def __hash__(self) -> int:
+        return hash(self.used_symbols())
+
+    def __repr__(self) -> str:
+        def listed(polynomial: fmpq_mpoly) -> list[object]:
+            return [
+                ([pair for pair in zip(self.ring.symbols, powers, strict=True) if pair[1]], value)
+                for powers, value in self.ring.terms(polynomial)
+            ]
+
+        return f"{listed(self.numerator)}/{listed(self.denominator)}"
+
+
+def variable(symbol: Symbol | str) -> RationalFunction:
+    symbol = Symbol(symbol) if isinstance(symbol, str) else symbol
+    ring = ring_with(RATIONALS, frozenset([symbol]))
+    return RationalFunction(ring.generators[symbol], ring.one, ring)

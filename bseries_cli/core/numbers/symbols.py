@@ -1,0 +1,47 @@
+"""The generators of rational functions: names, π, and functions of other numbers such as sin(q)."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+ROOT, POWER = "root", "power"
+
+
+class Symbol(NamedTuple):
+    """A name; or the function `name` of `arguments`. A ROOT has a radicand and an index."""
+
+    name: str
+    arguments: tuple[Any, ...] = ()
+
+    def inner(self) -> set["Symbol"]:
+        """The symbols that the arguments are written in."""
+        return {symbol for argument in self.arguments for symbol in symbols_of(argument)}
+
+    def depth(self) -> int:
+        return 1 + max((symbol.depth() for symbol in self.inner()), default=0) if self.arguments else 0
+
+    def rank(self) -> tuple[Any, ...]:
+        """Sorts a function after its arguments, and a2 before a10."""
+        padded = re.sub(r"\d+", lambda digits: digits[0].zfill(6), self.name)
+        return self.depth(), self != PI, padded, self.name, repr(self.arguments)
+
+
+PI = Symbol("pi")
+
+
+def symbols_of(number: object) -> tuple[Symbol, ...]:
+    """The generators that a number is written in."""
+    used = getattr(number, "used_symbols", None)
+    return used() if used else ()
+
+
+def all_symbols(numbers: Iterable[object]) -> set[Symbol]:
+    """The generators of these numbers, and of their arguments in turn."""
+    found = {symbol for number in numbers for symbol in symbols_of(number)}
+    return found.union(*(all_symbols(symbol.arguments) for symbol in found))
+
+
+def free_names(numbers: Iterable[object]) -> list[str]:
+    """The parameters and variables that these numbers depend on."""
+    plain = [symbol for symbol in all_symbols(numbers) if not symbol.arguments and symbol != PI]
+    return [symbol.name for symbol in sorted(plain, key=Symbol.rank)]

@@ -1,0 +1,119 @@
+"""Rooted trees as integers: positions in a table that grows order by order."""
+
+from bisect import bisect_right
+from functools import cache
+from typing import TypeAlias
+
+from bseries_cli.core.progress import tracked
+from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, TreeKind
+
+NO_TREE = -1
+_SHIFT = 32
+
+Cuts: TypeAlias = tuple[list[int], list[int]]
+
+
+class _Grafts(dict[int, int]):
+    """Maps `left << _SHIFT | right` to left ∘ right. The table enters the pairs with `right` largest."""
+
+    def __init__(self, left: list[int], right: list[int]) -> None:
+        self.left, self.right = left, right
+
+    def __missing__(self, key: int) -> int:
+        stock, scion = divmod(key, 1 << _SHIFT)
+        if scion >= self.right[stock]:
+            raise KeyError("the table does not hold this tree")
+        tree = self[key] = self[self[self.left[stock] << _SHIFT | scion] << _SHIFT | self.right[stock]]
+        return tree
+
+
+class TreeTable:
+    """Every tree is the Butcher product `left ∘ right`, with `right` the last of its children in the table.
+
+    The one-node trees come first, numbered by colour, and have NO_TREE for both factors.
+    """
+
+    def __init__(self, kind: TreeKind) -> None:
+        self.kind = kind
+        leaves = kind.colors + kind.timed
+        self.time_leaf = kind.colors if kind.timed else None
+        self.left = [NO_TREE] * leaves
+        self.right = [NO_TREE] * leaves
+        self.color = list(range(leaves))
+        self.order = [1] * leaves
+        self.density = [1] * leaves
+        self.symmetry = [1] * leaves
+        self._repeats = [0] * leaves  # how many of the children equal `right`
+        self._ends = [0, leaves]
+        self._grafts = _Grafts(self.left, self.right)
+        self._cuts: list[Cuts] = [([], [])] * leaves
+
+    def of_order(self, order: int) -> range:
+        while len(self._ends) <= order:
+            self._grow()
+        return range(self._ends[order - 1], self._ends[order])
+
+    def through(self, order: int) -> range:
+        return range(self.of_order(order).stop if order else 0)
+
+    def graft(self, left: int, right: int) -> int:
+        """The tree `left` with `right` as one more child of its root. Its order must be in the table."""
+        return self._grafts[left << _SHIFT | right]
+
+    def may_graft(self, left: int, right: int) -> bool:
+        """Whether left ∘ right is a tree of this kind."""
+        if left == self.time_leaf:
+            return False
+        if self.kind.problem == GENERAL:
+            return True
+        if self.color[left] == 1:
+            return self.color[right] != 1
+        return self.color[right] == 1 and (self.kind.problem != SECOND_ORDER or self.order[left] == 1)
+
+    def children(self, tree: int) -> list[int]:
+        """The subtrees at the root, largest first."""
+        found = []
+        while self.right[tree] != NO_TREE:
+            found.append(self.right[tree])
+            tree = self.left[tree]
+        return found
+
+    def cuts(self, order: int) -> list[Cuts]:
+        """For each tree of this order, the trunks and the branches that cutting each single edge leaves."""
+        trees, cuts, grafts = self.of_order(order), self._cuts, self._grafts
+        for tree in tracked(range(len(cuts), trees.stop), f"order {order}: cuts"):
+            left, right = self.left[tree], self.right[tree]
+            (left_trunks, left_branches), (right_trunks, right_branches) = cuts[left], cuts[right]
+            stock = left << _SHIFT
+            trunks = [grafts[stock | trunk] for trunk in right_trunks]
+            if left_trunks:
+                trunks += [grafts[trunk << _SHIFT | right] for trunk in left_trunks]
+            trunks.append(left)
+            cuts.append((trunks, [*right_branches, *left_branches, right]))
+        return cuts[trees.start : trees.stop]
+
+    def _grow(self) -> None:
+        order, ends = len(self._ends), self._ends
+        lefts, rights, density, symmetry = self.left, self.right, self.density, self.symmetry
+        unrestricted = self.kind.problem == GENERAL and not self.kind.timed
+        for left_order in range(order - 1, 0, -1):
+            first = ends[left_order - 1]
+            for right in range(ends[order - left_order - 1], ends[order - left_order]):
+                # Within an order the trees are sorted by `right`, so those that fit are a prefix.
+                for left in range(first, bisect_right(rights, right, first, ends[left_order])):
+                    if unrestricted or self.may_graft(left, right):
+                        repeats = self._repeats[left] + 1 if rights[left] == right else 1
+                        self._grafts[left << _SHIFT | right] = len(lefts)
+                        lefts.append(left)
+                        rights.append(right)
+                        self.color.append(self.color[left])
+                        density.append(density[left] // left_order * density[right] * order)
+                        symmetry.append(symmetry[left] * symmetry[right] * repeats)
+                        self._repeats.append(repeats)
+        self.order += [order] * (len(lefts) - ends[-1])
+        ends.append(len(lefts))
+
+
+@cache
+def tree_table(kind: TreeKind) -> TreeTable:
+    return TreeTable(kind)
