@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import THETA, Entry, Method
 from bseries_cli.core.methods.composition import Composition, member_key
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.functions import substitute
+from bseries_cli.core.numbers.symbols import Symbol
 
 
 class Written(NamedTuple):
@@ -39,14 +41,19 @@ class Definition:
     constants: Mapping[Entry, Number] = field(default_factory=dict)  # those of `let`
     with_constant: Callable[[Entry, Number], Method] | None = None
 
-    def interpolant(self) -> "Definition":
+    def interpolant(self, theta: Number) -> "Definition":
         dense = self.method.dense()
         if dense is None:
-            raise BSeriesError(f"{self.name} has no dense output: give it b_dense, a polynomial in theta for each stage")
+            raise BSeriesError(
+                f"{self.name} has no dense output: give it b_dense, a polynomial in theta for each stage"
+            )
         decimals = self.decimals
         if decimals:
             rows = {Entry("b", entry.place) for entry in decimals.entries if entry.key == "b_dense"}
-            decimals = decimals._replace(entries=frozenset(e for e in decimals.entries if e.key != "b") | rows)
+            decimals = decimals._replace(
+                entries=frozenset(e for e in decimals.entries if e.key != "b") | rows
+            )
+        dense = dense.without_extras().mapped(lambda value: substitute(value, {Symbol(THETA): theta}))
         return replace(self, method=dense, decimals=decimals)
 
 
@@ -55,7 +62,9 @@ def composed(steps: list[tuple[Definition, Number]], own_decimals: Decimals | No
     rounded = [own_decimals] if own_decimals else []
     for k, (member, _) in enumerate(steps, 1):
         if member.decimals:
-            entries = frozenset(Entry(member_key(k, entry.key), entry.place) for entry in member.decimals.entries)
+            entries = frozenset(
+                Entry(member_key(k, entry.key), entry.place) for entry in member.decimals.entries
+            )
             rounded.append(member.decimals._replace(entries=entries))
     decimals = None
     if rounded:

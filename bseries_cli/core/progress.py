@@ -7,11 +7,11 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Listener = Callable[[str, int, int], None]
 
-_listeners: list[Listener] = []
+_listeners: list[Listener | None] = [None]
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
+def listening(listener: Listener | None) -> Iterator[None]:
     """Calls `listener(label, done, total)` from tracked loops."""
     _listeners.append(listener)
     try:
@@ -22,7 +22,8 @@ def listening(listener: Listener) -> Iterator[None]:
 
 def tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
     """Iterates over `items`, at no cost when nobody listens."""
-    return _announced(items, label, _listeners[-1]) if _listeners else iter(items)
+    listener = _listeners[-1]
+    return _announced(items, label, listener) if listener else iter(items)
 
 
 def _announced(items: Sequence[Item], label: str, listener: Listener) -> Iterator[Item]:

@@ -92,6 +92,11 @@ class TreeTable:
             cuts.append((trunks, [*right_branches, *left_branches, right]))
         return cuts[trees.start : trees.stop]
 
+    def cuts_of(self, tree: int) -> Cuts:
+        if tree >= len(self._cuts):
+            self.cuts(self.order[tree])
+        return self._cuts[tree]
+
     def _grow(self) -> None:
         order, ends = len(self._ends), self._ends
         lefts, rights, density, symmetry = self.left, self.right, self.density, self.symmetry

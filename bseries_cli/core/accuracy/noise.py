@@ -20,7 +20,7 @@ Value = TypeVar("Value")
 Samples: TypeAlias = Sequence[Value]
 
 COPIES = 3
-FINEST = 1e-70  # disturbances stay well above the working precision
+FINEST_DIGITS = 70  # disturbances stay well above the working precision
 
 
 class Settled(NamedTuple):
@@ -37,7 +37,11 @@ def disturbed(method: Method, uncertainty: Mapping[Entry, float]) -> list[Method
         values = []
         for entry, value in method.entries():
             if entry in uncertainty:
-                size = max(uncertainty[entry], FINEST) * random.uniform(0.5, 1) * random.choice((-1, 1))
+                size = (
+                    max(uncertainty[entry], 10.0**-FINEST_DIGITS)
+                    * random.uniform(0.5, 1)
+                    * random.choice((-1, 1))
+                )
                 shift = fmpq(*size.as_integer_ratio())
                 value = value * (1 + shift) if isinstance(value, RationalFunction) else value + shift
             values.append(value)
@@ -54,7 +58,7 @@ def settle(samples: Samples[Number]) -> Settled:
         value, *others = map(rational_near, samples)
         noise = max(magnitude(other - value) for other in others)
     if is_zero(value) or noise == 0:
-        return Settled(value, -round(math.log10(FINEST)))
+        return Settled(value, FINEST_DIGITS)
     # Three samples only estimate the noise. The more digits there are, the wider a margin is safe.
     margin = max(5.0, min(noise, 1.0) ** -0.2)
     ratio = magnitude(value) / noise
@@ -73,7 +77,9 @@ def _settle_coefficients(samples: Samples[Number]) -> Settled:
         shared = shared * (denominator / denominator.gcd(shared))
     coefficients = [dict(ring.terms(top * (shared / bottom))) for top, bottom in quotients]
     settled = {powers: settle([one.get(powers, ZERO) for one in coefficients]) for powers in coefficients[0]}
-    kept = {(0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)}
+    kept = {
+        (0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)
+    }
     numerator: fmpq_mpoly = ring.context.from_dict(kept)
     digits = min((one.digits or 2 for one in settled.values() if not is_zero(one.value)), default=2)
     return Settled(ring.quotient(numerator, shared), digits)

@@ -59,7 +59,8 @@ def samples(definition: Definition, span: Number = ONE) -> Samples[Method]:
     """The method alone if it is exact, and with disturbed copies if it is rounded."""
     method, decimals = definition.method, definition.decimals
     found: Order | None = None
-    if method.empty == ONE and (decimals or any(_is_long(value) for _, value in method.entries())):
+    suspect = decimals or definition.tolerance
+    if method.empty == ONE and (suspect or any(_is_long(value) for _, value in method.entries())):
         found = find_order(method, fitting_tolerance(definition, span), span=span, max_trees=_PROBED_TREES)
     residual = found.residual if found else 0.0
     if decimals and (residual or decimals.declared or decimals.digits >= LONG_DECIMAL):
@@ -68,7 +69,9 @@ def samples(definition: Definition, span: Number = ONE) -> Samples[Method]:
         floor = residual if residual > 100 * max(units.values(), default=0) else 0.0
         return disturbed(method, {entry: max(unit, floor) for entry, unit in units.items()})
     if residual:
-        return disturbed(method, {entry: residual for entry, value in method.entries() if _is_long(value)})
+        nonzero = [entry for entry, value in method.entries() if not is_zero(value)]
+        approximate = [entry for entry in nonzero if _is_long(method[entry])] or nonzero
+        return disturbed(method, dict.fromkeys(approximate, residual))
     return [method]
 
 

@@ -4,6 +4,7 @@ from functools import cache, reduce
 
 from bseries_cli.core import laws
 from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights
+from bseries_cli.core.methods.given import ExactFlow
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import polynomials
@@ -38,7 +39,10 @@ class Composition(Method):
     def steps(self) -> list[tuple[Method, Number]]:
         arrays = self.arrays
         return [
-            (method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}), arrays[f"steps[{k}].step"])
+            (
+                method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}),
+                arrays[f"steps[{k}].step"],
+            )
             for k, method in enumerate(self._members, 1)
         ]
 
@@ -72,6 +76,9 @@ class Composition(Method):
     def weights(self, table: TreeTable) -> Weights:
         if stages := self.stages():
             return StageWeights(stages, table)
+        if all(isinstance(method, ExactFlow) for method in self._members):
+            span = self.span()
+            return lambda tree: span ** table.order[tree] / table.density[tree]
         through = cache(lambda order: self._series(table, order).coefficients)
         return lambda tree: through(table.order[tree])[tree]
 
@@ -87,7 +94,9 @@ class Composition(Method):
             result = [
                 (
                     polynomials.multiply(top, polynomials.trimmed(polynomials.stretched(numerator, step))),
-                    polynomials.multiply(bottom, polynomials.trimmed(polynomials.stretched(denominator, step))),
+                    polynomials.multiply(
+                        bottom, polynomials.trimmed(polynomials.stretched(denominator, step))
+                    ),
                 )
                 for (top, bottom), (numerator, denominator) in zip(result, own, strict=False)
             ]

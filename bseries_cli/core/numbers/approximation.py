@@ -1,13 +1,13 @@
 """Sizes, signs and high-precision values of numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import Number, is_zero
 from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
 from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol
 
@@ -69,3 +69,21 @@ def sign(number: Number) -> int:
     with high_precision():
         value = ball(number)
     return (value > 0) - (value < 0)
+
+
+def significand(value: fmpq, digits: int) -> tuple[fmpz, int]:
+    """The integer of `digits` digits and the power of ten whose product is nearest a non-zero value."""
+    exponent = int((value.p.bit_length() - value.q.bit_length()) * 0.30103) - digits - 2
+    while abs(whole := (value / fmpq(10) ** exponent).round()) >= fmpz(10) ** digits:
+        exponent += 1
+    return whole, exponent
+
+
+def rounded_to(value: fmpq, digits: int) -> fmpq:
+    whole, exponent = significand(value, digits)
+    return whole * fmpq(10) ** exponent
+
+
+def negligible(numbers: Iterable[Number], tolerance: float) -> bool:
+    """Whether all are within the tolerance of zero; exactly zero, for a tolerance of 0."""
+    return all(is_zero(number) or (tolerance and magnitude(number) <= tolerance) for number in numbers)

@@ -11,9 +11,7 @@ from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 from bseries_cli.core.errors import BSeriesError
 
 MAX_DEGREE = 64
-_TOO_DEEP = (
-    f"the surds need a number field of degree above the limit of {MAX_DEGREE}: write some as decimals"
-)
+_TOO_DEEP = f"the surds need a number field of degree above the limit of {MAX_DEGREE}: write some as decimals"
 
 
 class Surd(NamedTuple):

@@ -66,7 +66,9 @@ class Ring:
         elements: dict[tuple[int, ...], fmpq_poly] = {}
         for powers, value in polynomial.terms():
             elements.setdefault(tuple(map(int, powers[1:])), fmpq_poly())[int(powers[0])] = value
-        return [(powers, algebraic(elements[powers], self.field)) for powers in sorted(elements, reverse=True)]
+        return [
+            (powers, algebraic(elements[powers], self.field)) for powers in sorted(elements, reverse=True)
+        ]
 
     def evaluate(self, polynomial: fmpq_mpoly, values: Sequence[Number]) -> Number:
         return total(
@@ -146,7 +148,9 @@ class RationalFunction(FieldElement):
         theta, cofactor = ring.context.gen(0), ring.one
         for step in range(1, ring.field.degree):
             product = ring.reduced(numerator * cofactor)
-            diagonal = (ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree))
+            diagonal = (
+                ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree)
+            )
             cofactor = product - sum(diagonal, 0 * theta) / step
         return ring.quotient(ring.reduced(cofactor * self.denominator), ring.reduced(numerator * cofactor))
 

@@ -63,14 +63,19 @@ def _signs_between(polynomial: Polynomial, roots: list[RealRoot]) -> list[int]:
     """The sign before the first root, and after each."""
     if not roots:
         return [sign(polynomial[-1])]
-    ends = [(midpoint(r.place) - midpoint(r.place.rad()), midpoint(r.place) + midpoint(r.place.rad())) for r in roots]
+    ends = [
+        (midpoint(r.place) - midpoint(r.place.rad()), midpoint(r.place) + midpoint(r.place.rad()))
+        for r in roots
+    ]
     points = [(a[1] + b[0]) / 2 for a, b in zip(ends, ends[1:], strict=False)]
     return [sign(polynomials.evaluate(polynomial, x)) for x in [ends[0][0] - 1, *points, ends[-1][1] + 1]]
 
 
 def real_roots(polynomial: Polynomial) -> list[RealRoot]:
     """The distinct real roots of a non-zero polynomial, ascending."""
-    simple = polynomials.divide(polynomial, polynomials.gcd(polynomial, polynomials.derivative(polynomial)))[0]
+    simple = polynomials.divide(polynomial, polynomials.gcd(polynomial, polynomials.derivative(polynomial)))[
+        0
+    ]
     roots = _candidates(simple)
     signs = _signs_between(simple, roots)
     return [found for found, before, after in zip(roots, signs, signs[1:], strict=False) if before != after]

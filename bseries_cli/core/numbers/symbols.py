@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-ROOT, POWER = "root", "power"
+ROOT, POWER = "<root>", "<power>"  # no name of a user can look like these
 
 
 class Symbol(NamedTuple):

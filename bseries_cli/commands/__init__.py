@@ -1,0 +1,1 @@
+"""The subcommands, one module each, and what they share in `shared`."""

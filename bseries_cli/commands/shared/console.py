@@ -1,0 +1,52 @@
+"""Notes, errors and progress, all on standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from bseries_cli.core.progress import listening
+from bseries_cli.reports.escaping import escape_text
+
+_CLEAR_LINE = "\r\x1b[K"
+_PATIENCE, _REDRAW = 0.7, 0.1  # seconds
+_BAR = 30
+
+
+def _say(kind: str, message: str) -> None:
+    click.echo(f"{_CLEAR_LINE * sys.stderr.isatty()}{kind}: {escape_text(message)}", err=True)
+
+
+def note(message: str) -> None:
+    _say("note", message)
+
+
+def complain(message: str) -> None:
+    _say("error", message)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Shows a bar once the work has taken a while, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    due = time.monotonic() + _PATIENCE
+
+    def draw(label: str, done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _REDRAW
+            click.echo(
+                f"{_CLEAR_LINE}[{'#' * (_BAR * done // total):{_BAR}}] {done / total:4.0%}  {label}",
+                nl=False,
+                err=True,
+            )
+
+    try:
+        with listening(draw):
+            yield
+    finally:
+        click.echo(_CLEAR_LINE, nl=False, err=True)

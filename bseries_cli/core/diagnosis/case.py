@@ -1,0 +1,104 @@
+"""A failed claim: its clues, and the test that a mended method must pass."""
+
+import time
+from itertools import islice
+from typing import NamedTuple
+
+from bseries_cli.core.accuracy.order import Conditions
+from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
+from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.matrices import is_lower
+from bseries_cli.core.tree_kinds import highest_order
+from bseries_cli.core.trees import tree_table
+
+_CLUES_PER_ORDER = 3
+_PROBED_TREES = 90
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Condition(NamedTuple):
+    row: int  # 0 for the main weights, 1 for the embedded ones
+    tree: int
+
+
+class Suggestion(NamedTuple):
+    """A change that has been verified to restore every claim."""
+
+    kind: str
+    changes: dict[Entry, Number]
+    digits: int | None = None  # for one entry: the digits of a decimal value
+    exact: bool = True
+
+
+def rows_of(method: Method) -> list[Method]:
+    embedded = method.embedded()
+    return [method, embedded] if embedded else [method]
+
+
+class Case:
+    def __init__(self, verdict: Verdict, seconds: float) -> None:
+        self.verdict, self.definition, self.method = verdict, verdict.definition, verdict.definition.method
+        self._deadline = time.monotonic() + seconds
+        self.claims = [row.claimed or 0 for row in verdict.rows]
+        self.table = tree_table(self.method.kind._replace(timed=bool(verdict.time_mismatches)))
+        self._diagonals: dict[str, int | None] = {}
+
+    def check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def failing(self) -> list[Condition]:
+        """A few failing conditions from the lowest orders that have any."""
+        found = []
+        for position, row in enumerate(self.verdict.rows):
+            conditions = Conditions(row.method, self.verdict.tolerance, self.table.kind)
+            first = row.lowest.value + 1
+            for order in range(first, min(self.claims[position], first + 2) + 1):
+                if order == first or order <= highest_order(self.table.kind, 5000):
+                    failures = islice(conditions.failures(order), _CLUES_PER_ORDER)
+                    found += [Condition(position, failure.tree) for failure in failures]
+        return sorted(found, key=lambda condition: self.table.order[condition.tree])
+
+    def probes(self) -> list[Condition]:
+        """The claimed conditions of low order."""
+        depth = highest_order(self.table.kind, _PROBED_TREES)
+        return [
+            Condition(row, tree)
+            for row, claim in enumerate(self.claims)
+            for tree in self.table.through(min(claim, depth))
+        ]
+
+    def changed(self, changes: dict[Entry, Number]) -> Method:
+        entry = next(iter(changes))
+        if entry in self.definition.constants and self.definition.with_constant:
+            return self.definition.with_constant(entry, changes[entry])
+        return self.method.replaced(changes)
+
+    def is_mended(self, method: Method) -> bool:
+        tolerance = self.verdict.tolerance
+        for timed in False, True:
+            if timed and not time_mismatches(method, tolerance):
+                break
+            for row, claim in zip(rows_of(method), self.claims, strict=True):
+                conditions = Conditions(row, tolerance, method.kind._replace(timed=timed))
+                for order in range(1, claim + 1):
+                    self.check_time()
+                    if next(conditions.failures(order), None):
+                        return False
+        return True
+
+    def fits_shape(self, entry: Entry) -> bool:
+        """Whether a number there keeps an explicit method explicit, and a triangular one triangular."""
+        if len(entry.place) < 2:
+            return True
+        if entry.key not in self._diagonals:
+            matrix = self.method.arrays[entry.key]
+            self._diagonals[entry.key] = (
+                -1 if is_lower(matrix, strictly=True) else 0 if is_lower(matrix) else None
+            )
+        highest = self._diagonals[entry.key]
+        return highest is None or entry.place[1] - entry.place[0] <= highest

@@ -1,0 +1,75 @@
+"""An ODE, and the checks that it suits a method."""
+
+from dataclasses import dataclass, field, replace
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.base import Number, Vector, is_zero, total
+from bseries_cli.core.numbers.symbols import Symbol, free_names
+from bseries_cli.core.odes.calculus import differentiate
+from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, TreeKind
+
+
+@dataclass(frozen=True)
+class Ode:
+    name: str
+    variables: list[str]
+    parts: list[Vector]
+    time: str | None = None
+    initial: Vector | None = None
+    invariants: dict[str, Number] = field(default_factory=dict)
+    description: str = ""
+
+    @property
+    def coordinates(self) -> list[Symbol]:
+        """The variables, and then time if the right-hand side depends on it."""
+        names = free_names(value for part in self.parts for value in part)
+        return [*map(Symbol, self.variables), *(Symbol(name) for name in names if name == self.time)]
+
+    @property
+    def is_autonomous(self) -> bool:
+        return len(self.coordinates) == len(self.variables)
+
+    @property
+    def right_hand_side(self) -> Vector:
+        return [total(column) for column in zip(*self.parts, strict=True)]
+
+    def parameters(self) -> list[str]:
+        names = free_names(value for part in self.parts for value in part)
+        return [name for name in names if name not in self.variables and name != self.time]
+
+    def for_kind(self, kind: TreeKind) -> "Ode":
+        """The ODE with the parts that a series of this kind acts on."""
+        if kind.colors == 1:
+            return replace(self, parts=[self.right_hand_side])
+        if len(self.parts) != kind.colors:
+            raise BSeriesError(
+                f"the method has {kind.colors} parts, and the ODE {self.name} has {len(self.parts)}. "
+                f"Write the ODE with `parts:`, a list of {kind.colors} right-hand sides whose sum is f"
+            )
+        if kind.problem != GENERAL:
+            self._require_class(kind.problem)
+        return self
+
+    def _require_class(self, problem: str) -> None:
+        moved = [
+            [Symbol(v) for v, f in zip(self.variables, part, strict=True) if not is_zero(f)]
+            for part in self.parts
+        ]
+        moved[0] += [Symbol(self.time)] if self.time else []
+        wanted = (
+            "q'' = g(q), with the parts (v, 0) and (0, g(q))"
+            if problem == SECOND_ORDER
+            else "q' = f(p), p' = g(q)"
+        )
+        for number, (part, own) in enumerate(zip(self.parts, moved, strict=True), 1):
+            for symbol in own:
+                if symbol.name in free_names(part):
+                    raise BSeriesError(
+                        f"this method is for {wanted}, but part {number} of {self.name} depends on {symbol.name}, "
+                        "which the same part moves"
+                    )
+        slopes = [differentiate(value, symbol) for value in self.parts[0] for symbol in moved[1]]
+        if problem == SECOND_ORDER and {symbol.name for symbol in moved[1]} & set(free_names(slopes)):
+            raise BSeriesError(
+                f"this method is for {wanted}, but part 1 of {self.name} is not linear in the velocities"
+            )

@@ -1,0 +1,92 @@
+"""Meets conditions on a field by changes of variables, one order at a time.
+
+A change by the flow of w, of order n − 1, adds the bracket [w, f] to the field's order n. Only multiples of
+f commute with f, so no choice made at one order can help or harm a later one.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from flint import fmpq
+
+from bseries_cli.core.flows import cut_sums
+from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
+from bseries_cli.core.properties.field_conditions import Functional
+from bseries_cli.core.series import Series
+from bseries_cli.core.trees import TreeTable
+
+Conditions: TypeAlias = Callable[[TreeTable, int], Iterator[Functional]]
+_Equation: TypeAlias = tuple[dict[int, fmpq], Number]  # Σ factor·w(tree) + constant = 0
+
+
+def direct_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Vector]:
+    """By how much the field itself misses the conditions of each order from `first` on."""
+    for order in range(first, field.truncation + 1):
+        yield [_value(functional, field.coefficients) for functional in conditions(field.table, order)]
+
+
+def conjugate_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Vector]:
+    """The same for the best conjugate of a field whose leading term is f."""
+    table, values = field.table, field.coefficients
+    for order in range(first, field.truncation + 1):
+        equations = [(_bracket_row(table, one), _value(one, values)) for one in conditions(table, order)]
+        if all(is_zero(constant) for _, constant in equations):
+            yield []
+            continue
+        solution, defects = _solve(equations)
+        yield defects
+        change = [solution.get(tree, ZERO) for tree in range(len(values))]
+        term = values
+        for power in range(1, (field.truncation - 1) // (order - 1) + 1):
+            term = [value / power for value in _bracket(table, field.truncation, change, term)]
+            values = [a + b for a, b in zip(values, term, strict=True)]
+
+
+def _value(functional: Functional, values: Vector) -> Number:
+    return total(values[tree] * factor for tree, factor in functional)
+
+
+def _bracket(table: TreeTable, truncation: int, change: Vector, values: Vector) -> Vector:
+    return [
+        a - b
+        for order in range(1, truncation + 1)
+        for a, b in zip(
+            cut_sums(table, order, values, change), cut_sums(table, order, change, values), strict=True
+        )
+    ]
+
+
+def _bracket_row(table: TreeTable, functional: Functional) -> dict[int, fmpq]:
+    """The functional of [w, f], as a linear form in w."""
+    row: dict[int, fmpq] = {}
+    for tree, factor in functional:
+        for trunk, branch in zip(*table.cuts_of(tree), strict=True):
+            if table.order[trunk] == 1:
+                row[branch] = row.get(branch, 0) + factor
+            if table.order[branch] == 1:
+                row[trunk] = row.get(trunk, 0) - factor
+    return {tree: factor for tree, factor in row.items() if factor}
+
+
+def _solve(equations: list[_Equation]) -> tuple[dict[int, Number], Vector]:
+    """Sparse elimination. Gives a solution of the independent equations, and what the others miss by."""
+    pivots: dict[int, _Equation] = {}
+    defects = []
+    for row, constant in sorted(equations, key=lambda equation: len(equation[0])):
+        while row and (unknown := max(row)) in pivots:
+            pivot_row, pivot_constant = pivots[unknown]
+            ratio = row[unknown] / pivot_row[unknown]
+            constant -= pivot_constant * ratio
+            for other, factor in pivot_row.items():
+                row[other] = row.get(other, 0) - factor * ratio
+                if not row[other]:
+                    del row[other]
+        if row:
+            pivots[max(row)] = row, constant
+        else:
+            defects.append(constant)
+    solution: dict[int, Number] = {}
+    for unknown, (row, constant) in sorted(pivots.items()):
+        known = total(solution[other] * factor for other, factor in row.items() if other in solution)
+        solution[unknown] = -(constant + known) / row[unknown]
+    return solution, defects

@@ -1,0 +1,107 @@
+"""How far a method is symplectic, symmetric, energy-preserving, or conjugate to a method that is better."""
+
+from collections.abc import Callable, Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from bseries_cli.core.accuracy.noise import Samples, vanishes
+from bseries_cli.core.accuracy.order import Order
+from bseries_cli.core.flows import logarithm
+from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
+from bseries_cli.core.numbers.base import ZERO, Vector
+from bseries_cli.core.operations import fast_samples, for_each_sample
+from bseries_cli.core.properties import field_conditions
+from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
+from bseries_cli.core.series import Series
+from bseries_cli.core.tree_kinds import GENERAL, SEPARABLE, highest_order
+
+CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
+QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)
+FAILS, CHECKED, PROVED = "fails", "checked", "proved"
+
+Defects = Callable[[Series, Conditions, int], Iterator[Vector]]
+
+
+class Reach(NamedTuple):
+    """The quality holds through `order`. Beyond, it FAILS, was not CHECKED, or is PROVED to hold."""
+
+    order: int
+    status: str
+    problem: str
+
+
+def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list[Reach]]:
+    """For each quality, its reach on each class of problems, best first. `order` is the method's own."""
+    kind = methods[0].kind
+    problems = (
+        [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
+    )
+    fields = _modified_fields(methods, depth) if depth > order else []
+    result: dict[str, list[Reach]] = {}
+    for quality in QUALITIES if order else QUALITIES[:-1]:
+        reaches = []
+        for problem in problems[:1] if quality == SYMMETRIC else problems:
+            if quality == ENERGY and problem == PARTITIONED:
+                continue
+            if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
+                reaches.append(Reach(max(order, depth), PROVED, problem))
+                continue
+            own = (
+                [field.on(kind._replace(problem=SEPARABLE)) for field in fields]
+                if problem == SEPARABLE
+                else fields
+            )
+            defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
+            reaches.append(Reach(*_reach(own, defects, _conditions(quality, problem), order), problem))
+        result[quality] = sorted(reaches, key=lambda r: (r.status != PROVED, -r.order, r.status == FAILS))
+    return result
+
+
+def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> Reach:
+    """The highest order of any conjugate of the method."""
+    method, table, order = methods[0], found.table, found.value
+    reach = order, FAILS if order == 0 else CHECKED
+    limit = min(highest_order(method.kind, max_trees), method.truncation or max_trees)
+    weights = [one.weights(table) for one in fast_samples(methods)]
+    while reach[1] == CHECKED and reach[0] < limit:
+        depth = reach[0] + 1
+        # No conjugation changes the weight of a tree without branches, the last in a plain table.
+        tall = table.of_order(depth)[-1]
+        if method.kind.colors == 1 and not vanishes(
+            [weight(tall) * table.density[tall] - 1 for weight in weights]
+        ):
+            reach = reach[0], FAILS
+        else:
+            reach = _reach(
+                _modified_fields(methods, depth), conjugate_defects, field_conditions.unmodified, order
+            )
+    return Reach(*reach, method.kind.problem)
+
+
+def _modified_fields(methods: Samples[Method], depth: int) -> Samples[Series]:
+    return for_each_sample(lambda method: logarithm(method.series(depth)), fast_samples(methods))
+
+
+def _conditions(quality: str, problem: str) -> Conditions:
+    if quality == SYMMETRIC:
+        return field_conditions.symmetric
+    if quality == ENERGY:
+        return field_conditions.energy_preserving
+    return (
+        field_conditions.hamiltonian_when_partitioned
+        if problem == PARTITIONED
+        else field_conditions.hamiltonian
+    )
+
+
+def _is_proved(methods: Samples[Method], quality: str, problem: str) -> bool:
+    proofs = [proof for method in methods if (proof := method.proof(quality, problem)) is not None]
+    return len(proofs) == len(methods) and all(map(vanishes, zip(*proofs, strict=True)))
+
+
+def _reach(fields: Samples[Series], defects: Defects, conditions: Conditions, order: int) -> tuple[int, str]:
+    for by_sample in zip(*(defects(field, conditions, order + 1) for field in fields), strict=True):
+        if not all(map(vanishes, zip_longest(*by_sample, fillvalue=ZERO))):
+            return order, FAILS
+        order += 1
+    return order, CHECKED

@@ -1,0 +1,68 @@
+"""A method beside the accurate solution, its modified equations and its modifying integrators."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.numbers.base import Number, Vector
+from bseries_cli.core.odes.formulas import Formulas
+from bseries_cli.core.odes.ode import Ode
+from bseries_cli.core.simulation.evaluation import to_float
+from bseries_cli.core.simulation.runs import Trajectory, solved, stepped, with_field
+
+REFERENCE, METHOD, MODIFIED, MODIFYING = "reference", "method", "modified", "modifying"
+_OUTLINE_POINTS = 1500
+
+
+class Run(NamedTuple):
+    role: str
+    order: int | None
+    label: str
+    trajectory: Trajectory
+    error: Array  # the distance from the reference, at each time
+    from_method: Array | None  # for a modified equation, the distance from the method's steps
+    drifts: dict[str, Array]
+
+
+class Experiment(NamedTuple):
+    ode: Ode
+    runs: list[Run]  # the reference and the method come first
+    outline: Trajectory  # the reference on a grid that is fine enough to draw
+
+
+def run_experiment(
+    method: Method,
+    ode: Ode,
+    initial: Vector,
+    step: Number,
+    steps: int,
+    fields: list[tuple[str, int, Formulas]],
+) -> Experiment:
+    """`fields` are MODIFIED or MODIFYING ones, each with the order to truncate it at."""
+    start, times = np.array(list(map(to_float, initial))), np.arange(steps + 1) * to_float(step)
+    own = stepped(method, ode, start, times)
+    finer = max(1, _OUTLINE_POINTS // steps)
+    outline = solved(ode, start, np.linspace(0, times[-1], steps * finer + 1))
+    reference = Trajectory(outline.times[::finer], outline.states[::finer], outline.failure)
+
+    def run(role: str, order: int | None, label: str, path: Trajectory) -> Run:
+        from_method = path.distance(own) if role == MODIFIED else None
+        return Run(role, order, label, path, path.distance(reference), from_method, path.drifts(ode))
+
+    runs = [run(REFERENCE, None, "accurate solution", reference), run(METHOD, None, "method", own)]
+    for role, order, field in fields:
+        changed = with_field(ode, field, order, step)
+        if role == MODIFIED:
+            runs.append(run(role, order, f"modified equation, order {order}", solved(changed, start, times)))
+        else:
+            runs.append(
+                run(
+                    role,
+                    order,
+                    f"modifying integrator, order {order}",
+                    stepped(method, changed, start, times),
+                )
+            )
+    return Experiment(ode, runs, outline)

@@ -1,0 +1,1 @@
+"""Turns files and expressions into core objects, with errors that know their line and column."""

@@ -1,0 +1,142 @@
+"""Parses YAML and JSON into nodes. Every scalar stays text, so `010`, `1e-3` and `no` mean what they say."""
+
+import re
+from typing import Any, NoReturn
+
+import yaml
+
+from bseries_cli.inputs import limits
+from bseries_cli.inputs.nodes import Node, from_plain
+from bseries_cli.inputs.sources import Source
+
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "seq", "map"))}
+_LATEX_GROUP = r"((?:\\[dt]?frac|\\sqrt(?:⟦\d+⟧)?|\^|\\[dt]?frac\([^{}\n]*\)) *)\{([^{}\n]*)\}"
+_LARGE_JSON = 2**20
+
+
+def parse(source: Source) -> Node:
+    is_json = source.text.lstrip().startswith("{")
+    # Large reports go through the faster JSON parser, at the price of line numbers.
+    if is_json and len(source.text) > _LARGE_JSON and (node := _parse_json(source)):
+        return node
+    try:
+        return _parse_yaml(source, source.text)
+    except yaml.YAMLError as error:
+        if is_json and (node := _parse_json(source)):
+            return node
+        try:
+            return _parse_yaml(source, _without_latex_braces(source.text))
+        except yaml.YAMLError as remaining:
+            _explain(remaining if "\\frac" in source.text else error, source)
+
+
+def _parse_json(source: Source) -> Node | None:
+    import json
+
+    try:
+        plain = json.loads(
+            source.text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple
+        )
+        return from_plain(plain, source)
+    except RecursionError:
+        Node(None, source, 1, 1).fail(f"lists are nested deeper than the limit of {limits.NESTING}")
+    except ValueError:
+        return None
+
+
+def _without_latex_braces(text: str) -> str:
+    """YAML forbids brackets inside [...], so \\frac{1}{2} becomes \\frac(1)(2), which keeps every column."""
+    lines = text.split("\n")
+    for number, line in enumerate(lines):
+        if (
+            "{" in line
+            and len(line) < 20_000
+            and not re.match(r"(?i)[\s-]*(name|description|source)\s*:", line)
+        ):
+            line = re.sub(r"\\sqrt\[(\d+)\]", r"\\sqrt⟦\1⟧", line)
+            for _ in range(limits.NESTING):
+                line, changes = re.subn(_LATEX_GROUP, r"\1(\2)", line)
+                if not changes:
+                    break
+            lines[number] = line
+    return "\n".join(lines)
+
+
+class _Open:
+    """A list or mapping whose end has not come yet."""
+
+    def __init__(self, node: Node, anchor: str | None, values_before: int, most: int) -> None:
+        self.node, self.anchor, self.values_before, self.most = node, anchor, values_before, most
+
+
+def _parse_yaml(source: Source, text: str) -> Node:
+    top = Node([], source, 1, 1)
+    stack = [_Open(top, None, 0, 1)]
+    anchors: dict[str, tuple[Node, int]] = {}
+    values = aliased = 0
+    event: Any
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionEndEvent):
+            closed = stack.pop()
+            if isinstance(event, yaml.MappingEndEvent):
+                closed.node.value = tuple(zip(closed.node.value[::2], closed.node.value[1::2], strict=True))
+            if closed.anchor:
+                anchors[closed.anchor] = closed.node, values - closed.values_before
+        if not isinstance(event, yaml.NodeEvent):
+            continue
+        parent, node = stack[-1], Node([], source, event.start_mark.line + 1, event.start_mark.column + 1)
+        values += 1
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in anchors:
+                node.fail(f"*{event.anchor} refers to no finished &{event.anchor} above it")
+            target, size = anchors[event.anchor]
+            values, aliased = values + size, aliased + size
+            if aliased > limits.ALIASED_VALUES:
+                node.fail(f"aliases expand to more than the limit of {limits.ALIASED_VALUES:,} values")
+            node = target
+        elif event.tag not in _PLAIN_TAGS:
+            node.fail(f"YAML tags are not supported: remove {event.tag}")
+        elif isinstance(event, yaml.ScalarEvent):
+            node.value = None if not event.style and event.value in ("", "~", "null") else event.value
+            node.column += event.style in ("'", '"')
+            if event.anchor:
+                anchors[event.anchor] = node, 1
+        else:
+            siblings = parent.node.value
+            is_terms = len(stack) == 2 and siblings and str(siblings[-1].value).casefold() == "terms"
+            unbounded = is_terms or isinstance(event, yaml.MappingStartEvent)
+            stack.append(
+                _Open(node, event.anchor, values, limits.YAML_VALUES if unbounded else limits.STAGES)
+            )
+            if len(stack) > limits.NESTING:
+                node.fail(f"lists are nested deeper than the limit of {limits.NESTING}")
+        parent.node.value.append(node)
+        if len(parent.node.value) > parent.most:
+            if parent.node is top:
+                node.fail("a second YAML document starts here. Keep one method or ODE in each file")
+            parent.node.fail(f"this list is longer than the limit of {limits.STAGES} entries, or stages")
+        if values > limits.YAML_VALUES:
+            node.fail(f"the file holds more than the limit of {limits.YAML_VALUES:,} values")
+    if not top.value or top.value[0].value is None:
+        top.fail("the file is empty. `bseries methods rk4` prints one to start from")
+    document: Node = top.value[0]
+    return document
+
+
+def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        found = re.search(r"[^\t\n\x20-\x7e\x85\xa0-\ufffd\U00010000-\U0010ffff]", source.text)
+        before = source.text[: found.start() if found else 0]
+        place = Node(None, source, before.count("\n") + 1, len(before) - before.rfind("\n"))
+        place.fail("there is a control character here. Is this a text file?")
+    place = Node(None, source, mark.line + 1, mark.column + 1)
+    line = [*source.lines, ""][mark.line]
+    if re.match(r" *\t", line):
+        place.fail("this line is indented with a tab, which YAML forbids. Indent with spaces")
+    context, start = getattr(error, "context", "") or "", getattr(error, "context_mark", None)
+    hint = "Check the indentation and the brackets, and put quotes around text that holds `: `"
+    if start and "flow" in context:
+        hint = f"Check the commas and the closing bracket of the list that starts on line {start.line + 1}"
+    place.fail(f"not valid YAML: {getattr(error, 'problem', '')}. {hint}")

@@ -1,0 +1,224 @@
+"""Evaluates an expression exactly, by recursive descent over this grammar:
+
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed | power}     the bare power only after a number, as in 2alpha
+signed  = {"+" | "-"} power
+power   = primary [superscript | "^" signed]
+primary = number | name | function group | "\\frac" group group | "√" primary | group
+"""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from flint import fmpq
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers import functions
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.numbers.symbols import PI
+from bseries_cli.inputs import guards, limits
+from bseries_cli.inputs.spelling import did_you_mean, quoted
+from bseries_cli.inputs.tokens import (
+    END,
+    FRACTION,
+    NAME,
+    NUMBER,
+    SUPERSCRIPT,
+    ExpressionError,
+    Literal,
+    Token,
+    read_fraction,
+    read_literal,
+    read_superscript,
+    tokens,
+)
+
+_BRACKETS = {"(": ")", "{": "}", "[": "]", "⟦": "⟧"}
+_RADICALS = {"√": 2, "∛": 3}
+_SYNONYMS = {"ln": "log", "dsqrt": "sqrt", **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}}
+_PI = ("pi", "π")
+
+
+class Value(NamedTuple):
+    number: Number
+    literals: frozenset[Literal] = frozenset()  # the decimals that went into it
+
+
+def is_reserved(name: str) -> bool:
+    return name in _PI or name in functions.FUNCTIONS
+
+
+def evaluate(text: str, names: Mapping[str, Value], *, free: bool = False) -> Value:
+    """With `free`, an unknown name is a new symbol. Raises ExpressionError."""
+    if len(text) > limits.EXPRESSION_CHARACTERS:
+        raise ExpressionError(
+            f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters", 0
+        )
+    parser = _Parser(text, names, free)
+    number = parser.sum()
+    if parser.next.kind != END:
+        raise parser.unexpected()
+    return Value(number, frozenset(parser.literals))
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, Value], free: bool) -> None:
+        self._text, self._names, self._free = text, names, free
+        self._tokens = tokens(text)
+        self._last = self.next = next(self._tokens)
+        self._depth = 0
+        self.literals: set[Literal] = set()
+
+    def _take(self) -> Token:
+        self._last, self.next = self.next, next(self._tokens, self.next)
+        return self._last
+
+    def unexpected(self) -> ExpressionError:
+        token, text = self.next, quoted(self._text)
+        if token.kind == END:
+            return ExpressionError(f"{text} ends too early: a number or a name must follow", token.offset)
+        if token.kind in (NUMBER, FRACTION, NAME) or token.text in (*_BRACKETS, *_RADICALS):
+            return ExpressionError(
+                f"a comma or an operator is missing before {quoted(token.text)} in {text}", token.offset
+            )
+        return ExpressionError(f"{quoted(token.text)} is out of place in {text}", token.offset)
+
+    def _compute(self, at: Token, operation: Callable[[], Number]) -> Number:
+        try:
+            return guards.checked(operation())
+        except ZeroDivisionError:
+            raise ExpressionError(f"division by zero in {quoted(self._text)}", at.offset) from None
+        except BSeriesError as error:
+            raise ExpressionError(f"{error}, in {quoted(self._text)}", at.offset) from None
+
+    def _combine(self, at: Token, operator: str, left: Number, right: Number) -> Number:
+        def operation() -> Number:
+            result: Number
+            if operator == "^":
+                guards.before_power(left, right)
+                result = functions.power(left, right)
+            elif operator in "+-":
+                guards.before_sum(left, right)
+                result = left + right if operator == "+" else left - right
+            else:
+                guards.before_product(left, right)
+                result = left * right if operator == "*" else left / right
+            return result
+
+        return self._compute(at, operation)
+
+    def sum(self) -> Number:
+        value = self._product()
+        while self.next.text in ("+", "-"):
+            operator = self._take()
+            value = self._combine(operator, operator.text, value, self._product())
+        return value
+
+    def _product(self) -> Number:
+        value, divided = self._signed(), False
+        while True:
+            token = self.next
+            if token.text in ("*", "/"):
+                divided = self._take().text == "/"
+                value = self._combine(token, token.text, value, self._signed())
+            elif self._is_juxtaposed():
+                if divided:
+                    message = f"{quoted(self._text)} is ambiguous: write a/(b*c) or a/b*c with the brackets you mean"
+                    raise ExpressionError(message, token.offset)
+                value = self._combine(token, "*", value, self._power())
+            else:
+                return value
+
+    def _is_juxtaposed(self) -> bool:
+        follows_factor = self._last.kind in (NUMBER, FRACTION) or self._last.text in (")", "}")
+        is_mixed_number = self._last.kind == NUMBER and self.next.text.endswith("frac")
+        return (
+            follows_factor
+            and not is_mixed_number
+            and (self.next.kind == NAME or self.next.text in ("(", *_RADICALS))
+        )
+
+    def _signed(self) -> Number:
+        negative = False
+        while self.next.text in ("+", "-"):
+            negative ^= self._take().text == "-"
+        value = self._power()
+        return -value if negative else value
+
+    def _power(self) -> Number:
+        base, token = self._nested(self._primary), self.next
+        if token.kind == SUPERSCRIPT:
+            return self._combine(token, "^", base, read_superscript(self._take()))
+        if token.text == "^":
+            return self._combine(self._take(), "^", base, self._nested(self._signed))
+        return base
+
+    def _nested(self, rule: Callable[[], Number]) -> Number:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise ExpressionError(
+                f"the expression is nested deeper than the limit of {limits.NESTING}", self.next.offset
+            )
+        value = rule()
+        self._depth -= 1
+        return value
+
+    def _primary(self) -> Number:
+        token = self.next
+        if token.kind == NUMBER:
+            literal = read_literal(self._take())
+            if literal.places > 0:
+                self.literals.add(literal)
+            return self._compute(token, lambda: literal.value)
+        if token.kind == FRACTION:
+            return read_fraction(self._take())
+        if token.kind == NAME:
+            return self._named(self._take())
+        if token.text in _RADICALS:
+            self._take()
+            radicand = self._nested(self._primary)
+            return self._compute(token, lambda: functions.root(radicand, _RADICALS[token.text]))
+        return self._group()
+
+    def _group(self) -> Number:
+        if self.next.text not in _BRACKETS:
+            raise self.unexpected()
+        opening = self._take()
+        value = self.sum()
+        if self.next.kind == END:
+            raise ExpressionError(f"the bracket in {quoted(self._text)} is never closed", opening.offset)
+        if self.next.text != _BRACKETS[opening.text]:
+            raise self.unexpected()
+        self._take()
+        return value
+
+    def _named(self, token: Token) -> Number:
+        name = token.text.lstrip("\\")
+        function = _SYNONYMS.get(name.lower(), name.lower())
+        if token.text in ("\\frac", "\\dfrac", "\\tfrac"):
+            return self._combine(token, "/", self._group(), self._group())
+        if name in self._names:
+            self.literals |= self._names[name].literals
+            return self._names[name].number
+        if function in functions.FUNCTIONS:
+            if self.next.text not in _BRACKETS:
+                raise ExpressionError(
+                    f"{name} needs its argument in brackets, as in {function}(2)", token.offset
+                )
+            if token.text == "\\sqrt" and self.next.text in ("[", "⟦"):
+                exponent = self._combine(token, "/", fmpq(1), self._group())
+                return self._combine(token, "^", self._group(), exponent)
+            argument = self._group()
+            return self._compute(token, lambda: functions.apply(function, argument))
+        if name.lower() in _PI:
+            return variable(PI)
+        if self.next.text == "(":
+            message = f"unknown function {quoted(name)}.{did_you_mean(name, functions.FUNCTIONS)}"
+            raise ExpressionError(f"{message} Known: {', '.join(sorted(functions.FUNCTIONS))}", token.offset)
+        if self._free:
+            return variable(name)
+        hint = did_you_mean(name, [*self._names, "pi"])
+        raise ExpressionError(
+            f"unknown name {quoted(name)}.{hint} Declare names under `let` or `parameters`", token.offset
+        )

@@ -1,0 +1,47 @@
+"""Readers for the families that are given by a list of steps."""
+
+from bseries_cli.core.definition import composed
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.splitting import Splitting
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.inputs import limits
+from bseries_cli.inputs.families.family import Family
+from bseries_cli.inputs.nodes import Section
+from bseries_cli.inputs.reader import Reader
+
+
+def _steps(reader: Reader, section: Section, *keys: str) -> list[tuple[Section, Number]]:
+    nodes = section["steps"].items("steps")
+    if not nodes:
+        section["steps"].fail(f"steps is empty: list at least one {{{keys[0]}: ..., step: ...}}")
+    steps = [Section(node, f"step {number}", (*keys, "step")) for number, node in enumerate(nodes, 1)]
+    return [(step, reader.number(step["step"], Entry(f"steps[{k}].step"))) for k, step in enumerate(steps, 1)]
+
+
+def _splitting(reader: Reader, section: Section) -> Method:
+    steps = [
+        (step["part"].integer("part", 1, limits.PARTS) - 1, share)
+        for step, share in _steps(reader, section, "part")
+    ]
+    used = {part for part, _ in steps}
+    if missing := set(range(max(used))) - used:
+        section["steps"].fail(
+            f"part {min(missing) + 1} takes no step. Number the parts 1, 2, ... without gaps"
+        )
+    return Splitting(steps)
+
+
+def _composition(reader: Reader, section: Section) -> Method:
+    for step, share in _steps(reader, section, "method", "set"):
+        pairs = step["set"].pairs("set") if "set" in step else ()
+        settings = {key.value: reader.scope.value(node, key.value) for key, node in pairs}
+        reader.members.append((reader.include(step["method"], settings), share))
+    try:
+        return composed(reader.members).method
+    except BSeriesError as error:
+        section["steps"].fail(str(error))
+
+
+SPLITTING = Family("splitting", ("steps",), _splitting, ("steps.part",))
+COMPOSITION = Family("composition", ("steps",), _composition, ("steps",))

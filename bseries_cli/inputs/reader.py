@@ -1,0 +1,82 @@
+"""What a family's reader works with: vectors, matrices and included methods."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from bseries_cli.core.definition import Definition, Written
+from bseries_cli.core.methods.base import THETA, Entry
+from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
+from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.inputs import rows
+from bseries_cli.inputs.entries import Entries
+from bseries_cli.inputs.expressions import Value
+from bseries_cli.inputs.nodes import Node, Section
+from bseries_cli.inputs.scope import Scope
+
+Include = Callable[[Node, Mapping[str, Value]], Definition]
+
+
+class Reader(Entries):
+    def __init__(self, scope: Scope, include: Include, max_trees: int) -> None:
+        """`include` loads another method, with values for some of its parameters."""
+        super().__init__(scope)
+        self.include, self.max_trees = include, max_trees
+        self.part_names: list[str] = []
+        self.members: list[tuple[Definition, Number]] = []
+
+    def vector(self, section: Section, key: str, size: int | None = None, prefix: str = "") -> Vector:
+        """`size` is the number of stages, if that is known already."""
+        cells = rows.cells(section[key], prefix + key)
+        if size is not None and len(cells) != size:
+            _refuse_decimal_comma(cells)
+            section[key].fail(f"{prefix}{key} has {len(cells)} entries, but the method has {size} stages")
+        if not cells:
+            section[key].fail(f"{prefix}{key} is empty: it needs one entry for each stage")
+        return [self.number(cell, Entry(prefix + key, (i,))) for i, cell in enumerate(cells)]
+
+    def polynomials_in_theta(self, section: Section, key: str, size: int) -> Vector:
+        if THETA in self.scope.names:
+            section[key].fail(
+                f"{key} is written in '{THETA}', so no parameter or constant may have that name"
+            )
+        self.scope.names[THETA] = self.scope.names["θ"] = Value(variable(THETA))
+        return self.vector(section, key, size)
+
+    def matrix(
+        self, section: Section, key: str, size: int | None, prefix: str = "", *, whole: bool = False
+    ) -> Matrix:
+        """Trailing zeros may be left out, and so may an empty first row unless the matrix must be `whole`."""
+        node, name = section[key], prefix + key
+        row_nodes = rows.rows(node, name)
+        lines = [rows.cells(row, f"a row of {name}") for row in row_nodes]
+        size = len(lines) if size is None else size
+        skipped = size - len(lines)
+        if re.search(r"[0-9], ", node.source.text):
+            for line in lines:
+                _refuse_decimal_comma(line)
+        matrix = [[ZERO] * size for _ in range(size)]
+        mismatch = f"{name} has {len(lines)} rows, but the weights say that there are {size} stages"
+        if not size or skipped not in (0, 0 if whole else 1):
+            _refuse_decimal_comma(rows.cells(section["b"], "b") if "b" in section else [])
+            node.fail(mismatch if size else f"{name} is empty")
+        for i, line in enumerate(lines, skipped):
+            if len(line) > size:
+                _refuse_decimal_comma(line)
+                line[size].fail(
+                    f"row {i + 1} of {name} has {len(line)} entries, but the method has {size} stages"
+                )
+            matrix[i][: len(line)] = [self.number(cell, Entry(name, (i, j))) for j, cell in enumerate(line)]
+            # Without its first row, a tableau is explicit, and its rows are cut short or filled to the end.
+            if skipped and (not all(map(is_zero, matrix[i][i:])) or i < len(line) < size - 1):
+                node.fail(f"{mismatch}. Only an explicit method may leave out its first row")
+            if len(line) < size:
+                self.written.setdefault(Entry(name, (i,)), Written("", row_nodes[i - skipped].location()))
+        self.written.setdefault(Entry(name), Written("", node.location()))
+        return matrix
+
+
+def _refuse_decimal_comma(cells: list[Node]) -> None:
+    if cell := rows.decimal_comma(cells):
+        cell.fail(
+            "this looks like a decimal comma. Write decimals with a point (0.5), and a space after each comma"
+        )

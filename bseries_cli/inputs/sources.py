@@ -1,0 +1,84 @@
+"""Reads a file as text, whichever way an editor saved it."""
+
+import codecs
+import os
+import re
+import sys
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TextIO
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.inputs import limits
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_ODD_SPACES = "[\u00a0\u2000-\u200a\u202f\u205f\u3000]"
+_INVISIBLE = "[\u200b\u2060\ufeff\u00ad]"
+
+
+class Source:
+    def __init__(self, label: str, text: str = "", path: Path | None = None) -> None:
+        """`label` is what the user called it."""
+        self.label, self.text, self.path = label, text, path
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+
+_paths_read: set[str] = set()
+
+
+def mark_as_input(path: Path | str) -> None:
+    _paths_read.add(os.path.realpath(path))
+
+
+def forget_inputs() -> None:
+    _paths_read.clear()
+
+
+def was_read(path: Path) -> bool:
+    return os.path.realpath(path) in _paths_read
+
+
+def read_source(path: Path, label: str) -> Source:
+    mark_as_input(path)
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(limits.REPORT_BYTES + 1)
+    except OSError as error:
+        raise BSeriesError(f"{label}: cannot be read: {error.strerror}") from None
+    return Source(label, decode(data, label), path)
+
+
+def read_standard_input() -> Source:
+    return _read_stream(sys.stdin)
+
+
+@cache
+def _read_stream(stream: TextIO) -> Source:
+    """Remembered, so that `-` may be named twice."""
+    return Source("<stdin>", decode(stream.buffer.read(limits.REPORT_BYTES + 1), "<stdin>"))
+
+
+def decode(data: bytes, label: str) -> str:
+    is_report = b'"schema"' in data[:200].replace(b"\0", b"")
+    if len(data) > (limit := limits.REPORT_BYTES if is_report else limits.FILE_BYTES):
+        raise BSeriesError(f"{label}: the file is larger than the limit of {limit // 2**20} MiB")
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return text if text.isascii() else re.sub(_INVISIBLE, "", re.sub(_ODD_SPACES, " ", text))
+    raise BSeriesError(f"{label}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")

@@ -1,0 +1,100 @@
+"""Splits an expression into tokens, in the spellings of Fortran, Julia, Python, LaTeX and print."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.inputs import limits
+from bseries_cli.inputs.spelling import quoted
+
+NUMBER, FRACTION, NAME, OPERATOR, SUPERSCRIPT, END = (
+    "number",
+    "fraction",
+    "name",
+    "operator",
+    "superscript",
+    "end",
+)
+
+_SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "¼-¾⅐-⅞"
+NAME_PATTERN = rf"[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}][^\W{_SUPERSCRIPTS}{_FRACTIONS}]*"
+_DECIMAL = r"(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"""(?P<skip>\s+|\$|\\left|\\right|\\[,;!])
+    |(?P<number>{_DECIMAL})(?:_(?:[a-zA-Z]\w*|[48]|16))?
+    |(?P<fraction>[{_FRACTIONS}])
+    |(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)
+    |(?P<operator>\*\*|//|\\cdot|\\times|[-+*/^(){{}}\[\]⟦⟧−–×·⋅∗÷⁄∕√∛])
+    |Symbol\('(?P<symbol>\w+)'\)
+    |(?P<name>\\?{NAME_PATTERN})""",
+    re.VERBOSE,
+)
+_SPELLINGS = {
+    spelling: operator
+    for operator, spellings in {"-": "− –", "*": r"× · ⋅ ∗ \cdot \times", "/": "// ÷ ⁄ ∕", "^": "**"}.items()
+    for spelling in spellings.split()
+}
+
+
+class ExpressionError(BSeriesError):
+    def __init__(self, message: str, offset: int) -> None:
+        super().__init__(message)
+        self.offset = offset
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    offset: int
+
+
+class Literal(NamedTuple):
+    """A decimal as it was typed."""
+
+    value: fmpq
+    digits: int
+    places: int
+
+
+def tokens(text: str) -> Iterator[Token]:
+    position = 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if not match or not match.lastgroup:
+            raise ExpressionError(_stray_character(text, position), position)
+        if match.lastgroup != "skip":
+            word = match[match.lastgroup]
+            yield Token(
+                NAME if match.lastgroup == "symbol" else match.lastgroup, _SPELLINGS.get(word, word), position
+            )
+        position = match.end()
+    yield Token(END, "", position)
+
+
+def _stray_character(text: str, position: int) -> str:
+    if re.search(r"[0-9],[0-9]", text):
+        return f"{quoted(text)} has a decimal comma. Write decimals with a point, such as 0.5"
+    if text[position] in ",;":
+        return f"one value is expected, but {quoted(text)} holds a '{text[position]}'. Write lists as [a, b]"
+    return f"the character {quoted(text[position])} has no meaning in an expression"
+
+
+def read_literal(token: Token) -> Literal:
+    mantissa, _, exponent = re.sub("[EdD]", "e", token.text).replace("−", "-").replace("_", "").partition("e")
+    if len(exponent) > 12 or abs(int(exponent or 0)) > limits.DECIMAL_EXPONENT:
+        raise ExpressionError(f"the exponent is beyond the limit of ±{limits.DECIMAL_EXPONENT}", token.offset)
+    whole, _, fraction = mantissa.partition(".")
+    digits, places = (whole + fraction).lstrip("0"), len(fraction) - int(exponent or 0)
+    return Literal(fmpz(digits or "0") / fmpq(10) ** places, len(digits), places)
+
+
+def read_fraction(token: Token) -> fmpq:
+    return fmpq(*map(int, unicodedata.normalize("NFKC", token.text).split("⁄")))
+
+
+def read_superscript(token: Token) -> fmpq:
+    return fmpq(fmpz(unicodedata.normalize("NFKC", token.text).replace("−", "-")))

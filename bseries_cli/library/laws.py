@@ -1,0 +1,79 @@
+"""The laws. Each takes methods or series; `order` may be left out where a series fixes it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bseries_cli.core import operations
+from bseries_cli.core import series as core
+from bseries_cli.core.accuracy.noise import Samples
+from bseries_cli.core.accuracy.rounding import samples
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods import base
+from bseries_cli.core.methods.composition import Composition
+from bseries_cli.core.methods.given import GivenSeries
+from bseries_cli.inputs.arguments import read_steps
+from bseries_cli.inputs.python_values import text_of
+from bseries_cli.library.methods import Method
+from bseries_cli.library.series import Series
+from bseries_cli.library.values import whole_number
+
+
+def _samples(operand: Method | Series) -> Samples[base.Method]:
+    if isinstance(operand, Series):
+        return list(map(GivenSeries, operand._samples))
+    if isinstance(operand, Method):
+        return samples(operand._definition)
+    raise TypeError(
+        f"expected a Method or a Series, not {type(operand).__name__}. load_method loads a name or a file"
+    )
+
+
+def _apply(
+    operation: Callable[..., Samples[core.Series]], order: int | None, *methods: Samples[base.Method]
+) -> Series:
+    if order is None:
+        order = min((one[0].truncation for one in methods if one[0].truncation is not None), default=None)
+    if order is None:
+        raise BSeriesError("a method's series has no end: give `order`")
+    return Series(operations.Request(operation, list(methods), whole_number(order, "order")).series())
+
+
+def compose(
+    *methods: Method | Series, steps: Sequence[Any] | None = None, order: int | None = None
+) -> Series:
+    """The methods applied left to right, each over its share of h: 1/n by default, and [1, 1] for the plain product.
+
+    Parameters of the same name are the same parameter.
+    """
+    if not methods:
+        raise BSeriesError("compose needs methods")
+    shares = read_steps(None if steps is None else list(map(text_of, steps)), len(methods), {}, "steps")[0]
+    whole = operations.for_each_sample(
+        lambda *each: Composition(list(zip(each, shares, strict=True))), *map(_samples, methods)
+    )
+    return _apply(operations.series, order, whole)
+
+
+def substitute(field: Method | Series, method: Method | Series, order: int | None = None) -> Series:
+    """field ⋆ method: the method applied to the field in the place of f."""
+    return _apply(operations.substitute, order, _samples(field), _samples(method))
+
+
+def inverse(method: Method | Series, order: int | None = None) -> Series:
+    """The series that undoes a step."""
+    return _apply(operations.inverse, order, _samples(method))
+
+
+def adjoint(method: Method | Series, order: int | None = None) -> Series:
+    """The inverse of the step with −h."""
+    return _apply(operations.adjoint, order, _samples(method))
+
+
+def modified_equation(method: Method | Series, order: int | None = None) -> Series:
+    """The field v with v ⋆ exact flow = method."""
+    return _apply(operations.modified_equation, order, _samples(method))
+
+
+def modifying_integrator(method: Method | Series, order: int | None = None) -> Series:
+    """The field v with v ⋆ method = exact flow."""
+    return _apply(operations.modifying_integrator, order, _samples(method))

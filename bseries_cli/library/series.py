@@ -1,0 +1,188 @@
+"""Series and trees, as the library shows them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from bseries_cli.core import series as core
+from bseries_cli.core.accuracy.noise import Samples, Settled
+from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE
+from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, samples
+from bseries_cli.core.definition import Definition
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.level_sequences import LevelSequences, find_tree
+from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.given import GivenSeries
+from bseries_cli.core.numbers.base import ZERO
+from bseries_cli.core.operations import for_each_sample
+from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
+from bseries_cli.core.trees import TreeTable, tree_table
+from bseries_cli.inputs.arguments import read_entries
+from bseries_cli.inputs.python_values import text_of
+from bseries_cli.library.values import from_python, to_sympy, whole_number
+from bseries_cli.reports.expansions import Subject
+from bseries_cli.reports.precision import Precision, settled
+from bseries_cli.reports.rendering import render, render_template
+from bseries_cli.reports.series import expansion, series_report
+
+_NOTEBOOK_TERMS = 200
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A rooted tree. Series make them; `levels` and `colors` are canonical and count from 1."""
+
+    levels: tuple[int, ...]
+    colors: tuple[int, ...]
+    symmetry: int = field(compare=False, repr=False)
+    density: int = field(compare=False, repr=False)
+    children: "tuple[Tree, ...]" = field(compare=False, repr=False)
+
+    @property
+    def order(self) -> int:
+        return len(self.levels)
+
+
+def _trees(table: TreeTable, order: int) -> list[Tree]:
+    sequences, trees = LevelSequences(table), list[Tree]()
+    for tree in table.through(order):
+        levels, colors = sequences(tree)
+        children = tuple(trees[child] for child in table.children(tree))
+        trees.append(Tree(tuple(levels), tuple(colors), table.symmetry[tree], table.density[tree], children))
+    return trees
+
+
+class Series:
+    """B = u(∅) y + Σ h^|τ| u(τ)/σ(τ) F(τ), through the trees of order `truncation`.
+
+    Series add, subtract, and multiply by numbers. Get one from `Method.series`, `series_from_rule` or a law.
+    """
+
+    __array_ufunc__ = None  # lets a NumPy number multiply from the left
+
+    def __init__(self, samples: Samples[core.Series]) -> None:
+        self._samples, self._typed = samples, samples[0]
+
+    @cached_property
+    def _coefficients(self) -> list[Settled]:
+        return settled([one.coefficients for one in self._samples])
+
+    @property
+    def truncation(self) -> int:
+        return self._typed.truncation
+
+    @property
+    def empty(self) -> Any:
+        """u(∅): 1 for a map, and 0 for a field."""
+        return to_sympy(Settled(self._typed.empty))
+
+    def coefficient(self, levels: Sequence[int], colors: Sequence[int] | None = None) -> Any:
+        """u(τ) as a SymPy value, without the factor 1/σ(τ)."""
+        table = self._typed.table
+        if len(levels) > self.truncation:
+            self._typed.truncated(len(levels))
+        if len(levels) == 0:
+            return self.empty
+        if colors is None and table.kind.colors > 1:
+            raise BSeriesError("this series is coloured: use coefficient(levels, colors)")
+        tree = find_tree(table, levels, colors if table.kind.colors > 1 else None)
+        return to_sympy(Settled(ZERO) if tree is None else self._coefficients[tree])
+
+    def __getitem__(self, tree: Tree | Sequence[int]) -> Any:
+        return (
+            self.coefficient(tree.levels, tree.colors) if isinstance(tree, Tree) else self.coefficient(tree)
+        )
+
+    def __iter__(self) -> Iterator[Tree]:
+        return iter(_trees(self._typed.table, self.truncation))
+
+    def items(self) -> Iterator[tuple[Tree, Any]]:
+        """Every tree with its u(τ), zeros too."""
+        return zip(self, map(to_sympy, self._coefficients), strict=True)
+
+    def __add__(self, other: "Series") -> "Series":
+        if not isinstance(other, Series):
+            return NotImplemented
+        return Series(for_each_sample(lambda a, b: a + b, self._samples, other._samples))
+
+    def __sub__(self, other: "Series") -> "Series":
+        return self + -other if isinstance(other, Series) else NotImplemented
+
+    def __neg__(self) -> "Series":
+        return self * -1
+
+    def __mul__(self, factor: Any) -> "Series":
+        if isinstance(factor, Series):
+            raise TypeError("series have two products: use compose or substitute")
+        return Series(for_each_sample(lambda one: one * from_python(factor).number, self._samples))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> "Series":
+        return self * f"1/({text_of(divisor)})"
+
+    def __eq__(self, other: object) -> bool:
+        """Equal through one truncation; rounded series are equal if they differ by their noise alone."""
+        if not isinstance(other, Series):
+            return NotImplemented
+        colors = {one._typed.table.kind.colors for one in (self, other)} - {1}
+        if self.truncation != other.truncation or len(colors) > 1:
+            return False
+        difference = self - other
+        return difference._typed.is_field and all(one.value == ZERO for one in difference._coefficients)
+
+    def to_json(self) -> str:
+        """The JSON report, which commands and `load_method` read."""
+        return "".join(render(series_report(_SUBJECT, self._samples, None), "json"))
+
+    def __str__(self) -> str:
+        return "".join(
+            render_template("text/expansion.j2", {"block": self._expansion(self.truncation)})
+        ).rstrip()
+
+    def __repr__(self) -> str:
+        return f"<Series: a {'field' if self._typed.is_field else 'map'} through order {self.truncation}>"
+
+    def _repr_latex_(self) -> str:
+        order = min(self.truncation, max(1, highest_order(self._typed.table.kind, _NOTEBOOK_TERMS)))
+        return "".join(render_template("notebook/series.j2", {"block": self._expansion(order)})).strip()
+
+    def _as_definition(self) -> Definition:
+        """The series as a method, with a tolerance that covers its rounding."""
+        digits = min(
+            (one.digits for one in self._coefficients if one.digits and one.value != ZERO), default=None
+        )
+        tolerance = min(max(10.0 ** (1 - digits), DEFAULT_TOLERANCE), LOOSEST_TOLERANCE) if digits else None
+        values = [one.value for one in self._coefficients]
+        return Definition(
+            GivenSeries(replace(self._typed, coefficients=values)), "B-series", tolerance=tolerance
+        )
+
+    def _expansion(self, order: int) -> object:
+        return expansion(
+            _SUBJECT, self._typed.truncated(order), self._coefficients, Precision(len(self._samples) > 1)
+        )
+
+
+_SUBJECT = Subject("series", "B-series", [], [])
+
+
+def series_from_rule(
+    rule: Callable[[Tree, Any], Any], order: int, *, empty: Any = 1, colors: int = 1
+) -> Series:
+    """The series with u(τ) = rule(τ, known), where known[t] is what the rule gave for an earlier tree t.
+
+    For the average vector field method:
+
+        series_from_rule(lambda t, u: Fraction(prod(u[c] for c in t.children), len(t.children) + 1), 5)
+    """
+    table = tree_table(TreeKind(whole_number(colors, "colors")))
+    require_few_trees(table.kind, whole_number(order, "order"), MAX_TREES)
+    known: dict[Tree, Any] = {}
+    for tree in _trees(table, order):
+        known[tree] = rule(tree, known)
+    texts = {Entry("terms", (tree,)): text_of(value) for tree, value in enumerate(known.values())}
+    coefficients, decimals, _ = read_entries(texts, {}, "the rule")
+    method = GivenSeries(core.Series(table, order, from_python(empty).number, coefficients))
+    return Series([one.series(order) for one in samples(Definition(method, decimals=decimals))])

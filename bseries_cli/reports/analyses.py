@@ -1,0 +1,242 @@
+"""The report of `analyze`: one list of properties, as JSON and as a table with a column for each method."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.noise import Settled
+from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, SYMPLECTIC
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.properties.analysis import Analysis, Stability
+from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, Reach
+from bseries_cli.core.properties.stability import Bound
+from bseries_cli.core.tree_kinds import GENERAL
+from bseries_cli.reports.document import (
+    Block,
+    Formula,
+    Heading,
+    Line,
+    Math,
+    Paragraph,
+    Report,
+    Table,
+    formula,
+    plain_text,
+    report_data,
+)
+from bseries_cli.reports.formulas.layout import Product, as_base, series_in
+from bseries_cli.reports.precision import Precision
+from bseries_cli.reports.tableaux import tableau_blocks
+from bseries_cli.reports.tree_notation import Drawing, TreeNotation
+from bseries_cli.reports.wording import accuracy, order_data, order_number
+
+_QUALITIES = {
+    SYMPLECTIC: "symplectic",
+    SYMMETRIC: "symmetric",
+    ENERGY: "energy-preserving",
+    CONJUGATE_SYMPLECTIC: "conjugate-symplectic",
+}
+_INFINITY = "oo"
+_SHOWN_TERMS = 10
+_SHORT = 10  # digits of the decimal beside an exact value
+
+
+class _Property(NamedTuple):
+    label: str
+    data: dict[str, Any]
+    shown: Line
+
+
+def analysis_report(analyses: list[tuple[str, Analysis]], digits: int | None) -> Report:
+    described = [_Description(analysis, Precision(analysis.rounded, digits)) for _, analysis in analyses]
+
+    def data() -> dict[str, Any]:
+        results = [
+            {"file": file, "name": analysis.definition.name, **one.data()}
+            for (file, analysis), one in zip(analyses, described, strict=True)
+        ]
+        return report_data("analyze", **(results[0] if len(results) == 1 else {}), results=results)
+
+    def blocks() -> list[Block]:
+        return described[0].blocks() if len(described) == 1 else _comparison(described)
+
+    names = [analysis.definition.name for _, analysis in analyses]
+    return Report(f"Properties of {names[0] if len(names) == 1 else f'{len(names)} methods'}", data, blocks)
+
+
+def _comparison(described: "list[_Description]") -> list[Block]:
+    columns = [{one.label: one.shown for one in description.properties()} for description in described]
+    labels = dict.fromkeys(label for column in sorted(columns, key=len, reverse=True) for label in column)
+    rows = [
+        [label, *(column.get(label, "-") for column in columns)]
+        for label in labels
+        if "function" not in label
+    ]
+    functions: list[Line] = [
+        [f"{description.analysis.definition.name}, {label}: ", shown]
+        for description, column in zip(described, columns, strict=True)
+        for label, shown in column.items()
+        if "function" in label and isinstance(shown, Math)
+    ]
+    blocks: list[Block] = [Table(["property", *(one.analysis.definition.name for one in described)], rows)]
+    notes = [
+        f"{one.analysis.definition.name}: {plain_text(note)}" for one in described for note in one.notes()
+    ]
+    return blocks + [Paragraph(lines) for lines in (functions, notes) if lines]
+
+
+class _Description:
+    def __init__(self, analysis: Analysis, precision: Precision) -> None:
+        self.analysis, self._precision = analysis, precision
+        self._notation = TreeNotation(analysis.order.table)
+
+    def data(self) -> dict[str, Any]:
+        analysis = self.analysis
+        properties: dict[str, Any] = {key: value for one in self._whole() for key, value in one.data.items()}
+        if analysis.error:
+            properties["leading_error_terms"] = [
+                self._notation.data(tree) | {"coefficient": self._precision.for_json(value)}
+                for tree, value in analysis.error.terms
+            ]
+        parts = [{key: value for one in part for key, value in one.data.items()} for part in self._parts()]
+        return self._precision.data() | {"properties": properties | ({"parts": parts} if parts else {})}
+
+    def properties(self) -> list[_Property]:
+        parts = [
+            one._replace(label=f"part {k}: {one.label}")
+            for k, part in enumerate(self._parts(), 1)
+            for one in part
+        ]
+        return [*self._whole(), *parts]
+
+    def notes(self) -> list[Line]:
+        analysis, notes = self.analysis, self._precision.notes()
+        if analysis.is_flow_of_field:
+            notes.append("The input is a field. These are the properties of its exact flow.")
+        if any(part.verdicts is None for part in analysis.stability):
+            notes.append("Stability depends on the parameters: give them values with --set.")
+        if analysis.definition.method.kind.colors > 1:
+            notes.append(
+                "Additive problems have parts that are each Hamiltonian. Partitioned ones have any H(q, p), with q "
+                "moved by part 1 and p by part 2. Separable ones have H = T(p) + U(q); second-order ones, T = p²/2."
+            )
+        return notes
+
+    def blocks(self) -> list[Block]:
+        analysis, table = self.analysis, self.analysis.order.table
+        blocks = [
+            *tableau_blocks(analysis.definition),
+            Table(["property", "value"], [[p.label, p.shown] for p in self.properties()]),
+        ]
+        if analysis.error and analysis.error.terms:
+            rows: list[list[Line]] = [
+                [
+                    Drawing(self._notation, tree),
+                    self._number(value._replace(value=value.value / table.symmetry[tree])),
+                ]
+                for tree, value in analysis.error.terms[:_SHOWN_TERMS]
+            ]
+            header: list[Line] = ["tree", Math("(u - 1/γ)/σ", r"(u - 1/\gamma)/\sigma")]
+            blocks += [
+                Heading(f"Largest error terms, of order {analysis.order.value + 1}"),
+                Table(header, rows),
+            ]
+        return blocks + [Paragraph(notes) for notes in [self.notes()] if notes]
+
+    def _number(self, number: Settled) -> Line:
+        """An irrational or long exact value has its decimal beside it."""
+        exact = Formula(self._precision.product(number))
+        if (
+            exact.product.digits
+            or free_names([number.value])
+            or (isinstance(number.value, fmpq) and len(exact.text) < 8)
+        ):
+            return exact
+        approximate = formula(number.value, _SHORT)
+        return [exact, " ≈ ", approximate] if len(exact.text) < 40 else approximate
+
+    def _bound(self, key: str, label: str, bound: Bound) -> _Property:
+        if bound is None:
+            return _Property(label, {key: _INFINITY}, "unbounded")
+        return _Property(label, {key: self._precision.for_json(bound)}, self._number(bound))
+
+    def _whole(self) -> Iterator[_Property]:
+        analysis = self.analysis
+        yield from _plain("shape", analysis.shape)
+        if analysis.structure:
+            yield from _plain("first_same_as_last", analysis.structure.first_same_as_last)
+            yield from _plain("stiffly_accurate", analysis.structure.stiffly_accurate)
+            yield from _plain("stage_order", analysis.structure.stage_order)
+        order, effective = analysis.order, analysis.effective_order
+        yield _Property(
+            "order",
+            order_data(order, "order") | {"exact": order.exact},
+            accuracy(order).removeprefix("order "),
+        )
+        reach = order._replace(value=effective.order, is_lower_bound=effective.status == CHECKED)
+        yield _Property("effective order", order_data(reach, "effective_order"), order_number(reach))
+        if analysis.error:
+            yield self._bound("principal_error_norm", "principal error norm", analysis.error.norm)
+        if len(analysis.stability) == 1:
+            yield from self._stability(analysis.stability[0])
+        for quality, reaches in analysis.geometry.items():
+            yield from self._geometry(quality, reaches)
+
+    def _parts(self) -> list[list[_Property]]:
+        analysis = self.analysis
+        shapes = analysis.part_shapes or [None] * len(analysis.stability)
+        parts = [
+            [*_plain("shape", s), *self._stability(part)]
+            for s, part in zip(shapes, analysis.stability, strict=False)
+        ]
+        return parts if len(parts) > 1 else []
+
+    def _stability(self, stability: Stability) -> Iterator[_Property]:
+        unknown = next(
+            name for name in ("z", "w", "z_0_") if name not in self.analysis.definition.method.parameters()
+        )
+        top, bottom = (
+            series_in(unknown, list(map(self._precision.product, side))) for side in stability.function
+        )
+        if len(stability.function[1]) > 1:
+            top = Product(
+                fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),)
+            )
+        yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
+        if verdicts := stability.verdicts:
+            yield from _plain("a_stable", verdicts.a_stable, "A-stable")
+            yield from _plain("l_stable", verdicts.l_stable, "L-stable")
+            yield self._bound("real_stability_interval", "real stability interval", verdicts.real_interval)
+            yield self._bound(
+                "imaginary_stability_interval", "imaginary stability interval", verdicts.imaginary_interval
+            )
+        if stability.has_ssp:
+            yield self._bound("ssp_coefficient", "SSP coefficient", stability.ssp_coefficient)
+
+    def _geometry(self, quality: str, reaches: list[Reach]) -> Iterator[_Property]:
+        is_colored = self.analysis.definition.method.kind.colors > 1
+        listed = [
+            {
+                "order": _INFINITY if reach.status == PROVED else reach.order,
+                "status": reach.status,
+                "problem": "additive" if is_colored and reach.problem == GENERAL else reach.problem,
+            }
+            for reach in reaches
+        ]
+        data = {f"{quality}_{key}": value for key, value in listed[0].items()}
+        data |= {f"{quality}_by_problem": listed} if len(listed) > 1 else {}
+        for reach, named in zip(reaches, listed, strict=True):
+            words = {
+                PROVED: "proved for every order" + ", up to rounding" * self.analysis.rounded,
+                CHECKED: f"holds as far as checked (order {reach.order})",
+                FAILS: f"to order {reach.order}; fails at order {reach.order + 1}",
+            }[reach.status]
+            where = f", {named['problem']} problems" if is_colored and quality != SYMMETRIC else ""
+            yield _Property(_QUALITIES[quality] + where, data, words)
+
+
+def _plain(key: str, value: bool | int | str | None, label: str = "") -> Iterator[_Property]:
+    if value is not None:
+        shown = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+        yield _Property(label or key.replace("_", " "), {key: value}, shown)

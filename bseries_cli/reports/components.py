@@ -1,0 +1,150 @@
+"""The report of a series on one ODE: a formula for each variable, or a function in a programming language."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.noise import Samples, Settled, settle
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.base import Number, Vector, is_zero
+from bseries_cli.core.numbers.functions import substitute
+from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.numbers.symbols import Symbol, free_names
+from bseries_cli.core.odes.formulas import Formulas
+from bseries_cli.core.odes.ode import Ode
+from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, formula, joined, report_data
+from bseries_cli.reports.expansions import Subject
+from bseries_cli.reports.formulas.code import LANGUAGES, Program
+from bseries_cli.reports.formulas.latex import LATEX
+from bseries_cli.reports.formulas.layout import Product, Sum, as_product
+from bseries_cli.reports.precision import Precision
+
+_FUNCTION_NAMES = {"modified": "modified_field", "modifying": "modifying_field"}
+
+
+class Components:
+    def __init__(
+        self,
+        subject: Subject,
+        samples: Samples[Formulas],
+        ode: Ode,
+        point: Mapping[Symbol, Number],
+        digits: int | None,
+    ) -> None:
+        self._subject, self._samples, self._ode, self._point = subject, samples, ode, point
+        self._precision = Precision(len(samples) > 1, digits)
+        self._empty, self._truncation = samples[0].empty, len(samples[0].whole[0])
+        self._is_field = is_zero(self._empty)
+        self._shift = subject.shift(self._is_field)
+        self.title = f"{subject.title} on {ode.name}"
+        self._whole = self._by_power([one.whole for one in samples], with_start=not self._is_field)
+
+    def _by_power(self, samples: Samples[list[Vector]], with_start: bool) -> list[dict[int, Settled]]:
+        """For each variable, its terms by their power of h."""
+        result = []
+        for name, *rows in zip(self._ode.variables, *samples, strict=True):
+            terms = {0: Settled(self._at_point(self._empty * variable(name)))} if with_start else {}
+            for power, values in enumerate(zip(*rows, strict=True), 1 - self._shift):
+                terms[power] = settle(list(map(self._at_point, values)))
+            result.append(terms)
+        return result
+
+    def _at_point(self, value: Number) -> Number:
+        try:
+            return substitute(value, self._point) if self._point else value
+        except ZeroDivisionError:
+            raise BSeriesError("--at: the formulas divide by zero at this point") from None
+        except BSeriesError as error:
+            raise BSeriesError(f"--at: the formulas have no real value at this point: {error}") from None
+
+    def report(self) -> Report:
+        return Report(self.title, self._data, self._blocks)
+
+    def _listed(self, components: list[dict[int, Settled]]) -> list[dict[str, Any]]:
+        return [
+            {
+                "variable": name,
+                "terms": [{"power": k, "expression": self._precision.for_json(v)} for k, v in terms.items()],
+            }
+            for name, terms in zip(self._ode.variables, components, strict=True)
+        ]
+
+    def _data(self) -> dict[str, Any]:
+        data = self._subject.data(self._is_field, self._truncation) | self._precision.data()
+        data |= {
+            "empty": formula(self._empty).sympy,
+            "ode": self._ode.name,
+            "step_symbol": self._subject.step,
+        }
+        if self._point:
+            data["at"] = {symbol.name: formula(value).sympy for symbol, value in self._point.items()}
+        data["components"] = self._listed(self._whole)
+        if parts := list(zip(*(one.parts for one in self._samples), strict=True)):
+            data["parts"] = [
+                {"part": k, "components": self._listed(self._by_power(part, False))}
+                for k, part in enumerate(parts, 1)
+            ]
+        return report_data(self._subject.command, **data)
+
+    def _blocks(self) -> list[Block]:
+        subject, remarks = self._subject, list[Line]()
+        if self._point:
+            values = [(symbol.name, formula(value)) for symbol, value in self._point.items()]
+            equations = [Math(f"{name} = {v.text}", f"{LATEX.name(name)} = {v.latex}") for name, v in values]
+            remarks.append(["Evaluated at ", *joined(equations), "."])
+        blocks = subject.opening(self._precision, remarks)
+        for name, terms in zip(self._ode.variables, self._whole, strict=True):
+            groups = [subject.group(power, [(product, None)]) for power, product in self._products(terms)]
+            blocks.append(
+                Expansion(
+                    self._left(name), groups, subject.remainder(self._truncation + 1 - self._shift), False
+                )
+            )
+        return blocks
+
+    def _products(self, terms: dict[int, Settled]) -> list[tuple[int, Product]]:
+        return [
+            (power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value)
+        ]
+
+    def _left(self, name: str) -> Math:
+        latex = LATEX.name(name)
+        if self._subject.is_error:
+            return Math(f"error in {name}", rf"\operatorname{{err}}({latex})")
+        if self._is_field:
+            return Math(f"{name}'", f"{latex}'")
+        return Math(f"{name}⁺", f"{latex}^{{+}}")
+
+    def program(self, language: str) -> dict[str, Any]:
+        """What the templates in templates/code need."""
+        ode, step = self._ode, self._subject.step
+        rows = [
+            [product.times(step, power) for power, product in self._products(terms)] for terms in self._whole
+        ]
+        results = [as_product(Sum(tuple(row))) if row else Product(fmpq(0)) for row in rows]
+        used = free_names(one.value for terms in self._whole for one in terms.values())
+        parameters = sorted(
+            {*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)}
+        )
+        time = ode.time or next(
+            name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
+        )
+        program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time], results)
+        names = program.identifiers
+        function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
+        own = {
+            key: program.fresh(name)
+            for key, name in (("function", function), ("state", "y"), ("result", "out"))
+        }
+        expressions = [program.formula(result) for result in results]
+        return own | {
+            "title": self.title,
+            "truncation": self._truncation,
+            "time": names[time],
+            "step": names[step],
+            "variables": [names[name] for name in ode.variables],
+            "parameters": [names[name] for name in parameters],
+            "statements": program.statements,
+            "expressions": expressions,
+        }

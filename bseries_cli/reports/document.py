@@ -1,0 +1,171 @@
+"""What a report for people is made of. Each format's templates know these pieces, and nothing about methods."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.reports.formulas.latex import LATEX
+from bseries_cli.reports.formulas.layout import Product, tidy
+from bseries_cli.reports.formulas.linear import SYMPY, TEXT
+
+
+class Math:
+    """Mathematics, in both spellings."""
+
+    is_tree = False
+
+    def __init__(self, text: str, latex: str) -> None:
+        self._text, self._latex = text, latex
+
+    @property
+    def text(self) -> str:
+        return self._text
+
+    @property
+    def latex(self) -> str:
+        return self._latex
+
+
+class Formula(Math):
+    """A number or an expression, written only when a format asks. As a `factor`, a sum is in brackets."""
+
+    def __init__(self, product: Product, *, factor: bool = False) -> None:
+        self.product, self._factor = product, factor
+
+    @property
+    def text(self) -> str:
+        return TEXT.product(self.product) if self._factor else TEXT.formula(self.product)
+
+    @property
+    def latex(self) -> str:
+        return LATEX.product(self.product) if self._factor else LATEX.formula(self.product)
+
+    @property
+    def sympy(self) -> str:
+        return SYMPY.formula(self.product)
+
+
+def formula(number: Number, digits: int | None = None) -> Formula:
+    return Formula(tidy(number, digits))
+
+
+class Code(NamedTuple):
+    """A file name, a key, or anything else that is typed."""
+
+    code: str
+
+
+Run: TypeAlias = str | Math | Code
+Line: TypeAlias = Run | Sequence[Run]
+
+
+class Heading(NamedTuple):
+    line: Line
+
+
+class Paragraph(NamedTuple):
+    """Sentences. Plain text gives each a line of its own."""
+
+    lines: Sequence[Line]
+
+
+class Items(NamedTuple):
+    lines: Sequence[Line]
+
+
+class Table(NamedTuple):
+    header: Sequence[Line]
+    rows: Sequence[Sequence[Line]]
+
+
+class Tableau(NamedTuple):
+    """Labelled rows of numbers, in bands that rules separate."""
+
+    caption: str
+    bands: Sequence[Sequence[tuple[Math | None, Sequence[Math | None]]]]
+    entries: Sequence[Math]  # the non-zero numbers as equations, for when the array is too wide
+
+
+class Term(NamedTuple):
+    product: Product
+    power: Formula  # of h
+    tree: Math | None = None
+
+    @property
+    def negative(self) -> bool:
+        return self.product.coefficient < 0
+
+    @property
+    def signed(self) -> Formula:
+        return Formula(self.product)
+
+    @property
+    def factor(self) -> Formula:
+        return Formula(self.product.unsigned(), factor=True)
+
+    @property
+    def scaled(self) -> Formula:
+        """The factor with the power of h in it."""
+        factors = self.power.product.factors + self.product.factors
+        return Formula(self.product.unsigned()._replace(factors=factors), factor=True)
+
+
+class Group(NamedTuple):
+    """The terms with one power of h."""
+
+    power: Math
+    terms: Sequence[Term]
+
+
+class Expansion(NamedTuple):
+    """An equation: left = Σ groups + remainder. Its terms either all have trees, or none has."""
+
+    left: Math
+    groups: Sequence[Group]
+    remainder: Math
+    has_trees: bool
+
+
+Block: TypeAlias = Heading | Paragraph | Items | Table | Tableau | Expansion
+
+
+class Rows(NamedTuple):
+    """A long list in a report's data, made while it is written."""
+
+    rows: Callable[[], Iterable[dict[str, Any]]]
+
+
+class Report(NamedTuple):
+    title: str
+    data: Callable[[], dict[str, Any]]  # the JSON
+    blocks: Callable[[], list[Block]]
+
+
+def report_data(command: str, **values: Any) -> dict[str, Any]:
+    return {"schema": 1, "command": command, **values}
+
+
+def joined(runs: Iterable[Run], separator: str = ", ") -> list[Run]:
+    return [piece for run in runs for piece in (separator, run)][1:]
+
+
+def runs_of(line: Line) -> Sequence[Run]:
+    return [line] if isinstance(line, str | Math | Code) else line
+
+
+def plain_text(line: Line) -> str:
+    return "".join(
+        run if isinstance(run, str) else run.code if isinstance(run, Code) else run.text
+        for run in runs_of(line)
+    )
+
+
+def frozen(value: Any) -> Any:
+    """Blocks with each formula written out, so that they can be sent to another process."""
+    if isinstance(value, Formula):
+        return Math(value.text, value.latex)
+    if isinstance(value, list):
+        return list(map(frozen, value))
+    return (
+        type(value)(*map(frozen, value)) if isinstance(value, Heading | Paragraph | Items | Table) else value
+    )

@@ -1,0 +1,133 @@
+"""Formulas on one line: for reading in a terminal, and for SymPy's parser."""
+
+import re
+import unicodedata
+from functools import cache
+
+from flint import fmpq
+
+from bseries_cli.core.numbers.approximation import significand
+from bseries_cli.core.numbers.symbols import POWER
+from bseries_cli.reports.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
+
+_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SAFE_IN_SYMPY = re.compile(r"pi|(?:[a-zA-DF-HJ-MPRT-Z]|alpha|delta|theta|mu|omega)[0-9_]*")
+
+
+def superscript(number: object) -> str:
+    return str(number).translate(_SUPERSCRIPTS)
+
+
+def subscript(number: int) -> str:
+    return str(number).translate(_SUBSCRIPTS)
+
+
+def decimal(value: fmpq, digits: int) -> str:
+    """The value to so many significant digits, without trailing zeros."""
+    if not value:
+        return "0"
+    whole, exponent = significand(abs(value), digits)
+    text, point = str(whole).rstrip("0"), digits + exponent
+    if not -4 < point <= max(digits, 6):
+        text = f"{text[0]}.{text[1:] or 0}e{point - 1}"
+    elif point <= 0:
+        text = f"0.{'0' * -point}{text}"
+    else:
+        text = f"{text[:point].ljust(point, '0')}.{text[point:]}".rstrip(".")
+    return f"-{text}" if value < 0 else text
+
+
+class Writer:
+    """Writes `2 h² q/(3 (p + q))`. Subclasses change the pieces."""
+
+    times = " "
+
+    def formula(self, product: Product) -> str:
+        return self.sum(base) if isinstance(base := as_base(product), Sum) else self.product(product)
+
+    def sum(self, base: Sum) -> str:
+        first, *others = base.terms
+        rest = (f" {'-' if term.coefficient < 0 else '+'} {self.product(term.unsigned())}" for term in others)
+        return self.product(first) + "".join(rest)
+
+    def product(self, product: Product) -> str:
+        """As a factor or a term: a sum is in brackets."""
+        size = abs(product.coefficient)
+        top, bottom = (decimal(size, product.digits), "1") if product.digits else (str(size.p), str(size.q))
+        above = [factor for factor in product.factors if factor[1] > 0]
+        below = [(base, -exponent) for base, exponent in product.factors if exponent < 0]
+        return "-" * (product.coefficient < 0) + self.quotient(top, above, bottom, below)
+
+    def quotient(self, top: str, above: list[Factor], bottom: str, below: list[Factor]) -> str:
+        numerator, denominator = self.pieces(top, above), self.pieces(bottom, below)
+        text = self.times.join(numerator or ["1"])
+        if len(denominator) > 1:
+            return f"{text}/({self.times.join(denominator)})"
+        return "/".join([text, *denominator])
+
+    def pieces(self, number: str, factors: list[Factor]) -> list[str]:
+        return [self.number(number)] * (number != "1") + [self.power(*factor) for factor in factors]
+
+    def number(self, text: str) -> str:
+        return text
+
+    def power(self, base: Base, exponent: fmpq) -> str:
+        if exponent == fmpq(1, 2):
+            return f"sqrt({self.formula(as_product(base))})"
+        if exponent == 1:
+            return self.base(base)
+        is_power = isinstance(base, Call) and base.function == POWER
+        return self.raised(f"({self.base(base)})" if is_power else self.base(base), str(exponent))
+
+    def raised(self, base: str, exponent: str) -> str:
+        if exponent.isdecimal():
+            return base + superscript(exponent)
+        return f"{base}^{exponent}" if exponent.isalpha() else f"{base}^({exponent})"
+
+    def base(self, base: Base) -> str:
+        if isinstance(base, str):
+            return self.name(base)
+        if isinstance(base, Call):
+            if base.function == POWER:
+                return self.raised(self.base(as_base(base.arguments[0])), self.formula(base.arguments[1]))
+            return self.call(base.function, self.formula(base.arguments[0]))
+        text = self.sum(base) if isinstance(base, Sum) else self.formula(base)
+        return text if text.isdecimal() else self.bracketed(text)
+
+    def bracketed(self, text: str) -> str:
+        return f"({text})"
+
+    def call(self, function: str, argument: str) -> str:
+        return function + self.bracketed(argument)
+
+    def name(self, name: str) -> str:
+        return name
+
+
+class _SympyWriter(Writer):
+    times = "*"
+
+    def raised(self, base: str, exponent: str) -> str:
+        return f"{base}**{exponent}" if exponent.isalnum() else f"{base}**({exponent})"
+
+    def name(self, name: str) -> str:
+        return _sympy_name(name)
+
+
+@cache
+def _sympy_name(name: str) -> str:
+    """SymPy's parser takes `gamma`, `E` or `lambda` for something else, and reads Symbol('gamma') as meant."""
+    if _SAFE_IN_SYMPY.fullmatch(name):
+        return name
+    import builtins
+    import keyword
+
+    import sympy
+
+    taken = keyword.iskeyword(name) or hasattr(sympy, name) or hasattr(builtins, name)
+    changed_by_python = not name.isidentifier() or unicodedata.normalize("NFKC", name) != name
+    return f"Symbol('{name}')" if taken or changed_by_python else name
+
+
+TEXT, SYMPY = Writer(), _SympyWriter()

@@ -1,0 +1,49 @@
+"""How many digits a computed number is shown with."""
+
+from typing import NamedTuple
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.noise import FINEST_DIGITS, Samples, Settled, settle
+from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.rational_functions import unified
+from bseries_cli.reports.document import Line
+from bseries_cli.reports.formulas.layout import SHOWN_DIGITS, Product, tidy
+from bseries_cli.reports.formulas.linear import SYMPY
+
+
+class Precision(NamedTuple):
+    rounded: bool = False
+    digits: int | None = None  # of --digits
+
+    def product(self, number: Settled, divisor: int = 1) -> Product:
+        digits = self.digits
+        if number.digits:
+            digits = min(self.digits, FINEST_DIGITS) if self.digits else min(number.digits, SHOWN_DIGITS)
+        return tidy(number.value / divisor if divisor > 1 else number.value, digits)
+
+    def for_json(self, number: Settled) -> str:
+        if isinstance(number.value, fmpq) and not (number.digits or self.digits):
+            return str(number.value)
+        return SYMPY.formula(self.product(number))
+
+    def data(self) -> dict[str, bool]:
+        return {"rounded": self.rounded or self.digits is not None}
+
+    def notes(self) -> list[Line]:
+        notes: list[Line] = []
+        if self.rounded:
+            notes.append(
+                "The coefficients of the input are rounded. This was computed in high precision and is shown in "
+                "decimals; terms that are only rounding noise are left out."
+            )
+        if self.digits:
+            notes.append(f"Numbers are shown to {self.digits} significant digits.")
+        return notes
+
+
+def settled(samples: Samples[Vector]) -> list[Settled]:
+    """The numbers of a result without their noise, and all in the same surds."""
+    if len(samples) == 1:
+        return list(map(Settled, unified(samples[0])))
+    return list(map(settle, zip(*samples, strict=True)))

@@ -1,0 +1,76 @@
+"""The report of a series, tree by tree."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bseries_cli.core.accuracy.noise import Samples, Settled
+from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.progress import tracked
+from bseries_cli.core.series import Series
+from bseries_cli.core.tree_kinds import GENERAL
+from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, Rows, report_data
+from bseries_cli.reports.expansions import Subject
+from bseries_cli.reports.formulas.latex import LATEX
+from bseries_cli.reports.precision import Precision, settled
+from bseries_cli.reports.tree_notation import Drawing, TreeNotation
+from bseries_cli.reports.wording import PROBLEM_NAMES
+
+_CONVENTION: Line = [
+    "Each term shows the whole factor ",
+    Math("u(τ)/σ(τ)", r"u(\tau)/\sigma(\tau)"),
+    " of its elementary differential; terms that are zero are left out.",
+]
+
+
+def series_report(subject: Subject, samples: Samples[Series], digits: int | None) -> Report:
+    series, precision = samples[0], Precision(len(samples) > 1, digits)
+    table, notation = series.table, TreeNotation(series.table)
+    coefficients = settled([one.coefficients for one in samples])
+
+    def terms() -> Iterator[dict[str, Any]]:
+        for tree in tracked(range(len(coefficients)), "writing"):
+            term = notation.data(tree)
+            term["coefficient"] = precision.for_json(coefficients[tree])
+            yield term
+
+    def data() -> dict[str, Any]:
+        head = subject.data(series.is_field, series.truncation) | precision.data()
+        if table.kind.colors > 1:
+            head |= {"color_count": table.kind.colors, "problem": table.kind.problem}
+        head["parameters"] = free_names([series.empty, *series.coefficients])
+        return report_data(
+            subject.command, **head, empty=precision.for_json(Settled(series.empty)), terms=Rows(terms)
+        )
+
+    def blocks() -> list[Block]:
+        remarks: list[Line] = [_CONVENTION]
+        if table.kind.colors > 1:
+            remarks.append(["A node of colour k stands for ", Math("fₖ", "f_k"), ", part k of the ODE."])
+        if table.kind.problem != GENERAL:
+            remarks.append(f"Only the trees that occur on {PROBLEM_NAMES[table.kind.problem]}, are listed.")
+        return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
+
+    return Report(subject.title, data, blocks)
+
+
+def expansion(
+    subject: Subject, series: Series, coefficients: list[Settled], precision: Precision
+) -> Expansion:
+    table, notation, shift = series.table, TreeNotation(series.table), subject.shift(series.is_field)
+    groups = (
+        []
+        if series.is_field
+        else [subject.group(0, [(precision.product(Settled(series.empty)), Math("y", "y"))])]
+    )
+    for order in range(1, series.truncation + 1):
+        trees = [tree for tree in table.of_order(order) if not is_zero(coefficients[tree].value)]
+        terms = [(precision.product(coefficients[t], table.symmetry[t]), Drawing(notation, t)) for t in trees]
+        if terms:
+            groups.append(subject.group(order - shift, terms))
+    step = LATEX.name(subject.step)
+    if subject.is_error:
+        left = Math("y₁ - y_exact", r"y_1 - y_{\mathrm{exact}}")
+    else:
+        left = Math(f"f_{subject.step}", f"f_{{{step}}}") if series.is_field else Math("y₁", "y_1")
+    return Expansion(left, groups, subject.remainder(series.truncation + 1 - shift), has_trees=True)

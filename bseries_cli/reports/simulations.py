@@ -1,0 +1,77 @@
+"""The report of `simulate`."""
+
+import math
+from typing import Any
+
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.simulation.experiment import REFERENCE, Experiment, Run
+from bseries_cli.reports.document import Block, Line, Paragraph, Report, Table, report_data
+
+
+def _largest(values: Array) -> float | None:
+    largest = float(abs(values).max())
+    return largest if math.isfinite(largest) else None
+
+
+def _run_data(run: Run) -> dict[str, Any]:
+    path = run.trajectory
+    data: dict[str, Any] = {"role": run.role, "order": run.order, "label": run.label}
+    data |= {"final_time": float(path.times[-1]), "final_state": path.states[-1].tolist()}
+    if run.role != REFERENCE:
+        data |= {
+            "max_error": _largest(run.error),
+            "final_error": _largest(run.error[-1:]) if len(run.error) == len(path.times) else None,
+        }
+    if run.from_method is not None:
+        data["max_distance_from_method"] = _largest(run.from_method)
+    data["drift"] = {name: _largest(drift) for name, drift in run.drifts.items()}
+    return data | {"failure": path.failure._asdict() if path.failure else None}
+
+
+def failure_notes(experiment: Experiment) -> list[str]:
+    failures = [(run.label, run.trajectory.failure) for run in experiment.runs]
+    return [
+        f"The {label} stopped at t = {failure.time:.6g}: {failure.reason}."
+        for label, failure in failures
+        if failure
+    ]
+
+
+def simulation_report(title: str, experiment: Experiment, step: float, steps: int) -> Report:
+    ode, runs = experiment.ode, [_run_data(run) for run in experiment.runs]
+    data = report_data(
+        "simulate",
+        name=title,
+        ode=ode.name,
+        variables=ode.variables,
+        step=step,
+        steps=steps,
+        until=step * steps,
+        runs=runs,
+    )
+    columns = {"max_error": "largest error", "final_error": "final error"}
+    if any("max_distance_from_method" in run for run in runs):
+        columns["max_distance_from_method"] = "distance from method"
+
+    def blocks() -> list[Block]:
+        rows = [
+            [
+                run["label"],
+                *(
+                    "-" if value is None else f"{value:.2e}"
+                    for value in [*map(run.get, columns), *run["drift"].values()]
+                ),
+            ]
+            for run in runs
+        ]
+        notes: list[Line] = [
+            f"{steps:,} steps of {step:g}, until t = {step * steps:g}.",
+            "Errors are Euclidean distances from the accurate solution. A drift is an invariant's largest change.",
+            *failure_notes(experiment),
+        ]
+        return [
+            Table(["run", *columns.values(), *(f"drift of {name}" for name in ode.invariants)], rows),
+            Paragraph(notes),
+        ]
+
+    return Report(title, lambda: data, blocks)

@@ -1,0 +1,3 @@
+name: Exact flow
+description: The solution of the ODE itself.
+kind: exact

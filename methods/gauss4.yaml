@@ -1,0 +1,10 @@
+name: Gauss 4
+description: Collocation at two Gauss points.
+kind: rk
+order: 4
+let:
+  r: sqrt(3)/6
+A:
+  - [1/4, 1/4 - r]
+  - [1/4 + r, 1/4]
+b: [1/2, 1/2]
