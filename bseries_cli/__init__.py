@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bseries_cli.core.errors import BSeriesError
-    from bseries_cli.library.laws import (
-        adjoint,
-        compose,
-        inverse,
-        modified_equation,
-        modifying_integrator,
-        substitute,
-    )
+    from bseries_cli.library.laws import adjoint, compose, inverse, modified_equation, modifying_integrator, substitute
     from bseries_cli.library.methods import Method, OrderCheck, check_order, load_method, make_method
     from bseries_cli.library.series import Series, Tree, series_from_rule
 

@@ -13,9 +13,7 @@ from bseries_cli.reports.analyses import analysis_report
 
 @click.command()
 @options.method_argument("methods", nargs=-1, required=True, metavar="METHOD...")
-@options.order_option(
-    "Check the geometric properties through order N. Default: 8, or two above the method's order."
-)
+@options.order_option("Check the geometric properties through order N. Default: 8, or two above the method's order.")
 @options.plot
 @options.loading
 @options.precision
@@ -36,9 +34,7 @@ def analyze(methods: tuple[str, ...], order: int | None, plot: str | None, **set
     definitions = [inputs.method(name) for name in methods]
     inputs.finish()
     with progress_bar():
-        results = [
-            analysis.analyze(one, order, settings["max_trees"], settings["exact"]) for one in definitions
-        ]
+        results = [analysis.analyze(one, order, settings["max_trees"], settings["exact"]) for one in definitions]
     if picture:
         from bseries_cli.reports.plots import stability_plot
 
@@ -51,9 +47,7 @@ def _regions(results: list[analysis.Analysis]) -> list[tuple[str, analysis.Stabi
     for result in results:
         name, parts = result.definition.name, result.stability
         if not parts:
-            raise BSeriesError(
-                f"--plot: {name} has no stability function, since y' = λy does not suit its family"
-            )
+            raise BSeriesError(f"--plot: {name} has no stability function, since y' = λy does not suit its family")
         if any(part.verdicts is None for part in parts):
             raise BSeriesError(
                 f"--plot: the stability of {name} depends on its parameters. Give them values with --set"

@@ -18,9 +18,7 @@ from bseries_cli.reports.formulas.layout import SHOWN_DIGITS
 
 @click.command()
 @options.method_argument("methods", nargs=-1, required=True, metavar="METHOD METHOD...")
-@click.option(
-    "--steps", metavar="S1,S2,...", help="Each method's share of h. Default: equal shares that sum to 1."
-)
+@click.option("--steps", metavar="S1,S2,...", help="Each method's share of h. Default: equal shares that sum to 1.")
 @options.series
 def compose(methods: tuple[str, ...], steps: str | None, **settings: Any) -> None:
     """Methods applied from left to right, and the order of the result.
@@ -52,7 +50,5 @@ def compose(methods: tuple[str, ...], steps: str | None, **settings: Any) -> Non
     if whole.method.empty == ONE:
         with progress_bar():
             tolerance = 0.0 if settings["exact"] else fitting_tolerance(whole, job.span)
-            job.order_of_accuracy = find_order(
-                whole.method, tolerance, span=job.span, max_trees=settings["max_trees"]
-            )
+            job.order_of_accuracy = find_order(whole.method, tolerance, span=job.span, max_trees=settings["max_trees"])
     job.run(f"Composition of {whole.name}", operations.series, [whole])

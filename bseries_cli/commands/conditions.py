@@ -21,15 +21,11 @@ from bseries_cli.reports.wording import counted
 @options.method_argument(required=False)
 @options.order_option("The conditions for order N. Default: 4, or one more than METHOD has.")
 @click.option(
-    "--kind",
-    type=click.Choice(["rk", "ark", "rosenbrock"]),
-    help="The family. Default: rk, or ark with --parts.",
+    "--kind", type=click.Choice(["rk", "ark", "rosenbrock"]), help="The family. Default: rk, or ark with --parts."
 )
 @options.colors
 @options.problem
-@click.option(
-    "--stages", type=click.IntRange(1, 40), metavar="S", help="Write polynomial equations for S stages."
-)
+@click.option("--stages", type=click.IntRange(1, 40), metavar="S", help="Write polynomial equations for S stages.")
 @click.option("--explicit", is_flag=True, help="With --stages: let A be strictly lower triangular.")
 @options.loading
 @options.output
@@ -62,27 +58,19 @@ def _of_family(order: int, settings: dict[str, Any]) -> Report:
             raise BSeriesError("--explicit needs --stages: as sums, the conditions are the same")
         return sums_report(family, kind, order)
     if (terms := largest_condition(family, stages, explicit, order)) > UNKNOWN_TERMS:
-        raise BSeriesError(
-            f"these equations would have {terms:,} terms or more. Ask for fewer stages, or for the sums"
-        )
-    title = f"Conditions for order {order}, kind {family}, with {counted(stages, 'explicit stage' if explicit else 'stage')}"
+        raise BSeriesError(f"these equations would have {terms:,} terms or more. Ask for fewer stages, or for the sums")
+    size = counted(stages, "explicit stage" if explicit else "stage")
+    title = f"Conditions for order {order}, kind {family}, with {size}"
     return equations_report(title, unknown_method(family, stages, explicit, kind), order, 0.0, None)
 
 
 def _of_method(inputs: Inputs, name: str, order: int | None, settings: dict[str, Any]) -> Report:
-    if (
-        any(settings[key] for key in ("kind", "colors", "stages", "explicit"))
-        or settings["problem"] != GENERAL
-    ):
-        raise BSeriesError(
-            "METHOD fixes the family and the stages, so the options for those do not go with it"
-        )
+    if any(settings[key] for key in ("kind", "colors", "stages", "explicit")) or settings["problem"] != GENERAL:
+        raise BSeriesError("METHOD fixes the family and the stages, so the options for those do not go with it")
     definition = inputs.method(name)
     method, tolerance = definition.method.without_extras(), fitting_tolerance(definition)
     found = find_order(method, tolerance, max_trees=settings["max_trees"])
     order = order or found.value + 1
     require_few_trees(method.kind, order, settings["max_trees"])
     digits = min(definition.decimals.digits, 16) if definition.decimals and not found.exact else None
-    return equations_report(
-        f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits
-    )
+    return equations_report(f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits)

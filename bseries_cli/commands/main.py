@@ -52,9 +52,7 @@ class _Commands(click.Group):
             ctx.exit(PIPE_CLOSED)
 
 
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
-)
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="bseries", message="%(prog)s %(version)s")
 def main() -> None:
     """Compute with B-series, the tree-indexed expansions behind Runge-Kutta methods.

@@ -39,7 +39,5 @@ def methods(name: str | None, **settings: Any) -> None:
             f"nothing bundled is called {name}.{did_you_mean(name, folders)} `bseries methods` lists all"
         )
     if any(value for key, value in settings.items() if key != "output"):
-        raise BSeriesError(
-            "with a NAME, this prints the YAML file as it is. `bseries series` typesets the tableau"
-        )
+        raise BSeriesError("with a NAME, this prints the YAML file as it is. `bseries series` typesets the tableau")
     Output(settings | {"quiet": True}).write([bundled_source(name, folders[name]).text])

@@ -12,9 +12,7 @@ from bseries_cli.reports.orders import order_report
 
 @click.command()
 @options.method_argument("methods", nargs=-1, required=True, metavar="METHOD...")
-@click.option(
-    "--expect", type=click.IntRange(0, 1000), metavar="P", help="Fail unless the order is at least P."
-)
+@click.option("--expect", type=click.IntRange(0, 1000), metavar="P", help="Fail unless the order is at least P.")
 @click.option(
     "--tol", type=float, metavar="T", help="The largest relative residual |γu − 1| that holds. Default: 1e-9."
 )

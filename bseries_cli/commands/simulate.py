@@ -20,13 +20,9 @@ from bseries_cli.inputs.limits import SIMULATED_STEPS
 @options.ode_option(required=True, help="The ODE: a file or a bundled name.")
 @click.option("--step", required=True, metavar="H", help="The fixed step size.")
 @click.option("--until", required=True, metavar="T", help="The final time. The start is at 0.")
-@click.option(
-    "--initial", multiple=True, metavar="NAME=VALUE,...", help="Initial values, in the place of the file's."
-)
+@click.option("--initial", multiple=True, metavar="NAME=VALUE,...", help="Initial values, in the place of the file's.")
 @click.option("--modified", metavar="N,...", help="Also solve the modified equations of these orders.")
-@click.option(
-    "--modifying", metavar="N,...", help="Also run the method on its modifying fields of these orders."
-)
+@click.option("--modifying", metavar="N,...", help="Also run the method on its modifying fields of these orders.")
 @options.plot
 @options.loading
 @options.output
@@ -65,9 +61,7 @@ def simulate(method: str, ode: str, step: str, until: str, plot: str | None, **s
             ("modifying", operations.modifying_integrator),
         ):
             if orders := read_orders(settings[role], f"--{role}"):
-                request = operations.Request(
-                    operation, [samples(definition)], max(orders), settings["max_trees"]
-                )
+                request = operations.Request(operation, [samples(definition)], max(orders), settings["max_trees"])
                 field = on_ode(request, problem)[0]
                 fields += [(role, order, field) for order in orders]
         experiment = run_experiment(tableau, problem, initial, size, steps, fields)
@@ -75,10 +69,7 @@ def simulate(method: str, ode: str, step: str, until: str, plot: str | None, **s
     if picture:
         from bseries_cli.reports.plots import simulation_plot
 
-        write_file(
-            picture,
-            [simulation_plot(experiment, f"{title}, h = {float(size):g}", picture.suffix[1:].lower())],
-        )
+        write_file(picture, [simulation_plot(experiment, f"{title}, h = {float(size):g}", picture.suffix[1:].lower())])
     output.show(simulation_report(title, experiment, float(size), steps))
     for message in failure_notes(experiment) if output.format != "text" or settings["output"] else []:
         note(message)

@@ -30,7 +30,5 @@ def trees(order: int, colors: int | None, problem: str, count: bool, max_trees: 
     if not count:
         require_few_trees(kind, order, max_trees)
     elif order > COUNTED_ORDER:
-        raise BSeriesError(
-            f"--count is limited to order {COUNTED_ORDER}, where the counts have thousands of digits"
-        )
+        raise BSeriesError(f"--count is limited to order {COUNTED_ORDER}, where the counts have thousands of digits")
     output.show(counts_report(kind, order) if count else trees_report(kind, order))

@@ -50,9 +50,7 @@ class Definition:
         decimals = self.decimals
         if decimals:
             rows = {Entry("b", entry.place) for entry in decimals.entries if entry.key == "b_dense"}
-            decimals = decimals._replace(
-                entries=frozenset(e for e in decimals.entries if e.key != "b") | rows
-            )
+            decimals = decimals._replace(entries=frozenset(e for e in decimals.entries if e.key != "b") | rows)
         dense = dense.without_extras().mapped(lambda value: substitute(value, {Symbol(THETA): theta}))
         return replace(self, method=dense, decimals=decimals)
 
@@ -62,9 +60,7 @@ def composed(steps: list[tuple[Definition, Number]], own_decimals: Decimals | No
     rounded = [own_decimals] if own_decimals else []
     for k, (member, _) in enumerate(steps, 1):
         if member.decimals:
-            entries = frozenset(
-                Entry(member_key(k, entry.key), entry.place) for entry in member.decimals.entries
-            )
+            entries = frozenset(Entry(member_key(k, entry.key), entry.place) for entry in member.decimals.entries)
             rounded.append(member.decimals._replace(entries=entries))
     decimals = None
     if rounded:

@@ -32,6 +32,4 @@ def examine(verdict: Verdict, *, search: bool = True) -> Examination:
         if len(parameters) == 1 and following
         else None
     )
-    return Examination(
-        verdict, failures, diagnose(verdict) if search and not verdict.ok else None, following, better
-    )
+    return Examination(verdict, failures, diagnose(verdict) if search and not verdict.ok else None, following, better)

@@ -17,9 +17,7 @@ from bseries_cli.core.trees import TreeTable
 def require_map(empty: Number, role: str = "this") -> None:
     if not is_zero(empty - 1):
         what = "a field" if is_zero(empty) else "neither a map nor a field"
-        raise BSeriesError(
-            f"{role} needs a map (a method, whose empty-tree coefficient is 1), and got {what}"
-        )
+        raise BSeriesError(f"{role} needs a map (a method, whose empty-tree coefficient is 1), and got {what}")
 
 
 def compose(first: Series, second: Series) -> Series:
@@ -74,9 +72,7 @@ def modifying_integrator(series: Series) -> Series:
     require_general_problem(series.table.kind)
     law, exact = Substitution(series), exact_flow(series.table, series.truncation)
     for order in range(1, series.truncation + 1):
-        rows = zip(
-            exact.of_order(order), law.from_lower_orders(order), _root_weights(series, order), strict=True
-        )
+        rows = zip(exact.of_order(order), law.from_lower_orders(order), _root_weights(series, order), strict=True)
         law.accept(order, [(wanted - lower) / root for wanted, lower, root in rows])
     return Series(series.table, series.truncation, ZERO, law.field)
 

@@ -1,6 +1,7 @@
 """Canonical level sequences, the names that trees have outside the program."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.trees import TreeTable
@@ -34,7 +35,7 @@ class LevelSequences:
 def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | None = None) -> int | None:
     """The tree with these levels and colours, in any order of children; None if its kind leaves it out."""
     colors = [1] * len(levels) if colors is None else colors
-    steps_fit = all(2 <= level <= before + 1 for before, level in zip(levels, levels[1:], strict=False))
+    steps_fit = all(2 <= level <= before + 1 for before, level in pairwise(levels))
     if not levels or levels[0] != 1 or not steps_fit:
         raise BSeriesError(
             f"{list(levels)} is no level sequence: it starts with the only 1, and rises by at most 1 a step"

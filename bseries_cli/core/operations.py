@@ -54,9 +54,7 @@ def require_consistent(methods: Samples[Method], role: str, span: Number = ONE) 
     laws.require_map(methods[0].empty, role)
     if is_zero(span):
         raise BSeriesError(f"{role} needs a step that is not 0")
-    defects = for_each_sample(
-        lambda method: [value - span for value in method.series(1).coefficients], methods
-    )
+    defects = for_each_sample(lambda method: [value - span for value in method.series(1).coefficients], methods)
     for part, defect in enumerate(zip(*defects, strict=True), 1):
         if not vanishes(defect):
             weights = f"the weights of part {part}" if methods[0].kind.colors > 1 else "its weights"
@@ -76,9 +74,7 @@ def local_error(methods: Samples[Method], order: int, kind: TreeKind, span: Numb
     return for_each_sample(lambda one: one - exact, series(methods, order, kind))
 
 
-def modified_equation(
-    methods: Samples[Method], order: int, kind: TreeKind, span: Number = ONE
-) -> Samples[Series]:
+def modified_equation(methods: Samples[Method], order: int, kind: TreeKind, span: Number = ONE) -> Samples[Series]:
     """The field whose flow over span·h is the method's step."""
     require_consistent(methods, "the modified equation", span)
     fields = for_each_sample(laws.modified_equation, series(methods, order, kind))
@@ -106,8 +102,6 @@ def adjoint(methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Ser
     return for_each_sample(laws.adjoint, series(methods, order, kind))
 
 
-def substitute(
-    fields: Samples[Method], methods: Samples[Method], order: int, kind: TreeKind
-) -> Samples[Series]:
+def substitute(fields: Samples[Method], methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Series]:
     hosts = series(methods, order, kind._replace(problem=GENERAL))
     return for_each_sample(laws.substitute, series(fields, order, kind), hosts)

@@ -28,9 +28,7 @@ class BetterMember(NamedTuple):
     order: int
 
 
-def better_members(
-    method: Method, table: TreeTable, failures: list[Failure], tolerance: float
-) -> list[BetterMember]:
+def better_members(method: Method, table: TreeTable, failures: list[Failure], tolerance: float) -> list[BetterMember]:
     """The real values of a family's only parameter at which all the failing conditions hold."""
     parameter = Symbol(method.parameters()[0])
     defects = [failure.found - fmpq(1, table.density[failure.tree]) for failure in failures]
@@ -64,9 +62,7 @@ def unknown_method(family: str, size: int, explicit: bool, kind: TreeKind) -> Me
 
     def matrix(prefix: str, is_free: Callable[[int, int], bool]) -> Matrix:
         rows = range(1, size + 1)
-        return [
-            [variable(f"{prefix}{i}{separator}{j}") if is_free(i, j) else ZERO for j in rows] for i in rows
-        ]
+        return [[variable(f"{prefix}{i}{separator}{j}") if is_free(i, j) else ZERO for j in rows] for i in rows]
 
     def tableau(part: str, strictly_lower: bool) -> Arrays:
         weights = [variable(f"b{part}{i}") for i in range(1, size + 1)]
@@ -74,9 +70,7 @@ def unknown_method(family: str, size: int, explicit: bool, kind: TreeKind) -> Me
 
     method: Method
     if family == "ark":
-        method = AdditiveRungeKutta(
-            [tableau(f"{k}_", explicit) for k in range(1, kind.colors + 1)], kind.problem
-        )
+        method = AdditiveRungeKutta([tableau(f"{k}_", explicit) for k in range(1, kind.colors + 1)], kind.problem)
     elif family == "rosenbrock":
         method = Rosenbrock(tableau("", True) | {"Gamma": matrix("gamma", lambda i, j: j <= i)})
     else:

@@ -34,9 +34,7 @@ class Series:
                 f"the series holds trees through order {self.truncation} only, and order {order} is needed. "
                 "Ask for less, or compute the series to a higher order"
             )
-        return replace(
-            self, truncation=order, coefficients=self.coefficients[: len(self.table.through(order))]
-        )
+        return replace(self, truncation=order, coefficients=self.coefficients[: len(self.table.through(order))])
 
     def on(self, kind: TreeKind) -> "Series":
         """The same series on a kind from `common_kind`: with colours it ignores, or with fewer trees."""
@@ -49,9 +47,7 @@ class Series:
         """The series on all trees of its colours, with 0 for those that its class of problems leaves out."""
         table = tree_table(self.table.kind._replace(problem=GENERAL))
         coefficients = [ZERO] * len(table.through(self.truncation))
-        for tree, value in zip(
-            _sources(self.table.kind, table.kind, self.truncation), self.coefficients, strict=True
-        ):
+        for tree, value in zip(_sources(self.table.kind, table.kind, self.truncation), self.coefficients, strict=True):
             coefficients[tree] = value
         return Series(table, self.truncation, self.empty, coefficients)
 

@@ -62,7 +62,8 @@ class Substitution:
         left, right = self._table.left[tree], self._table.right[tree]
         if left == NO_TREE:
             return {tree: {tree: ONE}}
-        graft, merged = self._table.graft, self._merged
+        graft: Callable[[int, int], int] = self._table.graft
+        merged = self._merged
         result: Partitions = {}
         for component, weights in self._partitions[left].items():
             ways = [(component, graft, self._skeletons[right])]

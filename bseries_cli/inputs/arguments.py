@@ -38,9 +38,7 @@ def read_assignments(texts: Iterable[str], option: str) -> dict[str, Value]:
         for assignment in re.split(r",(?=[^,=]*=)", text):
             name, equals, expression = (piece.strip() for piece in assignment.partition("="))
             if not equals or not re.fullmatch(NAME_PATTERN, name):
-                raise BSeriesError(
-                    f"{option} takes NAME=VALUE, such as alpha=1/2, and got {quoted(assignment)}"
-                )
+                raise BSeriesError(f"{option} takes NAME=VALUE, such as alpha=1/2, and got {quoted(assignment)}")
             if name in values:
                 raise BSeriesError(f"{option} gives {name} a value twice")
             values[name] = read_value(expression, f"{option} {name}")
@@ -66,9 +64,7 @@ def read_steps(
     """The shares of `count` methods in a composition; equal ones by default."""
     shares = {Entry(f"steps[{k}].step"): text for k, text in enumerate(texts or [f"1/{count}"] * count, 1)}
     if len(shares) != count:
-        raise BSeriesError(
-            f"{label} has {len(shares)} values for {count} methods. Decimals take a point, not a comma"
-        )
+        raise BSeriesError(f"{label} has {len(shares)} values for {count} methods. Decimals take a point, not a comma")
     return read_entries(shares, settings, label)
 
 
@@ -97,13 +93,9 @@ def read_initial_values(texts: Iterable[str], ode: "Ode") -> Vector:
     """The ODE's initial values, with those that the option gives in their place."""
     given = read_assignments(texts, "--initial")
     require_known(given, ode.variables, "--initial")
-    values = dict(zip(ode.variables, ode.initial or [], strict=False)) | {
-        k: one.number for k, one in given.items()
-    }
+    values = dict(zip(ode.variables, ode.initial or [], strict=False)) | {k: one.number for k, one in given.items()}
     if missing := [name for name in ode.variables if name not in values]:
-        raise BSeriesError(
-            f"{ode.name} has no initial value for {missing[0]}. Add `initial:` to it, or give --initial"
-        )
+        raise BSeriesError(f"{ode.name} has no initial value for {missing[0]}. Add `initial:` to it, or give --initial")
     if any(free_names([one.number]) for one in given.values()):
         raise BSeriesError("--initial takes numbers, not names")
     return [values[name] for name in ode.variables]

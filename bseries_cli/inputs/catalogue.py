@@ -40,9 +40,7 @@ def resolve(name: str, note: Note, *, folder: Path = METHODS, beside: Path | Non
         raise BSeriesError(f"{label}: no such file")
     local = [entry.name for entry in (beside or Path()).glob("*") if entry.suffix in SUFFIXES]
     hint = did_you_mean(stem, [*bundled_names(folder), *local])
-    raise BSeriesError(
-        f"{label}: no such file, and no bundled {what} of that name.{hint} `bseries methods` lists them"
-    )
+    raise BSeriesError(f"{label}: no such file, and no bundled {what} of that name.{hint} `bseries methods` lists them")
 
 
 def files_under(folder: str) -> list[str]:
@@ -54,7 +52,5 @@ def files_under(folder: str) -> list[str]:
     found = []
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        found += [
-            os.path.join(parent, n) for n in names if n.lower().endswith(SUFFIXES) and not n.startswith(".")
-        ]
+        found += [os.path.join(parent, n) for n in names if n.lower().endswith(SUFFIXES) and not n.startswith(".")]
     return sorted(found)

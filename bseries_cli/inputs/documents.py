@@ -1,6 +1,7 @@
 """Parses YAML and JSON into nodes. Every scalar stays text, so `010`, `1e-3` and `no` mean what they say."""
 
 import re
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 import yaml
@@ -35,9 +36,7 @@ def _parse_json(source: Source) -> Node | None:
     import json
 
     try:
-        plain = json.loads(
-            source.text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple
-        )
+        plain = json.loads(source.text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple)
         return from_plain(plain, source)
     except RecursionError:
         Node(None, source, 1, 1).fail(f"lists are nested deeper than the limit of {limits.NESTING}")
@@ -49,11 +48,7 @@ def _without_latex_braces(text: str) -> str:
     """YAML forbids brackets inside [...], so \\frac{1}{2} becomes \\frac(1)(2), which keeps every column."""
     lines = text.split("\n")
     for number, line in enumerate(lines):
-        if (
-            "{" in line
-            and len(line) < 20_000
-            and not re.match(r"(?i)[\s-]*(name|description|source)\s*:", line)
-        ):
+        if "{" in line and len(line) < 20_000 and not re.match(r"(?i)[\s-]*(name|description|source)\s*:", line):
             line = re.sub(r"\\sqrt\[(\d+)\]", r"\\sqrt⟦\1⟧", line)
             for _ in range(limits.NESTING):
                 line, changes = re.subn(_LATEX_GROUP, r"\1(\2)", line)
@@ -75,19 +70,20 @@ def _parse_yaml(source: Source, text: str) -> Node:
     stack = [_Open(top, None, 0, 1)]
     anchors: dict[str, tuple[Node, int]] = {}
     values = aliased = 0
-    event: Any
-    for event in yaml.parse(text, _Loader):
-        if isinstance(event, yaml.CollectionEndEvent):
+    events: Iterable[Any] = yaml.parse(text, _Loader)
+    for event in events:
+        kind = type(event)
+        if kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
             closed = stack.pop()
-            if isinstance(event, yaml.MappingEndEvent):
+            if kind is yaml.MappingEndEvent:
                 closed.node.value = tuple(zip(closed.node.value[::2], closed.node.value[1::2], strict=True))
             if closed.anchor:
                 anchors[closed.anchor] = closed.node, values - closed.values_before
-        if not isinstance(event, yaml.NodeEvent):
+        if not issubclass(kind, yaml.NodeEvent):
             continue
         parent, node = stack[-1], Node([], source, event.start_mark.line + 1, event.start_mark.column + 1)
         values += 1
-        if isinstance(event, yaml.AliasEvent):
+        if kind is yaml.AliasEvent:
             if event.anchor not in anchors:
                 node.fail(f"*{event.anchor} refers to no finished &{event.anchor} above it")
             target, size = anchors[event.anchor]
@@ -97,7 +93,7 @@ def _parse_yaml(source: Source, text: str) -> Node:
             node = target
         elif event.tag not in _PLAIN_TAGS:
             node.fail(f"YAML tags are not supported: remove {event.tag}")
-        elif isinstance(event, yaml.ScalarEvent):
+        elif kind is yaml.ScalarEvent:
             node.value = None if not event.style and event.value in ("", "~", "null") else event.value
             node.column += event.style in ("'", '"')
             if event.anchor:
@@ -105,10 +101,8 @@ def _parse_yaml(source: Source, text: str) -> Node:
         else:
             siblings = parent.node.value
             is_terms = len(stack) == 2 and siblings and str(siblings[-1].value).casefold() == "terms"
-            unbounded = is_terms or isinstance(event, yaml.MappingStartEvent)
-            stack.append(
-                _Open(node, event.anchor, values, limits.YAML_VALUES if unbounded else limits.STAGES)
-            )
+            unbounded = is_terms or kind is yaml.MappingStartEvent
+            stack.append(_Open(node, event.anchor, values, limits.YAML_VALUES if unbounded else limits.STAGES))
             if len(stack) > limits.NESTING:
                 node.fail(f"lists are nested deeper than the limit of {limits.NESTING}")
         parent.node.value.append(node)

@@ -134,9 +134,7 @@ class _Parser:
         follows_factor = self._last.kind in (NUMBER, FRACTION) or self._last.text in (")", "}")
         is_mixed_number = self._last.kind == NUMBER and self.next.text.endswith("frac")
         return (
-            follows_factor
-            and not is_mixed_number
-            and (self.next.kind == NAME or self.next.text in ("(", *_RADICALS))
+            follows_factor and not is_mixed_number and (self.next.kind == NAME or self.next.text in ("(", *_RADICALS))
         )
 
     def _signed(self) -> Number:
@@ -203,9 +201,7 @@ class _Parser:
             return self._names[name].number
         if function in functions.FUNCTIONS:
             if self.next.text not in _BRACKETS:
-                raise ExpressionError(
-                    f"{name} needs its argument in brackets, as in {function}(2)", token.offset
-                )
+                raise ExpressionError(f"{name} needs its argument in brackets, as in {function}(2)", token.offset)
             if token.text == "\\sqrt" and self.next.text in ("[", "⟦"):
                 exponent = self._combine(token, "/", fmpq(1), self._group())
                 return self._combine(token, "^", self._group(), exponent)

@@ -14,14 +14,9 @@ from bseries_cli.inputs import limits
 
 def _bits(number: Number) -> int:
     if isinstance(number, RationalFunction):
-        return max(
-            value.height_bits() for value in (*number.numerator.coeffs(), *number.denominator.coeffs())
-        )
+        return max(value.height_bits() for value in (*number.numerator.coeffs(), *number.denominator.coeffs()))
     if isinstance(number, Algebraic):
-        return (
-            max(value.height_bits() for value in (*number.element.coeffs(), *number.field.modulus.coeffs()))
-            + 1
-        )
+        return max(value.height_bits() for value in (*number.element.coeffs(), *number.field.modulus.coeffs())) + 1
     return number.height_bits() if isinstance(number, fmpq) else 0
 
 
@@ -35,14 +30,8 @@ def _shape(number: Number) -> tuple[int, int, int]:
 
 def _require(bits: int, terms: int, degree: int) -> None:
     if bits > limits.NUMBER_BITS:
-        raise BSeriesError(
-            f"this number is too large: the limit is about {limits.NUMBER_BITS * 3 // 10:,} digits"
-        )
-    if (
-        terms > limits.POLYNOMIAL_TERMS
-        or degree > limits.POLYNOMIAL_DEGREE
-        or bits * terms > 200 * limits.NUMBER_BITS
-    ):
+        raise BSeriesError(f"this number is too large: the limit is about {limits.NUMBER_BITS * 3 // 10:,} digits")
+    if terms > limits.POLYNOMIAL_TERMS or degree > limits.POLYNOMIAL_DEGREE or bits * terms > 200 * limits.NUMBER_BITS:
         raise BSeriesError(
             f"this expression is too large: the limits are degree {limits.POLYNOMIAL_DEGREE} "
             f"and {limits.POLYNOMIAL_TERMS:,} terms when expanded"

@@ -21,17 +21,7 @@ from bseries_cli.inputs.scope import Scope
 from bseries_cli.inputs.spelling import did_you_mean
 
 SCHEMA = 1
-_COMMON_KEYS = (
-    "name",
-    "kind",
-    "order",
-    "embedded_order",
-    "source",
-    "description",
-    "tolerance",
-    "let",
-    "parameters",
-)
+_COMMON_KEYS = ("name", "kind", "order", "embedded_order", "source", "description", "tolerance", "let", "parameters")
 _LET = "let."
 _KINDS = list(dict.fromkeys(family.kind for family in reversed(FAMILIES)))
 
@@ -43,9 +33,7 @@ class NotAMethod(BSeriesError):
 class MethodLoader:
     """Loads methods with the values of --set, and notes which parameters it has met."""
 
-    def __init__(
-        self, settings: Mapping[str, Value], note: catalogue.Note, max_trees: int = MAX_TREES
-    ) -> None:
+    def __init__(self, settings: Mapping[str, Value], note: catalogue.Note, max_trees: int = MAX_TREES) -> None:
         self.settings, self._note, self._max_trees = settings, note, max_trees
         self.parameters: set[str] = set()
         self._including: list[Path] = []
@@ -58,10 +46,7 @@ class MethodLoader:
         settings = self.settings if settings is None else settings
         family, is_report = _family(document)
         section = Section(
-            document,
-            f"a method of kind {family.kind}",
-            (*family.keys, *_COMMON_KEYS),
-            ignore_others=is_report,
+            document, f"a method of kind {family.kind}", (*family.keys, *_COMMON_KEYS), ignore_others=is_report
         )
         path = document.source.path
 
@@ -113,9 +98,7 @@ class MethodLoader:
             node.fail(f"{source.label} includes itself. A composition cannot be one of its own steps")
         self._inclusions += 1
         if self._inclusions > limits.STAGES or len(self._including) > limits.NESTING:
-            node.fail(
-                f"compositions are limited to {limits.STAGES} steps in all, nested {limits.NESTING} deep"
-            )
+            node.fail(f"compositions are limited to {limits.STAGES} steps in all, nested {limits.NESTING} deep")
         outer = set(self.parameters)
         self.parameters.clear()
         member = self.read(documents.parse(source), {**inherited, **given})
@@ -150,10 +133,7 @@ def _family(document: Node) -> tuple[Family, bool]:
     known = {"kind", "order", *(folded(key) for family in FAMILIES for key in family.keys)} - {"type", "c"}
     for stranger, what in (
         ("variables" in keys, "this is an ODE file: give it after --ode"),
-        (
-            "schema" in keys and "terms" not in keys,
-            "this report holds no series: only one with `terms` is a method",
-        ),
+        ("schema" in keys and "terms" not in keys, "this report holds no series: only one with `terms` is a method"),
         (
             not keys & known,
             "this is no method file: it needs keys such as `A:` and `b:`. `bseries methods rk4` prints one",
@@ -168,6 +148,4 @@ def _family(document: Node) -> tuple[Family, bool]:
     if "form" in keys and (candidates := [f for f in candidates if "form" in f.keys] or candidates)[1:]:
         form = values["form"].choice("form", [family.form for family in candidates])
         candidates = [family for family in candidates if family.form == form]
-    return next(
-        (family for family in candidates if keys >= set(family.marks)), candidates[-1]
-    ), "schema" in keys
+    return next((family for family in candidates if keys >= set(family.marks)), candidates[-1]), "schema" in keys

@@ -26,9 +26,7 @@ class Node:
     def text(self, what: str) -> str:
         if not isinstance(self.value, str):
             self.fail(
-                f"{what} is missing"
-                if self.value is None
-                else f"{what} must be one value, not a list or mapping"
+                f"{what} is missing" if self.value is None else f"{what} must be one value, not a list or mapping"
             )
         return self.value.strip()
 
@@ -90,9 +88,7 @@ class Section:
         self._keys: dict[str, Node] = {}
         known = list(known)
         for key, value in node.pairs(what):
-            matches = (
-                [key.value] if key.value in known else [k for k in known if folded(k) == folded(key.value)]
-            )
+            matches = [key.value] if key.value in known else [k for k in known if folded(k) == folded(key.value)]
             if len(matches) == 1:
                 if matches[0] in self._keys:
                     _repeated(key, self._keys[matches[0]])

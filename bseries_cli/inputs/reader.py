@@ -36,15 +36,11 @@ class Reader(Entries):
 
     def polynomials_in_theta(self, section: Section, key: str, size: int) -> Vector:
         if THETA in self.scope.names:
-            section[key].fail(
-                f"{key} is written in '{THETA}', so no parameter or constant may have that name"
-            )
+            section[key].fail(f"{key} is written in '{THETA}', so no parameter or constant may have that name")
         self.scope.names[THETA] = self.scope.names["θ"] = Value(variable(THETA))
         return self.vector(section, key, size)
 
-    def matrix(
-        self, section: Section, key: str, size: int | None, prefix: str = "", *, whole: bool = False
-    ) -> Matrix:
+    def matrix(self, section: Section, key: str, size: int | None, prefix: str = "", *, whole: bool = False) -> Matrix:
         """Trailing zeros may be left out, and so may an empty first row unless the matrix must be `whole`."""
         node, name = section[key], prefix + key
         row_nodes = rows.rows(node, name)
@@ -62,9 +58,7 @@ class Reader(Entries):
         for i, line in enumerate(lines, skipped):
             if len(line) > size:
                 _refuse_decimal_comma(line)
-                line[size].fail(
-                    f"row {i + 1} of {name} has {len(line)} entries, but the method has {size} stages"
-                )
+                line[size].fail(f"row {i + 1} of {name} has {len(line)} entries, but the method has {size} stages")
             matrix[i][: len(line)] = [self.number(cell, Entry(name, (i, j))) for j, cell in enumerate(line)]
             # Without its first row, a tableau is explicit, and its rows are cut short or filled to the end.
             if skipped and (not all(map(is_zero, matrix[i][i:])) or i < len(line) < size - 1):
@@ -77,6 +71,4 @@ class Reader(Entries):
 
 def _refuse_decimal_comma(cells: list[Node]) -> None:
     if cell := rows.decimal_comma(cells):
-        cell.fail(
-            "this looks like a decimal comma. Write decimals with a point (0.5), and a space after each comma"
-        )
+        cell.fail("this looks like a decimal comma. Write decimals with a point (0.5), and a space after each comma")

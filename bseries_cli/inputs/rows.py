@@ -8,6 +8,7 @@ from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.spelling import quoted
 
 _ROW_ENDS = r"\\\\(?:\[[^\]\n]*\])?[ \t]*\n?|;[ \t]*\n?|\n"
+_WITH_COMMA = r"[-+−]?[0-9]+,[0-9]+([eEdD][-+]?[0-9]+)?"
 
 
 def cells(node: Node, what: str) -> list[Node]:
@@ -36,11 +37,13 @@ def decimal_comma(row: list[Node]) -> Node | None:
     if any(first and second for first, second in pairwise(tight)):
         return None  # a list typed without spaces
     for (whole, fraction), is_tight in zip(pairwise(row), tight, strict=True):
-        if is_tight and re.fullmatch(
-            r"[-+−]?[0-9]+,[0-9]+([eEdD][-+]?[0-9]+)?", f"{whole.value},{fraction.value}"
+        # [0,1] and [1,0] are far more often two weights than one number.
+        if (
+            is_tight
+            and fraction.value not in ("0", "1")
+            and re.fullmatch(_WITH_COMMA, f"{whole.value},{fraction.value}")
         ):
-            if fraction.value not in ("0", "1"):
-                return whole
+            return whole
     return None
 
 
@@ -54,9 +57,7 @@ def _split_row(node: Node) -> list[Node]:
     if "&" in text:
         return _located(node, [piece.strip() or "0" for piece in text.split("&")])
     if re.search(r"[0-9],[0-9]", text):
-        node.fail(
-            f"{quoted(text)} seems to have a decimal comma. Write 0.5 for a decimal, and [a, b] for a list"
-        )
+        node.fail(f"{quoted(text)} seems to have a decimal comma. Write 0.5 for a decimal, and [a, b] for a list")
     if "," in text:
         return _located(node, [piece.strip() for piece in text.rstrip(",").split(",")])
     if re.search(r"[-+*/^−] | [*/^]", text):

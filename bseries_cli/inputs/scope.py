@@ -34,11 +34,7 @@ class Scope:
         for node in names_in(section["parameters"], "parameters") if "parameters" in section else []:
             self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
         for key, node in section["let"].pairs("let") if "let" in section else ():
-            value = (
-                Value(overrides[key.value])
-                if overrides and key.value in overrides
-                else self.value(node, key.value)
-            )
+            value = Value(overrides[key.value]) if overrides and key.value in overrides else self.value(node, key.value)
             self.constants[self.declare(key, value)] = node
 
     def value(self, node: Node, what: str) -> Value:
@@ -54,7 +50,6 @@ def names_in(node: Node, what: str) -> list[Node]:
     """A list of names, or one text with names between commas or spaces."""
     if isinstance(node.value, str):
         return [
-            Node(m[0], node.source, node.line, node.column + m.start())
-            for m in re.finditer(r"[^,\s]+", node.value)
+            Node(m[0], node.source, node.line, node.column + m.start()) for m in re.finditer(r"[^,\s]+", node.value)
         ]
     return node.items(what)

@@ -11,14 +11,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.spelling import quoted
 
-NUMBER, FRACTION, NAME, OPERATOR, SUPERSCRIPT, END = (
-    "number",
-    "fraction",
-    "name",
-    "operator",
-    "superscript",
-    "end",
-)
+NUMBER, FRACTION, NAME, OPERATOR, SUPERSCRIPT, END = ("number", "fraction", "name", "operator", "superscript", "end")
 
 _SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "¼-¾⅐-⅞"
 NAME_PATTERN = rf"[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}][^\W{_SUPERSCRIPTS}{_FRACTIONS}]*"
@@ -68,9 +61,7 @@ def tokens(text: str) -> Iterator[Token]:
             raise ExpressionError(_stray_character(text, position), position)
         if match.lastgroup != "skip":
             word = match[match.lastgroup]
-            yield Token(
-                NAME if match.lastgroup == "symbol" else match.lastgroup, _SPELLINGS.get(word, word), position
-            )
+            yield Token(NAME if match.lastgroup == "symbol" else match.lastgroup, _SPELLINGS.get(word, word), position)
         position = match.end()
     yield Token(END, "", position)
 

@@ -23,14 +23,10 @@ def _samples(operand: Method | Series) -> Samples[base.Method]:
         return list(map(GivenSeries, operand._samples))
     if isinstance(operand, Method):
         return samples(operand._definition)
-    raise TypeError(
-        f"expected a Method or a Series, not {type(operand).__name__}. load_method loads a name or a file"
-    )
+    raise TypeError(f"expected a Method or a Series, not {type(operand).__name__}. load_method loads a name or a file")
 
 
-def _apply(
-    operation: Callable[..., Samples[core.Series]], order: int | None, *methods: Samples[base.Method]
-) -> Series:
+def _apply(operation: Callable[..., Samples[core.Series]], order: int | None, *methods: Samples[base.Method]) -> Series:
     if order is None:
         order = min((one[0].truncation for one in methods if one[0].truncation is not None), default=None)
     if order is None:
@@ -38,9 +34,7 @@ def _apply(
     return Series(operations.Request(operation, list(methods), whole_number(order, "order")).series())
 
 
-def compose(
-    *methods: Method | Series, steps: Sequence[Any] | None = None, order: int | None = None
-) -> Series:
+def compose(*methods: Method | Series, steps: Sequence[Any] | None = None, order: int | None = None) -> Series:
     """The methods applied left to right, each over its share of h: 1/n by default, and [1, 1] for the plain product.
 
     Parameters of the same name are the same parameter.

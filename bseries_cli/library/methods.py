@@ -35,9 +35,7 @@ class Method:
 
     def series(self, order: int) -> Series:
         """The B-series through the trees of this order."""
-        request = operations.Request(
-            operations.series, [samples(self._definition)], whole_number(order, "order")
-        )
+        request = operations.Request(operations.series, [samples(self._definition)], whole_number(order, "order"))
         return Series(request.series())
 
     def __repr__(self) -> str:
@@ -86,16 +84,12 @@ class OrderCheck:
         return self.report
 
 
-def check_order(
-    method: Method | Series, expect: int | None = None, *, tolerance: float | None = None
-) -> OrderCheck:
+def check_order(method: Method | Series, expect: int | None = None, *, tolerance: float | None = None) -> OrderCheck:
     """The order, held against the method's claims and `expect`. A tolerance of 0 asks for exactness."""
     if tolerance is not None and not 0 <= tolerance < 1:
         raise BSeriesError("tolerance must be at least 0 and below 1")
     expect = None if expect is None else whole_number(expect, "expect", 0)
     definition = method._definition if isinstance(method, Method) else method._as_definition()
-    result = file_result(
-        definition.name, examine(judge(definition, expect=expect, tolerance=tolerance)), expect
-    )
+    result = file_result(definition.name, examine(judge(definition, expect=expect, tolerance=tolerance)), expect)
     data, report = result.data, "".join(render(order_report([result]), "text")).rstrip()
     return OrderCheck(data["ok"], data["order"], data["embedded_order"], data["exact"], data, report)

@@ -90,9 +90,7 @@ class Series:
         return to_sympy(Settled(ZERO) if tree is None else self._coefficients[tree])
 
     def __getitem__(self, tree: Tree | Sequence[int]) -> Any:
-        return (
-            self.coefficient(tree.levels, tree.colors) if isinstance(tree, Tree) else self.coefficient(tree)
-        )
+        return self.coefficient(tree.levels, tree.colors) if isinstance(tree, Tree) else self.coefficient(tree)
 
     def __iter__(self) -> Iterator[Tree]:
         return iter(_trees(self._typed.table, self.truncation))
@@ -137,9 +135,7 @@ class Series:
         return "".join(render(series_report(_SUBJECT, self._samples, None), "json"))
 
     def __str__(self) -> str:
-        return "".join(
-            render_template("text/expansion.j2", {"block": self._expansion(self.truncation)})
-        ).rstrip()
+        return "".join(render_template("text/expansion.j2", {"block": self._expansion(self.truncation)})).rstrip()
 
     def __repr__(self) -> str:
         return f"<Series: a {'field' if self._typed.is_field else 'map'} through order {self.truncation}>"
@@ -150,27 +146,19 @@ class Series:
 
     def _as_definition(self) -> Definition:
         """The series as a method, with a tolerance that covers its rounding."""
-        digits = min(
-            (one.digits for one in self._coefficients if one.digits and one.value != ZERO), default=None
-        )
+        digits = min((one.digits for one in self._coefficients if one.digits and one.value != ZERO), default=None)
         tolerance = min(max(10.0 ** (1 - digits), DEFAULT_TOLERANCE), LOOSEST_TOLERANCE) if digits else None
         values = [one.value for one in self._coefficients]
-        return Definition(
-            GivenSeries(replace(self._typed, coefficients=values)), "B-series", tolerance=tolerance
-        )
+        return Definition(GivenSeries(replace(self._typed, coefficients=values)), "B-series", tolerance=tolerance)
 
     def _expansion(self, order: int) -> object:
-        return expansion(
-            _SUBJECT, self._typed.truncated(order), self._coefficients, Precision(len(self._samples) > 1)
-        )
+        return expansion(_SUBJECT, self._typed.truncated(order), self._coefficients, Precision(len(self._samples) > 1))
 
 
 _SUBJECT = Subject("series", "B-series", [], [])
 
 
-def series_from_rule(
-    rule: Callable[[Tree, Any], Any], order: int, *, empty: Any = 1, colors: int = 1
-) -> Series:
+def series_from_rule(rule: Callable[[Tree, Any], Any], order: int, *, empty: Any = 1, colors: int = 1) -> Series:
     """The series with u(τ) = rule(τ, known), where known[t] is what the rule gave for an earlier tree t.
 
     For the average vector field method:

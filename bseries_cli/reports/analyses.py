@@ -16,6 +16,7 @@ from bseries_cli.reports.document import (
     Block,
     Formula,
     Heading,
+    Items,
     Line,
     Math,
     Paragraph,
@@ -68,22 +69,20 @@ def analysis_report(analyses: list[tuple[str, Analysis]], digits: int | None) ->
 def _comparison(described: "list[_Description]") -> list[Block]:
     columns = [{one.label: one.shown for one in description.properties()} for description in described]
     labels = dict.fromkeys(label for column in sorted(columns, key=len, reverse=True) for label in column)
-    rows = [
-        [label, *(column.get(label, "-") for column in columns)]
-        for label in labels
-        if "function" not in label
-    ]
+    rows = [[label, *(column.get(label, "-") for column in columns)] for label in labels if "function" not in label]
     functions: list[Line] = [
-        [f"{description.analysis.definition.name}, {label}: ", shown]
+        [
+            f"{description.analysis.definition.name}, {label}".removesuffix("stability function").rstrip(",: ") + ": ",
+            shown,
+        ]
         for description, column in zip(described, columns, strict=True)
         for label, shown in column.items()
         if "function" in label and isinstance(shown, Math)
     ]
     blocks: list[Block] = [Table(["property", *(one.analysis.definition.name for one in described)], rows)]
-    notes = [
-        f"{one.analysis.definition.name}: {plain_text(note)}" for one in described for note in one.notes()
-    ]
-    return blocks + [Paragraph(lines) for lines in (functions, notes) if lines]
+    notes = [f"{one.analysis.definition.name}: {plain_text(note)}" for one in described for note in one.notes()]
+    blocks += [Heading("Stability functions"), Items(functions)] if functions else []
+    return [*blocks, Paragraph(notes)] if notes else blocks
 
 
 class _Description:
@@ -104,9 +103,7 @@ class _Description:
 
     def properties(self) -> list[_Property]:
         parts = [
-            one._replace(label=f"part {k}: {one.label}")
-            for k, part in enumerate(self._parts(), 1)
-            for one in part
+            one._replace(label=f"part {k}: {one.label}") for k, part in enumerate(self._parts(), 1) for one in part
         ]
         return [*self._whole(), *parts]
 
@@ -118,8 +115,8 @@ class _Description:
             notes.append("Stability depends on the parameters: give them values with --set.")
         if analysis.definition.method.kind.colors > 1:
             notes.append(
-                "Additive problems have parts that are each Hamiltonian. Partitioned ones have any H(q, p), with q "
-                "moved by part 1 and p by part 2. Separable ones have H = T(p) + U(q); second-order ones, T = p²/2."
+                "Additive problems have parts that are each Hamiltonian. Partitioned ones have any H(q, p), with "
+                "q moved by part 1 and p by part 2. Separable ones have H = T(p) + U(q); second-order ones, T = p²/2."
             )
         return notes
 
@@ -131,22 +128,18 @@ class _Description:
         ]
         if analysis.error and analysis.error.terms:
             rows: list[list[Line]] = [
-                [
-                    Drawing(self._notation, tree),
-                    self._number(value._replace(value=value.value / table.symmetry[tree])),
-                ]
+                [Drawing(self._notation, tree), self._number(value._replace(value=value.value / table.symmetry[tree]))]
                 for tree, value in analysis.error.terms[:_SHOWN_TERMS]
             ]
             header: list[Line] = ["tree", Math("(u - 1/γ)/σ", r"(u - 1/\gamma)/\sigma")]
-            blocks += [
-                Heading(f"Largest error terms, of order {analysis.order.value + 1}"),
-                Table(header, rows),
-            ]
+            blocks += [Heading(f"Largest error terms, of order {analysis.order.value + 1}"), Table(header, rows)]
         return blocks + [Paragraph(notes) for notes in [self.notes()] if notes]
 
     def _number(self, number: Settled) -> Line:
         """An irrational or long exact value has its decimal beside it."""
         exact = Formula(self._precision.product(number))
+        if exact.product.digits and not self._precision.digits:
+            return formula(number.value, min(exact.product.digits, _SHORT))
         if (
             exact.product.digits
             or free_names([number.value])
@@ -170,9 +163,7 @@ class _Description:
             yield from _plain("stage_order", analysis.structure.stage_order)
         order, effective = analysis.order, analysis.effective_order
         yield _Property(
-            "order",
-            order_data(order, "order") | {"exact": order.exact},
-            accuracy(order).removeprefix("order "),
+            "order", order_data(order, "order") | {"exact": order.exact}, accuracy(order).removeprefix("order ")
         )
         reach = order._replace(value=effective.order, is_lower_bound=effective.status == CHECKED)
         yield _Property("effective order", order_data(reach, "effective_order"), order_number(reach))
@@ -187,22 +178,15 @@ class _Description:
         analysis = self.analysis
         shapes = analysis.part_shapes or [None] * len(analysis.stability)
         parts = [
-            [*_plain("shape", s), *self._stability(part)]
-            for s, part in zip(shapes, analysis.stability, strict=False)
+            [*_plain("shape", s), *self._stability(part)] for s, part in zip(shapes, analysis.stability, strict=False)
         ]
         return parts if len(parts) > 1 else []
 
     def _stability(self, stability: Stability) -> Iterator[_Property]:
-        unknown = next(
-            name for name in ("z", "w", "z_0_") if name not in self.analysis.definition.method.parameters()
-        )
-        top, bottom = (
-            series_in(unknown, list(map(self._precision.product, side))) for side in stability.function
-        )
+        unknown = next(name for name in ("z", "w", "z_0_") if name not in self.analysis.definition.method.parameters())
+        top, bottom = (series_in(unknown, list(map(self._precision.product, side))) for side in stability.function)
         if len(stability.function[1]) > 1:
-            top = Product(
-                fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),)
-            )
+            top = Product(fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),))
         yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
         if verdicts := stability.verdicts:
             yield from _plain("a_stable", verdicts.a_stable, "A-stable")
@@ -216,7 +200,7 @@ class _Description:
 
     def _geometry(self, quality: str, reaches: list[Reach]) -> Iterator[_Property]:
         is_colored = self.analysis.definition.method.kind.colors > 1
-        listed = [
+        listed: list[dict[str, Any]] = [
             {
                 "order": _INFINITY if reach.status == PROVED else reach.order,
                 "status": reach.status,
@@ -224,7 +208,7 @@ class _Description:
             }
             for reach in reaches
         ]
-        data = {f"{quality}_{key}": value for key, value in listed[0].items()}
+        data: dict[str, Any] = {f"{quality}_{key}": value for key, value in listed[0].items()}
         data |= {f"{quality}_by_problem": listed} if len(listed) > 1 else {}
         for reach, named in zip(reaches, listed, strict=True):
             words = {

@@ -29,17 +29,13 @@ def catalogue_report(methods: dict[str, Definition], odes: dict[str, Ode]) -> Re
     ]
 
     def order(one: Definition) -> str:
-        return str(one.claimed_order or "-") + f"({one.claimed_embedded_order})" * bool(
-            one.claimed_embedded_order
-        )
+        return str(one.claimed_order or "-") + f"({one.claimed_embedded_order})" * bool(one.claimed_embedded_order)
 
     def blocks() -> list[Block]:
         rows: list[list[Line]] = [
             [Code(name), one.method.family, order(one), one.description] for name, one in methods.items()
         ]
-        ode_rows: list[list[Line]] = [
-            [Code(name), str(len(ode.parts)), ode.description] for name, ode in odes.items()
-        ]
+        ode_rows: list[list[Line]] = [[Code(name), str(len(ode.parts)), ode.description] for name, ode in odes.items()]
         return [
             Table(["name", "kind", "order", "description"], rows),
             Heading("ODEs"),

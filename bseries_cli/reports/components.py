@@ -25,12 +25,7 @@ _FUNCTION_NAMES = {"modified": "modified_field", "modifying": "modifying_field"}
 
 class Components:
     def __init__(
-        self,
-        subject: Subject,
-        samples: Samples[Formulas],
-        ode: Ode,
-        point: Mapping[Symbol, Number],
-        digits: int | None,
+        self, subject: Subject, samples: Samples[Formulas], ode: Ode, point: Mapping[Symbol, Number], digits: int | None
     ) -> None:
         self._subject, self._samples, self._ode, self._point = subject, samples, ode, point
         self._precision = Precision(len(samples) > 1, digits)
@@ -72,18 +67,13 @@ class Components:
 
     def _data(self) -> dict[str, Any]:
         data = self._subject.data(self._is_field, self._truncation) | self._precision.data()
-        data |= {
-            "empty": formula(self._empty).sympy,
-            "ode": self._ode.name,
-            "step_symbol": self._subject.step,
-        }
+        data |= {"empty": formula(self._empty).sympy, "ode": self._ode.name, "step_symbol": self._subject.step}
         if self._point:
             data["at"] = {symbol.name: formula(value).sympy for symbol, value in self._point.items()}
         data["components"] = self._listed(self._whole)
         if parts := list(zip(*(one.parts for one in self._samples), strict=True)):
             data["parts"] = [
-                {"part": k, "components": self._listed(self._by_power(part, False))}
-                for k, part in enumerate(parts, 1)
+                {"part": k, "components": self._listed(self._by_power(part, False))} for k, part in enumerate(parts, 1)
             ]
         return report_data(self._subject.command, **data)
 
@@ -97,16 +87,12 @@ class Components:
         for name, terms in zip(self._ode.variables, self._whole, strict=True):
             groups = [subject.group(power, [(product, None)]) for power, product in self._products(terms)]
             blocks.append(
-                Expansion(
-                    self._left(name), groups, subject.remainder(self._truncation + 1 - self._shift), False
-                )
+                Expansion(self._left(name), groups, subject.remainder(self._truncation + 1 - self._shift), False)
             )
         return blocks
 
     def _products(self, terms: dict[int, Settled]) -> list[tuple[int, Product]]:
-        return [
-            (power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value)
-        ]
+        return [(power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value)]
 
     def _left(self, name: str) -> Math:
         latex = LATEX.name(name)
@@ -119,24 +105,17 @@ class Components:
     def program(self, language: str) -> dict[str, Any]:
         """What the templates in templates/code need."""
         ode, step = self._ode, self._subject.step
-        rows = [
-            [product.times(step, power) for power, product in self._products(terms)] for terms in self._whole
-        ]
+        rows = [[product.times(step, power) for power, product in self._products(terms)] for terms in self._whole]
         results = [as_product(Sum(tuple(row))) if row else Product(fmpq(0)) for row in rows]
         used = free_names(one.value for terms in self._whole for one in terms.values())
-        parameters = sorted(
-            {*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)}
-        )
+        parameters = sorted({*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)})
         time = ode.time or next(
             name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
         )
         program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time], results)
         names = program.identifiers
         function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
-        own = {
-            key: program.fresh(name)
-            for key, name in (("function", function), ("state", "y"), ("result", "out"))
-        }
+        own = {key: program.fresh(name) for key, name in (("function", function), ("state", "y"), ("result", "out"))}
         expressions = [program.formula(result) for result in results]
         return own | {
             "title": self.title,

@@ -24,6 +24,7 @@ from bseries_cli.reports.document import (
     Report,
     Rows,
     formula,
+    joined,
     report_data,
 )
 from bseries_cli.reports.formulas.layout import tidy
@@ -32,8 +33,7 @@ from bseries_cli.reports.wording import counted
 
 _ROW_SUMS = Math("c_i = Σ a_ij", r"c_i = {\textstyle\sum_j} a_{ij}")
 _BETA = Math(
-    "β_ij = a_ij + γ_ij, β_i = Σ β_ij",
-    r"\beta_{ij} = a_{ij} + \gamma_{ij},\ \beta_i = {\textstyle\sum_j} \beta_{ij}",
+    "β_ij = a_ij + γ_ij, β_i = Σ β_ij", r"\beta_{ij} = a_{ij} + \gamma_{ij},\ \beta_i = {\textstyle\sum_j} \beta_{ij}"
 )
 
 
@@ -55,12 +55,8 @@ def condition(notation: TreeNotation, tree: int, family: str, has_sums: bool = T
 
 
 def notation_note(family: str) -> Line:
-    return [
-        "Sums run over all indices, with ",
-        _ROW_SUMS,
-        *([" and ", _BETA] if family == "rosenbrock" else []),
-        ".",
-    ]
+    definitions = [_ROW_SUMS, _BETA] if family == "rosenbrock" else [_ROW_SUMS]
+    return ["Sums run over all indices, with ", *joined(definitions, " and "), "."]
 
 
 def sums_report(family: str, kind: TreeKind, order: int) -> Report:
@@ -89,9 +85,7 @@ def equations_report(title: str, method: Method, order: int, tolerance: float, d
     series = method.series(order)
     table, notation = series.table, TreeNotation(series.table)
     open_trees = [
-        t
-        for t, value in enumerate(series.coefficients)
-        if not negligible([value * table.density[t] - 1], tolerance)
+        t for t, value in enumerate(series.coefficients) if not negligible([value * table.density[t] - 1], tolerance)
     ]
 
     def left(tree: int) -> Formula:
@@ -101,12 +95,7 @@ def equations_report(title: str, method: Method, order: int, tolerance: float, d
         for tree in tracked(open_trees, "writing"):
             lhs, rhs = left(tree).sympy, wanted(table, tree).sympy
             text = condition(notation, tree, method.family, method.has_sums).text
-            yield notation.data(tree) | {
-                "condition": text,
-                "lhs": lhs,
-                "rhs": rhs,
-                "equation": f"{lhs} - {rhs}",
-            }
+            yield notation.data(tree) | {"condition": text, "lhs": lhs, "rhs": rhs, "equation": f"{lhs} - {rhs}"}
 
     def blocks() -> list[Block]:
         held = len(series.coefficients) - len(open_trees)
@@ -117,17 +106,12 @@ def equations_report(title: str, method: Method, order: int, tolerance: float, d
         ]
         if any(not free_names([series.coefficients[tree]]) for tree in open_trees):
             remarks.append(f"Some have no unknown in them, so no choice of values reaches order {order}.")
-        return [
-            Paragraph(remarks),
-            *_by_order(table, [(t, equation(left(t), wanted(table, t))) for t in open_trees]),
-        ]
+        return [Paragraph(remarks), *_by_order(table, [(t, equation(left(t), wanted(table, t))) for t in open_trees])]
 
     unknowns = [formula(variable(name)).sympy for name in method.parameters()]
     return Report(
         title,
-        lambda: report_data(
-            "conditions", kind=method.family, order=order, unknowns=unknowns, conditions=Rows(listed)
-        ),
+        lambda: report_data("conditions", kind=method.family, order=order, unknowns=unknowns, conditions=Rows(listed)),
         blocks,
     )
 

@@ -155,8 +155,7 @@ def runs_of(line: Line) -> Sequence[Run]:
 
 def plain_text(line: Line) -> str:
     return "".join(
-        run if isinstance(run, str) else run.code if isinstance(run, Code) else run.text
-        for run in runs_of(line)
+        run if isinstance(run, str) else run.code if isinstance(run, Code) else run.text for run in runs_of(line)
     )
 
 
@@ -166,6 +165,4 @@ def frozen(value: Any) -> Any:
         return Math(value.text, value.latex)
     if isinstance(value, list):
         return list(map(frozen, value))
-    return (
-        type(value)(*map(frozen, value)) if isinstance(value, Heading | Paragraph | Items | Table) else value
-    )
+    return type(value)(*map(frozen, value)) if isinstance(value, Heading | Paragraph | Items | Table) else value

@@ -13,36 +13,26 @@ GREEK = {
     for first, names in ((0x3B1, _GREEK_NAMES), (0x391, _CAPITALS))
     for offset, name in enumerate(names.split())
 }
-_IN_MATH = GREEK | {
-    **{"<": "<", ">": ">", "|": "|", "\\": r"\backslash", "{": r"\{", "}": r"\}", "~": r"\sim", "−": "-"},
-    **{"≤": r"\le", "≥": r"\ge", "≈": r"\approx", "≠": r"\ne", "×": r"\times", "·": r"\cdot", "±": r"\pm"},
-    **{"∞": r"\infty", "√": r"\surd", "→": r"\to", "°": r"{}^\circ", "µ": r"\mu"},
-    **{raised: f"{{}}^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-}
-_IN_TEXT = {
-    **{character: rf"\ensuremath{{{command}}}" for character, command in _IN_MATH.items()},
-    **{character: f"\\{character}" for character in "&%#_"},
-    **{
-        "$": r"{\char36}",
-        "^": r"\^{}",
-        '"': r"\texttt{\char34}",
-        "`": r"\`{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-    },
-    **{"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "…": r"\dots{}", "⁄": "/"},
-    **{
-        letter: rf"{{\{name}}}"
-        for letter, name in zip("ßøØæÆœŒłŁı", "ss o O ae AE oe OE l L i".split(), strict=True)
-    },
-}
+
+
+def _paired(characters: str, commands: str) -> dict[str, str]:
+    return dict(zip(characters, commands.split(), strict=True))
+
+
+_IN_MATH = (
+    GREEK
+    | _paired("<>|\\{}~−", r"< > | \backslash \{ \} \sim -")
+    | _paired("≤≥≈≠×·±∞√→°µ", r"\le \ge \approx \ne \times \cdot \pm \infty \surd \to {}^\circ \mu")
+    | {raised: f"{{}}^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+)
+_IN_TEXT = (
+    {character: rf"\ensuremath{{{command}}}" for character, command in _IN_MATH.items()}
+    | _paired('&%#_$^"`[]*', r"\& \% \# \_ {\char36} \^{} \texttt{\char34} \`{} {[} {]} {*}")
+    | _paired("–—‘’“”…⁄", r"-- --- ` ' `` '' \dots{} /")
+    | _paired("ßøØæÆœŒłŁı", r"{\ss} {\o} {\O} {\ae} {\AE} {\oe} {\OE} {\l} {\L} {\i}")
+)
 _ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
 _LONGEST_WORD = 24
 
@@ -53,9 +43,7 @@ def escape_text(text: str) -> str:
 
 
 def escape_markdown(text: str) -> str:
-    escaped = re.sub(
-        r"[\\`*_\[\]|~$#]|^[-+]|(?<=\w):(?=[\w/])|@", lambda found: f"\\{found[0]}", escape_text(text)
-    )
+    escaped = re.sub(r"[\\`*_\[\]|~$#]|^[-+]|(?<=\w):(?=[\w/])|@", lambda found: f"\\{found[0]}", escape_text(text))
     escaped = re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", escaped)
     return re.sub(r"&(?=[\w#\\])", "&amp;", escaped).replace("<", "&lt;").replace(">", "&gt;")
 
@@ -71,9 +59,7 @@ def escape_latex(text: str) -> str:
     words = []
     for word in unicodedata.normalize("NFC", text).split(" "):
         glue = r"\allowbreak{}" if len(word) > _LONGEST_WORD else ""
-        characters = [
-            _latex_character(c) + "{}" * (c == "-" == word[k + 1 : k + 2]) for k, c in enumerate(word)
-        ]
+        characters = [_latex_character(c) + "{}" * (c == "-" == word[k + 1 : k + 2]) for k, c in enumerate(word)]
         words.append(glue.join(characters))
     return " ".join(words)
 
@@ -83,9 +69,8 @@ def _latex_character(character: str) -> str:
         return _IN_TEXT[character]
     if character.isascii() and character.isprintable():
         return character
-    letter, *marks = parts = unicodedata.normalize("NFKD", character)
-    if len(marks) == 1 and marks[0] in _ACCENTS and letter.isascii() and letter.isalpha():
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-    return (
-        "".join(map(_latex_character, parts)) if parts != character else f"{{[}}U+{ord(character):04X}{{]}}"
-    )
+    parts = unicodedata.normalize("NFKD", character)
+    letter, marks = parts[0], parts[1:]
+    if marks in _ACCENTS and letter.isascii() and letter.isalpha():
+        return f"\\{_ACCENTS[marks]}{{{letter}}}"
+    return "".join(map(_latex_character, parts)) if parts != character else f"{{[}}U+{ord(character):04X}{{]}}"

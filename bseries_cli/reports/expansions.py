@@ -30,19 +30,12 @@ class Subject(NamedTuple):
     order: Order | None = None
 
     def data(self, is_field: bool, truncation: int) -> dict[str, Any]:
-        head: dict[str, Any] = {
-            "name": self.title,
-            "type": "field" if is_field else "map",
-            "truncation": truncation,
-        }
+        head: dict[str, Any] = {"name": self.title, "type": "field" if is_field else "map", "truncation": truncation}
         return head | (order_data(self.order, "order_of_accuracy") if self.order else {})
 
     def opening(self, precision: Precision, more: list[Line]) -> list[Block]:
         blocks: list[Block] = []
-        if (
-            len(self.definitions) == 1
-            and len(self.definitions[0].method.arrays.get("b", ())) <= _SHOWN_STAGES
-        ):
+        if len(self.definitions) == 1 and len(self.definitions[0].method.arrays.get("b", ())) <= _SHOWN_STAGES:
             blocks += tableau_blocks(self.definitions[0])
         order: list[Line] = [f"The result has {accuracy(self.order)}."] if self.order else []
         lines = [*self.remarks, *order, *more, *precision.notes()]

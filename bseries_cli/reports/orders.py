@@ -34,14 +34,7 @@ from bseries_cli.reports.document import (
 )
 from bseries_cli.reports.suggestions import diagnosis_blocks, suggestion_data
 from bseries_cli.reports.tree_notation import TreeNotation
-from bseries_cli.reports.wording import (
-    PROBLEM_NAMES,
-    accuracy,
-    exactness,
-    held_digits,
-    order_data,
-    order_number,
-)
+from bseries_cli.reports.wording import PROBLEM_NAMES, accuracy, exactness, held_digits, order_data, order_number
 
 _SHOWN_CONDITIONS = 20
 _LOST_DIGITS = 5
@@ -81,11 +74,7 @@ def file_result(file: str, examination: Examination, expect: int | None) -> File
     ]
     data = {"file": file} | _data(examination, expect) | {"notes": list(map(plain_text, notes))}
     return FileResult(
-        verdict.definition.name,
-        data,
-        summary,
-        frozen(blocks),
-        not verdict.ok or verdict.tolerance_fits_digits,
+        verdict.definition.name, data, summary, frozen(blocks), not verdict.ok or verdict.tolerance_fits_digits
     )
 
 
@@ -96,9 +85,7 @@ def _both_orders(row: Row) -> str:
 
 def order_report(results: list[FileResult]) -> Report:
     data = report_data(
-        "order",
-        ok=all(one.data["ok"] for one in results),
-        results=Rows(lambda: (one.data for one in results)),
+        "order", ok=all(one.data["ok"] for one in results), results=Rows(lambda: (one.data for one in results))
     )
     if len(results) == 1:
         return Report(results[0].title, lambda: data, lambda: results[0].blocks)
@@ -117,11 +104,7 @@ def order_report(results: list[FileResult]) -> Report:
 def _data(examination: Examination, expect: int | None) -> dict[str, Any]:
     verdict = examination.verdict
     definition, order = verdict.definition, verdict.main.autonomous
-    data: dict[str, Any] = {
-        "name": definition.name,
-        "kind": definition.method.family,
-        **order_data(order, "order"),
-    }
+    data: dict[str, Any] = {"name": definition.name, "kind": definition.method.family, **order_data(order, "order")}
     data |= {"claimed_order": definition.claimed_order, "embedded_order": None}
     data |= order_data(verdict.embedded.autonomous, "embedded_order") if verdict.embedded else {}
     data |= {"claimed_embedded_order": definition.claimed_embedded_order}
@@ -144,9 +127,7 @@ def _data(examination: Examination, expect: int | None) -> dict[str, Any]:
         for failure in failures
     ]
     data["suggestions"] = (
-        [suggestion_data(definition, one) for one in examination.diagnosis.suggestions]
-        if examination.diagnosis
-        else []
+        [suggestion_data(definition, one) for one in examination.diagnosis.suggestions] if examination.diagnosis else []
     )
     if examination.diagnosis:
         data["search_complete"] = examination.diagnosis.complete
@@ -199,22 +180,16 @@ def _orders(verdict: Verdict) -> list[Line]:
     for row, label in zip(verdict.rows, ("The method has", "The embedded method has"), strict=False):
         where = f" on {PROBLEM_NAMES[problem]}" * (problem != GENERAL)
         if row.nonautonomous and row.lowest is row.nonautonomous:
-            where += (
-                f" on autonomous problems, and order {order_number(row.nonautonomous)} on non-autonomous ones"
-            )
+            where += f" on autonomous problems, and order {order_number(row.nonautonomous)} on non-autonomous ones"
         generic = (
-            " for general values of " + ", ".join(names)
-            if (names := row.method.without_extras().parameters())
-            else ""
+            " for general values of " + ", ".join(names) if (names := row.method.without_extras().parameters()) else ""
         )
         lines.append(f"{label} {accuracy(row.autonomous)}{where}{generic}.{_claim(row)}")
     for number, (order, name) in enumerate(zip(verdict.parts, definition.part_names, strict=False), 1):
         lines.append(f"Part {number}{f' ({name})' * bool(name)} alone has {accuracy(order)}.")
     if verdict.dense:
         lines.append(f"The dense output has uniform {accuracy(verdict.dense)}.")
-    lines += [
-        f"On {PROBLEM_NAMES[name]}, it has {accuracy(order)}." for name, order in verdict.narrower.items()
-    ]
+    lines += [f"On {PROBLEM_NAMES[name]}, it has {accuracy(order)}." for name, order in verdict.narrower.items()]
     return lines
 
 
@@ -223,15 +198,10 @@ def _notes(verdict: Verdict) -> list[Line]:
     notes: list[Line] = []
     if verdict.time_mismatches:
         entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
-        harmless = all(row.lowest is row.autonomous for row in verdict.rows)
+        harmless = verdict.ok and all(row.lowest is row.autonomous for row in verdict.rows)
         ending = ". The order is the same on non-autonomous problems." if harmless else "."
         notes.append(
-            [
-                "c differs from the row sums of A at ",
-                *joined(entries[:6]),
-                ", ..." * (len(entries) > 6),
-                ending,
-            ]
+            ["c differs from the row sums of A at ", *joined(entries[:6]), ", ..." * (len(entries) > 6), ending]
         )
     if verdict.tolerance_fits_digits and decimals:
         notes.append(
@@ -240,20 +210,14 @@ def _notes(verdict: Verdict) -> list[Line]:
         )
     elif not order.exact:
         notes.append(f"The tolerance is {verdict.tolerance:g}.")
-    if (
-        decimals
-        and not order.exact
-        and held_digits(order) < min(decimals.digits - _LOST_DIGITS, 0.7 * decimals.digits)
-    ):
+    if decimals and not order.exact and held_digits(order) < min(decimals.digits - _LOST_DIGITS, 0.7 * decimals.digits):
         notes.append(
             f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
         )
     if order.is_lower_bound:
         ended = order.value == verdict.main.method.truncation
         notes.append(
-            "No condition fails before the series ends."
-            if ended
-            else "No condition fails within --max-trees."
+            "No condition fails before the series ends." if ended else "No condition fails within --max-trees."
         )
     return notes
 
@@ -271,9 +235,7 @@ def _failure_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list
     if (
         worst := max(failure.residual for failure in failures)
     ) < LOOSEST_TOLERANCE / 100 and verdict.definition.decimals:
-        remarks.append(
-            f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol."
-        )
+        remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")
     return blocks + [Paragraph(remarks)] * bool(remarks)
 
 

@@ -14,14 +14,7 @@ from bseries_cli.core.simulation.evaluation import to_float
 from bseries_cli.core.simulation.experiment import METHOD, MODIFIED, REFERENCE, Experiment
 from bseries_cli.reports.escaping import escape_text
 
-_COLORS = [
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-]  # Okabe and Ito's, safe for all eyes
+_COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito's, safe for all eyes
 _DASHES = ["--", "-.", ":"]
 
 
@@ -45,11 +38,7 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
         times, states = run.trajectory.times, run.trajectory.states
         style = {"color": "black" if run.role == REFERENCE else next(colors), "linewidth": 1.2}
         style["linestyle"] = next(dashes) if run.role == MODIFIED else "-"
-        dots = (
-            {"marker": "o", "markersize": 2.5, "linewidth": 0.5}
-            if run.role == METHOD and len(times) < 1000
-            else {}
-        )
+        dots = {"marker": "o", "markersize": 2.5, "linewidth": 0.5} if run.role == METHOD and len(times) < 1000 else {}
         if run.role == REFERENCE:
             style["zorder"], states, times = 3, experiment.outline.states, experiment.outline.times
         else:
@@ -61,9 +50,7 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
             axes.plot(run.trajectory.times, drift, **style)
     time = ode.time or "t"
     labels = [time, *ode.variables] if len(ode.variables) == 1 else ode.variables
-    portrait.set(
-        title="Solution" if len(ode.variables) == 1 else "Phase portrait", xlabel=labels[0], ylabel=labels[1]
-    )
+    portrait.set(title="Solution" if len(ode.variables) == 1 else "Phase portrait", xlabel=labels[0], ylabel=labels[1])
     errors.set(title="Distance from the accurate solution", xlabel=time)
     for axes, name in zip(invariants, ode.invariants, strict=True):
         axes.set(title=f"Drift of {_literal(name)}", xlabel=time)
@@ -77,8 +64,7 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
 def stability_plot(regions: list[tuple[str, Stability]], file_format: str) -> bytes:
     """Shades where |R(z)| ≤ 1."""
     functions = [
-        [np.array([to_float(c.value) for c in side][::-1]) for side in region.function]
-        for _, region in regions
+        [np.array([to_float(c.value) for c in side][::-1]) for side in region.function] for _, region in regions
     ]
     left, right, height = (
         1.15 * max(values) for values in zip(*(_extent(*function) for function in functions), strict=True)
@@ -86,8 +72,8 @@ def stability_plot(regions: list[tuple[str, Stability]], file_format: str) -> by
     x, y = np.linspace(-left, right, 700), np.linspace(-height, height, 700)
     figure = Figure(figsize=(6, 6), layout="constrained")
     axes: Axes = figure.subplots()
-    for (label, _), function, color in zip(regions, functions, cycle(_COLORS), strict=False):
-        size = _modulus(*function, x + 1j * y[:, None])
+    for (label, _), (top, bottom), color in zip(regions, functions, cycle(_COLORS), strict=False):
+        size = _modulus(top, bottom, x + 1j * y[:, None])
         axes.contourf(x, y, size, [-1, 1 + 1e-12], colors=[color], alpha=0.22)
         if size.min() < 1 < size.max():
             axes.contour(x, y, size, [1], colors=[color], linewidths=1.3)
@@ -101,17 +87,13 @@ def stability_plot(regions: list[tuple[str, Stability]], file_format: str) -> by
 
 def _modulus(top: Array, bottom: Array, points: Array) -> Array:
     with np.errstate(all="ignore"):
-        return np.nan_to_num(
-            np.abs(np.polyval(top, points) / np.polyval(bottom, points)), nan=1e9, posinf=1e9
-        )
+        return np.nan_to_num(np.abs(np.polyval(top, points) / np.polyval(bottom, points)), nan=1e9, posinf=1e9)
 
 
 def _extent(top: Array, bottom: Array) -> tuple[float, float, float]:
     """How far the boundary reaches to the left, to the right and upwards; an unbounded one is cut off."""
     angles = np.linspace(0.01, np.pi, 120)
-    boundary = np.concatenate(
-        [[0], *(np.roots(np.polysub(top, np.exp(1j * angle) * bottom)) for angle in angles)]
-    )
+    boundary = np.concatenate([[0], *(np.roots(np.polysub(top, np.exp(1j * angle) * bottom)) for angle in angles)])
     boundary = boundary[np.abs(boundary) <= 4 * np.median(np.abs(boundary)) + 2]
     height = max(np.abs(boundary.imag).max(), 1.0)
     return max(-boundary.real.min(), 0.5 * height), max(boundary.real.max(), 0.3 * height), height

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.reports import escaping, filters
+from bseries_cli.reports import escaping, filters, page_layout
 from bseries_cli.reports.document import Report, Rows
 from bseries_cli.resources import TEMPLATES
 
@@ -26,7 +26,7 @@ def formats() -> list[str]:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), optimized=False, **_OPTIONS)
-    environment.filters.update(filters.FILTERS)
+    environment.filters.update(filters.FILTERS | page_layout.FILTERS)
     return environment
 
 
@@ -44,12 +44,8 @@ def render_own(report: Report, text: str, label: str) -> str:
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     environment = ImmutableSandboxedEnvironment(**_OPTIONS)
-    environment.filters.update(
-        latex=escaping.escape_latex, markdown=escaping.escape_markdown, json=filters.to_json
-    )
-    data = {
-        key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()
-    }
+    environment.filters.update(latex=escaping.escape_latex, markdown=escaping.escape_markdown, json=filters.to_json)
+    data = {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()}
     try:
         return environment.from_string(text).render({"title": report.title, "report": data, **data})
     except Exception as error:  # a template can raise anything, and all of it is the template's fault

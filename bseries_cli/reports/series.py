@@ -9,11 +9,11 @@ from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series import Series
 from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, Rows, report_data
+from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, Rows, joined, report_data
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.formulas.latex import LATEX
 from bseries_cli.reports.precision import Precision, settled
-from bseries_cli.reports.tree_notation import Drawing, TreeNotation
+from bseries_cli.reports.tree_notation import Drawing, Picture, TreeNotation
 from bseries_cli.reports.wording import PROBLEM_NAMES
 
 _CONVENTION: Line = [
@@ -39,14 +39,14 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         if table.kind.colors > 1:
             head |= {"color_count": table.kind.colors, "problem": table.kind.problem}
         head["parameters"] = free_names([series.empty, *series.coefficients])
-        return report_data(
-            subject.command, **head, empty=precision.for_json(Settled(series.empty)), terms=Rows(terms)
-        )
+        return report_data(subject.command, **head, empty=precision.for_json(Settled(series.empty)), terms=Rows(terms))
 
     def blocks() -> list[Block]:
         remarks: list[Line] = [_CONVENTION]
         if table.kind.colors > 1:
-            remarks.append(["A node of colour k stands for ", Math("fₖ", "f_k"), ", part k of the ODE."])
+            names = [Drawing(notation, leaf) for leaf in range(table.kind.colors)]
+            legend = [Picture(one.text, f"F({one.latex}) = {one.differential}") for one in names]
+            remarks.append(["The parts of the ODE are ", *joined(legend), "."])
         if table.kind.problem != GENERAL:
             remarks.append(f"Only the trees that occur on {PROBLEM_NAMES[table.kind.problem]}, are listed.")
         return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
@@ -54,15 +54,9 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
     return Report(subject.title, data, blocks)
 
 
-def expansion(
-    subject: Subject, series: Series, coefficients: list[Settled], precision: Precision
-) -> Expansion:
+def expansion(subject: Subject, series: Series, coefficients: list[Settled], precision: Precision) -> Expansion:
     table, notation, shift = series.table, TreeNotation(series.table), subject.shift(series.is_field)
-    groups = (
-        []
-        if series.is_field
-        else [subject.group(0, [(precision.product(Settled(series.empty)), Math("y", "y"))])]
-    )
+    groups = [] if series.is_field else [subject.group(0, [(precision.product(Settled(series.empty)), Math("y", "y"))])]
     for order in range(1, series.truncation + 1):
         trees = [tree for tree in table.of_order(order) if not is_zero(coefficients[tree].value)]
         terms = [(precision.product(coefficients[t], table.symmetry[t]), Drawing(notation, t)) for t in trees]

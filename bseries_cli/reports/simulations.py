@@ -31,9 +31,7 @@ def _run_data(run: Run) -> dict[str, Any]:
 def failure_notes(experiment: Experiment) -> list[str]:
     failures = [(run.label, run.trajectory.failure) for run in experiment.runs]
     return [
-        f"The {label} stopped at t = {failure.time:.6g}: {failure.reason}."
-        for label, failure in failures
-        if failure
+        f"The {label} stopped at t = {failure.time:.6g}: {failure.reason}." for label, failure in failures if failure
     ]
 
 

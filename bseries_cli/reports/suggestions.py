@@ -48,7 +48,7 @@ def _sentence(definition: Definition, suggestion: Suggestion) -> list[Run]:
             shown = [f"about {_six_digits(value)}, probably ", *shown]
         typed = definition.written[first].text if first in definition.written else "0"
         return [Code(str(first)), " should be ", *shown, ", not ", Code(typed), "."]
-    return {
+    sentences: dict[str, list[Run]] = {
         patterns.SWAPPED_WEIGHTS: [*keys, " are swapped."],
         patterns.ERROR_WEIGHTS: [
             *keys,
@@ -56,29 +56,17 @@ def _sentence(definition: Definition, suggestion: Suggestion) -> list[Run]:
             Code("b_error"),
             ".",
         ],
-        patterns.EMBEDDED_WEIGHTS: [
-            *keys,
-            " holds the embedded weights: they belong under ",
-            Code("b_embedded"),
-            ".",
-        ],
+        patterns.EMBEDDED_WEIGHTS: [*keys, " holds the embedded weights: they belong under ", Code("b_embedded"), "."],
         patterns.TRANSPOSED: [*keys, " is transposed: each row must hold the weights of one stage."],
-        patterns.SWAPPED_ROWS: [
-            f"Rows {first.place[0] + 1} and {second.place[0] + 1} of ",
-            *keys,
-            " are swapped.",
-        ],
+        patterns.SWAPPED_ROWS: [f"Rows {first.place[0] + 1} and {second.place[0] + 1} of ", *keys, " are swapped."],
         patterns.EXCHANGED: [Code(str(first)), " and ", Code(str(second)), " are exchanged."],
-    }[suggestion.kind]
+    }
+    return sentences[suggestion.kind]
 
 
 def suggestion_data(definition: Definition, suggestion: Suggestion) -> dict[str, Any]:
     changes = [
-        {
-            "entry": str(entry),
-            "found": _found(definition, entry),
-            "value": formula(value, suggestion.digits).sympy,
-        }
+        {"entry": str(entry), "found": _found(definition, entry), "value": formula(value, suggestion.digits).sympy}
         for entry, value in suggestion.changes.items()
         if entry in definition.constants or value != definition.method[entry]
     ]
@@ -99,7 +87,8 @@ def diagnosis_blocks(definition: Definition, diagnosis: Diagnosis) -> list[Block
     lines: list[Line] = []
     for suggestion in diagnosis.suggestions[:_SHOWN]:
         location = _location(definition, next(iter(suggestion.changes)))
-        lines.append([*([Code(location), ": "] if location else []), *_sentence(definition, suggestion)])
+        sentence = _sentence(definition, suggestion)
+        lines.append([Code(location), ": ", *sentence] if location else sentence)
     if len(lines) == 1:
         return [Paragraph(["This change restores every claimed condition:"]), Items(lines)]
     if lines:
@@ -112,9 +101,7 @@ def diagnosis_blocks(definition: Definition, diagnosis: Diagnosis) -> list[Block
     elif definition.method.parameters():
         lines = ["No swap explains it. To look for a wrong entry, give the parameters values with --set."]
     elif diagnosis.unsupported:
-        lines = [
-            "No simple slip explains it: so few conditions are at stake that nothing singles out an entry."
-        ]
+        lines = ["No simple slip explains it: so few conditions are at stake that nothing singles out an entry."]
     else:
         lines = ["No simple slip explains it: no single entry, swap or transposition restores the claim."]
     return [Paragraph([*lines, "The claim itself may be wrong."] if diagnosis.complete else lines)]

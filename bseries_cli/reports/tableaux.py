@@ -1,49 +1,33 @@
 """Shows a method's numbers. It goes by the keys of the arrays, so it serves every family."""
 
 from bseries_cli.core.definition import Definition
-from bseries_cli.core.methods.base import DENSE_KEY, Entry
+from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.numbers.base import Number, is_zero, total
 from bseries_cli.reports.document import Block, Math, Paragraph, Tableau, formula
 from bseries_cli.reports.formulas.layout import SHOWN_DIGITS
 
 _SYMBOLS = {"Gamma": r"\Gamma", "gamma": r"\gamma", "A2": "A^{(2)}", "b2": "b^{(2)}", "b_velocity": "b'"}
-_SYMBOLS |= {
-    "b_embedded": r"\hat b",
-    "b_velocity_embedded": r"\hat b'",
-    "b2_embedded": r"\hat b^{(2)}",
-    "b_error": "e",
-}
 
 
 def tableau_blocks(definition: Definition) -> list[Block]:
-    method, decimals = definition.method, definition.decimals
+    method, decimals = definition.method.without_extras(), definition.decimals
 
     def shown(entry: Entry, value: Number) -> Math:
         is_decimal = decimals and (entry in decimals.entries or entry.key == "row sum")
         return formula(value, min(decimals.digits, SHOWN_DIGITS) if decimals and is_decimal else None)
 
     def row(key: str, values: list[Number], *place: int) -> list[Math | None]:
-        last = (
-            max((j for j, value in enumerate(values) if not is_zero(value)), default=0)
-            if place
-            else len(values)
-        )
-        return [
-            shown(Entry(key, (*place, j)), value) if j <= last else None for j, value in enumerate(values)
-        ]
+        last = max((j for j, value in enumerate(values) if not is_zero(value)), default=0) if place else len(values)
+        return [shown(Entry(key, (*place, j)), value) if j <= last else None for j, value in enumerate(values)]
 
-    arrays = {
-        k: array for k, array in method.arrays.items() if "steps[" not in k and k not in ("terms", DENSE_KEY)
-    }
+    arrays = {k: array for k, array in method.arrays.items() if "steps[" not in k and k != "terms"}
     blocks: list[Block] = []
     for key, array in arrays.items():
         prefix, _, name = key.rpartition(".")
         prefix += "." * bool(prefix)
         if not isinstance(array, list):
             value = shown(Entry(key), array)
-            blocks.append(
-                Paragraph([Math(f"{key} = {value.text}", f"{_SYMBOLS.get(key, key)} = {value.latex}")])
-            )
+            blocks.append(Paragraph([Math(f"{key} = {value.text}", f"{_SYMBOLS.get(key, key)} = {value.latex}")]))
         elif isinstance(array[0], list):
             labels: list[Math | None] = [None] * len(array)
             if f"{prefix}c" in arrays and name == "A":
@@ -53,24 +37,16 @@ def tableau_blocks(definition: Definition) -> list[Block]:
             weights = [k for k in arrays if k.startswith(f"{prefix}b") and ("2" in name) == ("b2" in k)]
             weights = weights if name.startswith("A") else []
             names = [k.removeprefix(prefix) for k in weights]
-            bands = [
-                [
-                    (label, row(key, values, i))
-                    for i, (label, values) in enumerate(zip(labels, array, strict=True))
-                ],
-                [
-                    (Math(n, _SYMBOLS.get(n, n)), row(k, arrays[k]))
-                    for n, k in zip(names, weights, strict=True)
-                ],
+            bands: list[list[tuple[Math | None, list[Math | None]]]] = [
+                [(label, row(key, values, i)) for i, (label, values) in enumerate(zip(labels, array, strict=True))],
+                [(Math(n, _SYMBOLS.get(n, n)), row(k, arrays[k])) for n, k in zip(names, weights, strict=True)],
             ]
             entries = [
                 _equation(entry, shown(entry, value))
                 for entry, value in method.entries()
                 if entry.key in (key, *weights) and not is_zero(value)
             ]
-            blocks.append(
-                Tableau(_caption(definition, prefix, name), [band for band in bands if band], entries)
-            )
+            blocks.append(Tableau(_caption(definition, prefix, name), [band for band in bands if band], entries))
     return blocks
 
 
@@ -86,6 +62,5 @@ def _equation(entry: Entry, value: Math) -> Math:
     name = entry.key.rpartition(".")[2]
     indices = ",".join(str(i + 1) for i in entry.place)
     return Math(
-        f"{Entry(name, entry.place)} = {value.text}",
-        f"{{{_SYMBOLS.get(name, name)}}}_{{{indices}}} = {value.latex}",
+        f"{Entry(name, entry.place)} = {value.text}", f"{{{_SYMBOLS.get(name, name)}}}_{{{indices}}} = {value.latex}"
     )

@@ -76,9 +76,7 @@ class TreeNotation:
                 text += f"^{{({len(children)})}}" if latex else f"⁽{superscript(len(children))}⁾"
             else:
                 text += "'" * len(children)
-            inner = (r",\allowbreak " if latex else ", ").join(
-                self.differential(child, latex) for child in children
-            )
+            inner = (r",\allowbreak " if latex else ", ").join(self.differential(child, latex) for child in children)
             self._differentials[tree, latex] = f"{text}({inner})" if len(children) > 1 else text + inner
         return self._differentials[tree, latex]
 
@@ -98,15 +96,12 @@ class TreeNotation:
         """Lists x/y/colour/parent's x for the macro in the LaTeX templates. A parent is centred on its children."""
         nodes, leaves = self._nodes(tree), count()
         places = [0.0 if children else float(next(leaves)) for _, _, children in nodes]
-        below = {}
+        below: dict[int, float] = {}
         for k, (_, _, children) in reversed(list(enumerate(nodes))):
             if children:
                 places[k] = (places[children[0]] + places[children[-1]]) / 2
                 below |= dict.fromkeys(children, places[k])
-        listed = (
-            f"{places[k]:g}/{level - 1}/{color}/{below.get(k, 0):g}"
-            for k, (level, color, _) in enumerate(nodes)
-        )
+        listed = (f"{places[k]:g}/{level - 1}/{color}/{below.get(k, 0):g}" for k, (level, color, _) in enumerate(nodes))
         return rf"\bseriestree{{{','.join(listed)}}}"
 
     def outline(self, tree: int) -> Math:
@@ -114,9 +109,7 @@ class TreeNotation:
 
         def brackets(node: int) -> str:
             children = " ".join(map(brackets, self.table.children(node)))
-            return (f"[{children}]" if children else "•") + subscript(
-                self.table.color[node] + 1
-            ) * self._is_colored
+            return (f"[{children}]" if children else "•") + subscript(self.table.color[node] + 1) * self._is_colored
 
         return Picture(brackets(tree), self.picture(tree))
 
@@ -143,9 +136,7 @@ class TreeNotation:
         def visit(node: int, index: str) -> None:
             children = nodes[node][2]
             is_only = rosenbrock and len(children) == 1
-            for color, power in sorted(
-                Counter(nodes[child][1] for child in children if not nodes[child][2]).items()
-            ):
+            for color, power in sorted(Counter(nodes[child][1] for child in children if not nodes[child][2]).items()):
                 if color > self.table.kind.colors:
                     factors.append(("c", nodes[node][1], index, power))
                 elif self.table.kind.timed:
@@ -154,9 +145,7 @@ class TreeNotation:
                     factors.append(("β" if is_only else "c", color, index, power))
             for child in children:
                 if nodes[child][2]:
-                    factors.append(
-                        ("β" if is_only else "a", nodes[child][1], index + (inner := next(letters)), 1)
-                    )
+                    factors.append(("β" if is_only else "a", nodes[child][1], index + (inner := next(letters)), 1))
                     visit(child, inner)
 
         factors.append(("b", nodes[0][1], next(letters), 1))

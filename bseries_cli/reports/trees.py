@@ -21,18 +21,14 @@ def counts_report(kind: TreeKind, order: int) -> Report:
     ]
     return Report(
         _trees_title("Numbers of rooted trees", kind, order),
-        lambda: report_data(
-            "trees", color_count=kind.colors, problem=kind.problem, counts=counts, total=sum(counts)
-        ),
+        lambda: report_data("trees", color_count=kind.colors, problem=kind.problem, counts=counts, total=sum(counts)),
         lambda: [Table(["order", "trees", "through this order"], rows)],
     )
 
 
 def _trees_title(start: str, kind: TreeKind, order: int) -> str:
     colors = f" with {kind.colors} colours" * (kind.colors > 1)
-    return f"{start}{colors} through order {order}" + f", for {PROBLEM_NAMES[kind.problem]}" * (
-        kind.problem != GENERAL
-    )
+    return f"{start}{colors} through order {order}" + f", for {PROBLEM_NAMES[kind.problem]}" * (kind.problem != GENERAL)
 
 
 def trees_report(kind: TreeKind, order: int) -> Report:
@@ -69,12 +65,7 @@ def trees_report(kind: TreeKind, order: int) -> Report:
             ("γ(τ)", r"\gamma(\tau)"),
             ("F(τ)", r"F(\tau)"),
         ]
-        header: list[Line] = [
-            *(Math(*pair) for pair in symbols),
-            "index notation",
-            "elementary weight",
-            "levels",
-        ]
+        header: list[Line] = [*(Math(*pair) for pair in symbols), "index notation", "elementary weight", "levels"]
         legend = Paragraph(
             [
                 "The columns after the tree are its order, symmetry, density and elementary differential.",

@@ -30,18 +30,14 @@ def check_files(names: Sequence[str], options: Mapping[str, Any]) -> list[FileRe
     """A file in a folder that is about something else is passed over with a note."""
     inputs = Inputs(options)
     folders = {name: files_under(name) for name in names if os.path.isdir(name)}
-    outcomes = _check_all(
-        list(dict.fromkeys(file for name in names for file in folders.get(name, [name]))), options
-    )
+    outcomes = _check_all(list(dict.fromkeys(file for name in names for file in folders.get(name, [name]))), options)
     results = []
     for name in names:
         found = [outcomes[file] for file in folders.get(name, [name])]
         kept = [one.result for one in found if one.is_method or name not in folders]
         if strangers := [one.result.title for one in found if not one.is_method and name in folders]:
             note(f"passed over, as no method files: {', '.join(strangers)}")
-        results += kept or [
-            unreadable(name, f"{name}: this folder holds no method file (.yaml, .yml or .json)")
-        ]
+        results += kept or [unreadable(name, f"{name}: this folder holds no method file (.yaml, .yml or .json)")]
     inputs.known.update(*(one.parameters for one in outcomes.values()))
     if not any("error" in result.data for result in results):
         inputs.finish()
@@ -72,9 +68,7 @@ def _check(file: str, options: Mapping[str, Any]) -> _Outcome:
         return _Outcome(unreadable(file, str(error)), not isinstance(error, NotAMethod), set())
     try:
         tolerance = 0.0 if options["exact"] else options["tol"]
-        verdict = judge(
-            definition, expect=options["expect"], tolerance=tolerance, max_trees=options["max_trees"]
-        )
+        verdict = judge(definition, expect=options["expect"], tolerance=tolerance, max_trees=options["max_trees"])
         result = file_result(file, examine(verdict, search=not options["quiet"]), options["expect"])
     except BSeriesError as error:
         result = unreadable(file, f"{file}: {error}")

@@ -40,9 +40,7 @@ def progress_bar() -> Iterator[None]:
         if time.monotonic() >= due:
             due = time.monotonic() + _REDRAW
             click.echo(
-                f"{_CLEAR_LINE}[{'#' * (_BAR * done // total):{_BAR}}] {done / total:4.0%}  {label}",
-                nl=False,
-                err=True,
+                f"{_CLEAR_LINE}[{'#' * (_BAR * done // total):{_BAR}}] {done / total:4.0%}  {label}", nl=False, err=True
             )
 
     try:

@@ -37,23 +37,17 @@ class Inputs:
         """A parameter that several methods have is numbered by their position: alpha1, alpha2."""
         sources = [documents.parse(catalogue.resolve(name, self._note_once)) for name in names]
         loaders = [MethodLoader({}, note, self._max_trees) for _ in names]
-        definitions = [
-            loader.read(source, self.settings) for loader, source in zip(loaders, sources, strict=True)
-        ]
+        definitions = [loader.read(source, self.settings) for loader, source in zip(loaders, sources, strict=True)]
         counts = Counter(name for loader in loaders for name in loader.parameters)
         self.known |= set(counts)
         for position, (loader, source) in enumerate(zip(loaders, sources, strict=True)):
-            own = {
-                name: self._copy(name, position + 1, counts) for name in loader.parameters if counts[name] > 1
-            }
+            own = {name: self._copy(name, position + 1, counts) for name in loader.parameters if counts[name] > 1}
             if own:
                 definitions[position] = loader.read(source, self.settings | own)
         return definitions
 
     def _copy(self, name: str, number: int, taken: Mapping[str, int]) -> Value:
-        spellings = [f"{name}{number}"] * (not name[-1].isdigit()) + [
-            f"{name}{'_' * k}{number}" for k in (1, 2)
-        ]
+        spellings = [f"{name}{number}"] * (not name[-1].isdigit()) + [f"{name}{'_' * k}{number}" for k in (1, 2)]
         spellings = [spelling for spelling in spellings if spelling not in taken][:2]
         self.known |= set(spellings)
         given = (self.settings[key] for key in (*spellings, name) if key in self.settings)

@@ -16,9 +16,7 @@ from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.rendering import render_template
 
 
-def show_formulas(
-    request: Request, ode: Ode, subject: Subject, options: Mapping[str, Any], output: Output
-) -> None:
+def show_formulas(request: Request, ode: Ode, subject: Subject, options: Mapping[str, Any], output: Output) -> None:
     own = {name for methods in request.methods for name in methods[0].parameters()}
     for name in sorted(own & {*ode.variables, ode.time}):
         raise BSeriesError(

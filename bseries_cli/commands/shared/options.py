@@ -32,9 +32,7 @@ def completions(*folders: Path) -> Callable[[click.Context, click.Parameter, str
         names = [name for folder in folders for name in bundled_names(folder) if name.startswith(start)]
         if not names:
             return [CompletionItem(start, type="file")]
-        local = sorted(
-            path.name for path in Path().iterdir() if path.name.startswith(start) and path.name[0] != "."
-        )
+        local = sorted(path.name for path in Path().iterdir() if path.name.startswith(start) and path.name[0] != ".")
         return [CompletionItem(name) for name in dict.fromkeys(names + local)]
 
     return complete
@@ -61,21 +59,13 @@ max_trees = click.option(
 )
 loading = together(
     click.option(
-        "--set",
-        "assignments",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="Give a parameter a value. May be repeated.",
+        "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Give a parameter a value. May be repeated."
     ),
     max_trees,
 )
 precision = together(
-    click.option(
-        "--digits", type=click.IntRange(1, 10_000), metavar="N", help="Show numbers as decimals of N digits."
-    ),
-    click.option(
-        "--exact", is_flag=True, help="Take decimals as exact fractions, however rounded they look."
-    ),
+    click.option("--digits", type=click.IntRange(1, 10_000), metavar="N", help="Show numbers as decimals of N digits."),
+    click.option("--exact", is_flag=True, help="Take decimals as exact fractions, however rounded they look."),
 )
 problem = click.option(
     "--problem",
@@ -84,11 +74,7 @@ problem = click.option(
     help="Keep the two-colour trees that occur on this class of problems.",
 )
 colors = click.option(
-    "--colors",
-    "--parts",
-    type=click.IntRange(1, limits.PARTS),
-    metavar="K",
-    help="The number of colours, or parts.",
+    "--colors", "--parts", type=click.IntRange(1, limits.PARTS), metavar="K", help="The number of colours, or parts."
 )
 plot = click.option("--plot", metavar="FILE", help="Draw a picture into a .png, .svg or .pdf file.")
 output = together(
@@ -102,12 +88,8 @@ output = together(
 series = together(
     order_option("Keep the trees of up to N nodes. Default: 4, or all that a given series holds."),
     ode_option(help="Give formulas for this ODE: a file or a bundled name."),
-    click.option(
-        "--at", multiple=True, metavar="NAME=VALUE,...", help="Evaluate the formulas exactly at a point."
-    ),
-    click.option(
-        "--code", type=click.Choice(["python", "c", "julia"]), help="Write the formulas as a function."
-    ),
+    click.option("--at", multiple=True, metavar="NAME=VALUE,...", help="Evaluate the formulas exactly at a point."),
+    click.option("--code", type=click.Choice(["python", "c", "julia"]), help="Write the formulas as a function."),
     click.option("--step-symbol", default="h", metavar="NAME", help="The name of the step size. Default: h."),
     loading,
     precision,

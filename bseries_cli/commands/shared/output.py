@@ -26,14 +26,10 @@ class Output:
         self._path = None if options["output"] in (None, "-") else _writable(options["output"])
         self._fragment = options["fragment"]
         flags = {**options, "latex": options["latex"] or self._fragment}
-        chosen = [
-            name for name in ("latex", "markdown", "json", "template", "code", "quiet") if flags.get(name)
-        ]
+        chosen = [name for name in ("latex", "markdown", "json", "template", "code", "quiet") if flags.get(name)]
         if len(chosen) > 1:
             raise BSeriesError(f"--{chosen[0]} and --{chosen[1]} each choose the output. Give one of them")
-        self._template = (
-            read_source(Path(flags["template"]), flags["template"]) if flags["template"] else None
-        )
+        self._template = read_source(Path(flags["template"]), flags["template"]) if flags["template"] else None
         self.language: str | None = options.get("code")
         self.format = chosen[0] if chosen else "text"
         if self._path and not chosen and (suffix := self._path.suffix.lower()):

@@ -34,9 +34,7 @@ class SeriesJob:
         self.remarks: list[Line] = []
         self.order_of_accuracy: Order | None = None
         if not options["ode"] and (options["at"] or self._output.language):
-            raise BSeriesError(
-                f"{'--at' if options['at'] else '--code'} needs formulas: give an ODE with --ode"
-            )
+            raise BSeriesError(f"{'--at' if options['at'] else '--code'} needs formulas: give an ODE with --ode")
         if not re.fullmatch(NAME_PATTERN, options["step_symbol"]) or is_reserved(options["step_symbol"]):
             raise BSeriesError("--step-symbol must be a name, such as dt")
 
@@ -48,14 +46,10 @@ class SeriesJob:
         self.inputs.known.add(THETA)
         given = self.inputs.settings.get(THETA)
         self.span = given.number if given else variable(THETA)
-        self.remarks.append(
-            "This is the dense output, which approximates the solution after the time theta·h."
-        )
+        self.remarks.append("This is the dense output, which approximates the solution after the time theta·h.")
         return definition.interpolant(self.span)
 
-    def run(
-        self, title: str, operation: Callable[..., Samples[Series]], definitions: Sequence[Definition]
-    ) -> None:
+    def run(self, title: str, operation: Callable[..., Samples[Series]], definitions: Sequence[Definition]) -> None:
         options = self._options
         ode = self.inputs.ode(options["ode"]) if options["ode"] else None
         self.inputs.finish()

@@ -37,11 +37,7 @@ def disturbed(method: Method, uncertainty: Mapping[Entry, float]) -> list[Method
         values = []
         for entry, value in method.entries():
             if entry in uncertainty:
-                size = (
-                    max(uncertainty[entry], 10.0**-FINEST_DIGITS)
-                    * random.uniform(0.5, 1)
-                    * random.choice((-1, 1))
-                )
+                size = max(uncertainty[entry], 10.0**-FINEST_DIGITS) * random.uniform(0.5, 1) * random.choice((-1, 1))
                 shift = fmpq(*size.as_integer_ratio())
                 value = value * (1 + shift) if isinstance(value, RationalFunction) else value + shift
             values.append(value)
@@ -77,9 +73,7 @@ def _settle_coefficients(samples: Samples[Number]) -> Settled:
         shared = shared * (denominator / denominator.gcd(shared))
     coefficients = [dict(ring.terms(top * (shared / bottom))) for top, bottom in quotients]
     settled = {powers: settle([one.get(powers, ZERO) for one in coefficients]) for powers in coefficients[0]}
-    kept = {
-        (0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)
-    }
+    kept = {(0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)}
     numerator: fmpq_mpoly = ring.context.from_dict(kept)
     digits = min((one.digits or 2 for one in settled.values() if not is_zero(one.value)), default=2)
     return Settled(ring.quotient(numerator, shared), digits)

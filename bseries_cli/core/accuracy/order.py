@@ -41,9 +41,7 @@ class Conditions:
     and the rest are computed in balls, which is far faster for long decimals.
     """
 
-    def __init__(
-        self, method: Method, tolerance: float, kind: TreeKind | None = None, span: Number = ONE
-    ) -> None:
+    def __init__(self, method: Method, tolerance: float, kind: TreeKind | None = None, span: Number = ONE) -> None:
         require_map(method.empty, "the order")
         self.table = tree_table(kind or method.kind)
         self._method, self._tolerance, self._span = method, tolerance, span
@@ -61,9 +59,7 @@ class Conditions:
                 continue
             residual = magnitude(defect) / scale
             if isinstance(defect, arb) and abs(residual - self._tolerance) * scale <= float(defect.rad()):
-                raise BSeriesError(
-                    "too many digits cancel to decide at this tolerance: use --exact or a larger --tol"
-                )
+                raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
             if not residual <= self._tolerance or self._tolerance == 0:
                 yield Failure(tree, found, residual)
                 continue
@@ -74,12 +70,7 @@ class Conditions:
 
 
 def find_order(
-    method: Method,
-    tolerance: float,
-    *,
-    kind: TreeKind | None = None,
-    span: Number = ONE,
-    max_trees: int = MAX_TREES,
+    method: Method, tolerance: float, *, kind: TreeKind | None = None, span: Number = ONE, max_trees: int = MAX_TREES
 ) -> Order:
     limit = highest_order(kind or method.kind, max_trees)
     if method.truncation is not None:
@@ -93,9 +84,7 @@ def find_order(
     return Order(limit, True, conditions.exact, conditions.largest, conditions.table)
 
 
-def failing_conditions(
-    method: Method, tolerance: float, found: Order, most: int | None = None
-) -> list[Failure]:
+def failing_conditions(method: Method, tolerance: float, found: Order, most: int | None = None) -> list[Failure]:
     """The conditions that keep the method from the next order, or the first few of them."""
     if found.is_lower_bound:
         return []

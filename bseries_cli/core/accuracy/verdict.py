@@ -63,11 +63,7 @@ def time_mismatches(method: Method, tolerance: float) -> list[tuple[Entry, Numbe
 
 
 def judge(
-    definition: Definition,
-    *,
-    expect: int | None = None,
-    tolerance: float | None = None,
-    max_trees: int = MAX_TREES,
+    definition: Definition, *, expect: int | None = None, tolerance: float | None = None, max_trees: int = MAX_TREES
 ) -> Verdict:
     """A tolerance of 0 asks for exactness, and None for the file's own or one that fits its digits."""
     method = definition.method
@@ -81,15 +77,9 @@ def judge(
         return find_order(one, limit, kind=kind, max_trees=max_trees)
 
     def row_of(one: Method, claim: int | None) -> Row:
-        row = Row(
-            one, order_of(one), order_of(one, one.kind._replace(timed=True)) if mismatches else None, claim
-        )
+        row = Row(one, order_of(one), order_of(one, one.kind._replace(timed=True)) if mismatches else None, claim)
         if not row.holds and row.lowest.is_lower_bound:
-            cause = (
-                "the series ends there"
-                if row.lowest.value == one.truncation
-                else "raise --max-trees to go on"
-            )
+            cause = "the series ends there" if row.lowest.value == one.truncation else "raise --max-trees to go on"
             raise BSeriesError(
                 f"order {claim} cannot be checked: all holds through order {row.lowest.value}, but {cause}"
             )

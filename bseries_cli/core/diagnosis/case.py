@@ -97,8 +97,6 @@ class Case:
             return True
         if entry.key not in self._diagonals:
             matrix = self.method.arrays[entry.key]
-            self._diagonals[entry.key] = (
-                -1 if is_lower(matrix, strictly=True) else 0 if is_lower(matrix) else None
-            )
+            self._diagonals[entry.key] = -1 if is_lower(matrix, strictly=True) else 0 if is_lower(matrix) else None
         highest = self._diagonals[entry.key]
         return highest is None or entry.place[1] - entry.place[0] <= highest

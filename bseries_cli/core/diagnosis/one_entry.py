@@ -12,10 +12,10 @@ from bseries_cli.core.diagnosis.case import Case, Condition, Suggestion, rows_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near, rounded_to
+from bseries_cli.core.numbers.approximation import ball, magnitude, nearest_integer, rational_near, rounded_to
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, dot
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.real_roots import real_roots
+from bseries_cli.core.numbers.real_roots import complex_roots, real_roots
 from bseries_cli.core.numbers.symbols import Symbol, all_symbols, symbols_of
 
 ONE_ENTRY = "entry"
@@ -32,14 +32,14 @@ class _Residuals:
     """The residuals that depend on the unknown."""
 
     def __init__(self) -> None:
-        self.exact: list[Number] = []
+        self._exact: list[Number] = []
         self.numerators: list[Vector] = []
         self._balls: list[list[Vector]] = []
 
     def add(self, residual: Number) -> None:
-        if symbols_of(residual) and residual not in self.exact:
+        if symbols_of(residual) and residual not in self._exact:
             quotient = polynomials.as_quotient(residual, _UNKNOWN)
-            self.exact.append(residual)
+            self._exact.append(residual)
             self.numerators.append(quotient[0])
             self._balls.append([list(map(ball, part)) for part in quotient])
 
@@ -56,7 +56,7 @@ class _Residuals:
         simplest = fmpq_poly([rational_near(value) for value in min(self.numerators, key=len)])
         if simplest.degree() == 1:
             return [-simplest[0] / simplest[1]]
-        return [root.real.mid() for root, _ in simplest.complex_roots() if not root.imag < 0]
+        return [root.real.mid() for root in complex_roots(simplest) if not root.imag < 0]
 
     def polished(self, point: Number) -> Number:
         """Gauss-Newton on all residuals, since one alone may magnify the rounding of the other entries."""
@@ -70,6 +70,14 @@ class _Residuals:
             point = moved.mid()
         return point
 
+    def count_different(self, point: Number, tolerance: float) -> int:
+        """How many residuals differ from zero, and from each other, by more than rounding near the point."""
+        seen = [ZERO]
+        for value in self._at(point + fmpq(5, 17) * (1 + abs(rational_near(point)))):
+            if all(magnitude(value - other) > 10 * tolerance for other in seen):
+                seen.append(value)
+        return len(seen) - 1
+
     def common_roots(self) -> list[Number]:
         common = reduce(polynomials.gcd, sorted(self.numerators, key=len))
         if len(common) == 2:
@@ -77,9 +85,7 @@ class _Residuals:
         return [value for root in real_roots(common) if not isinstance(value := root.value(), arb)]
 
 
-def solve_for(
-    case: Case, entry: Entry, failing: list[Condition], probes: list[Condition]
-) -> Iterator[Solution]:
+def solve_for(case: Case, entry: Entry, failing: list[Condition], probes: list[Condition]) -> Iterator[Solution]:
     """Each verified value of this entry that restores all claims."""
     try:
         method = case.changed({entry: variable(_UNKNOWN)})
@@ -105,7 +111,7 @@ def solve_for(
     for point in points:
         for suggestion in _tidy_values(case, entry, rational_near(point), residuals):
             if _mends(case, suggestion):
-                yield Solution(suggestion, len(residuals.exact))
+                yield Solution(suggestion, residuals.count_different(point, tolerance))
                 break
 
 
@@ -132,12 +138,9 @@ def _tidy_values(case: Case, entry: Entry, point: fmpq, residuals: _Residuals) -
             retyped = [found + rounded_to(point - found, 2), found * rounded_to(point / found, 1)]
             near += [(rounded_to(value, most), most) for value in retyped]
         else:
-            near += [(fmpq((point * found.q).round(), found.q), None)]
-            near += [
-                (fmpq(found.p, denominator), None)
-                for denominator in [(found.p / point).round()]
-                if denominator
-            ]
+            near += [(fmpq(nearest_integer(point * found.q), found.q), None)]
+            if denominator := nearest_integer(found.p / point):
+                near += [(fmpq(found.p, denominator), None)]
     near += [(rounded_to(point, digits), digits) for digits in range(1, most + 1)]
     for value, digits in islice((pair for pair in near if residuals.worst(pair[0]) <= good), 2):
         yield Suggestion(ONE_ENTRY, {entry: value}, digits, exact=False)

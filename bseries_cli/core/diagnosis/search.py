@@ -60,9 +60,7 @@ def _tiers(case: Case, unsupported: list[Entry]) -> Iterator[Iterable[Suggestion
                     unsupported.append(entry)
 
     # An entry of c that misses its row sum points at the row: c[6] at A[6,j], parts[1].c[6] at parts[1].A[6,j].
-    rows = {
-        (entry.key[:-1] + key, entry.place[0]) for entry, _ in case.verdict.time_mismatches for key in "Ac"
-    }
+    rows = {(entry.key[:-1] + key, entry.place[0]) for entry, _ in case.verdict.time_mismatches for key in "Ac"}
     pointed_at = [entry for entry in entries if (entry.key, *entry.place[:1]) in rows]
     others = [entry for entry in entries if (entry.key, *entry.place[:1]) not in rows]
     yield verified(patterns.misplaced_arrays(case, entries))
@@ -76,6 +74,8 @@ def _is_supported(case: Case, entry: Entry, solution: Solution) -> bool:
     """One unknown can always satisfy one equation. A slip is named only when something else agrees."""
     tolerance = case.verdict.tolerance
     mended = case.changed(solution.suggestion.changes)
+    if (embedded := mended.embedded()) and embedded.without_extras() == mended.without_extras():
+        return False  # two equal rows estimate no error
     if len(time_mismatches(mended, tolerance)) < len(case.verdict.time_mismatches):
         return True
     if not case.fits_shape(entry):

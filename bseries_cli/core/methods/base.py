@@ -77,9 +77,7 @@ class Method:
         return []
 
     def stepper(self, system: System) -> Stepper:
-        raise BSeriesError(
-            f"a method of kind {self.family} has no rule for a step, so it cannot be simulated"
-        )
+        raise BSeriesError(f"a method of kind {self.family} has no rule for a step, so it cannot be simulated")
 
     def series(self, order: int, kind: TreeKind | None = None) -> Series:
         """The B-series, on the method's own kind of trees or on one that it shares with other methods."""
@@ -163,17 +161,11 @@ class Method:
     def without_extras(self) -> Self:
         """The method without embedded weights and interpolant."""
         extras = ("_embedded", "_error", DENSE_KEY)
-        return self.with_arrays(
-            {key: array for key, array in self.arrays.items() if not key.endswith(extras)}
-        )
+        return self.with_arrays({key: array for key, array in self.arrays.items() if not key.endswith(extras)})
 
     def dense(self) -> Self | None:
         """The interpolant, as a method with the parameter theta."""
-        return (
-            self.with_arrays(self.arrays | {"b": self.arrays[DENSE_KEY]})
-            if DENSE_KEY in self.arrays
-            else None
-        )
+        return self.with_arrays(self.arrays | {"b": self.arrays[DENSE_KEY]}) if DENSE_KEY in self.arrays else None
 
 
 def _with_item(array: Any, place: tuple[int, ...], value: Number) -> Any:

@@ -39,10 +39,7 @@ class Composition(Method):
     def steps(self) -> list[tuple[Method, Number]]:
         arrays = self.arrays
         return [
-            (
-                method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}),
-                arrays[f"steps[{k}].step"],
-            )
+            (method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}), arrays[f"steps[{k}].step"])
             for k, method in enumerate(self._members, 1)
         ]
 
@@ -94,9 +91,7 @@ class Composition(Method):
             result = [
                 (
                     polynomials.multiply(top, polynomials.trimmed(polynomials.stretched(numerator, step))),
-                    polynomials.multiply(
-                        bottom, polynomials.trimmed(polynomials.stretched(denominator, step))
-                    ),
+                    polynomials.multiply(bottom, polynomials.trimmed(polynomials.stretched(denominator, step))),
                 )
                 for (top, bottom), (numerator, denominator) in zip(result, own, strict=False)
             ]

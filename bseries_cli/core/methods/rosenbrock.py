@@ -21,8 +21,6 @@ class TransformedRosenbrock(Rosenbrock):
         gamma, lower = self.arrays["gamma"], self.arrays["C"]
         inverse: Matrix = []
         for row, unit in zip(lower, matrices.identity(len(lower)), strict=True):
-            inverse.append(
-                [gamma * (e + dot(row, [above[j] for above in inverse])) for j, e in enumerate(unit)]
-            )
+            inverse.append([gamma * (e + dot(row, [above[j] for above in inverse])) for j, e in enumerate(unit)])
         *A, b = matrices.product([*self.arrays["A"], self.arrays["b"]], inverse)
         return Stages([A], [b], [None], inverse)

@@ -71,9 +71,7 @@ class RungeKutta(StageMethod):
             return None
         couples = list(product(parts, repeat=2)) if problem == GENERAL or len(b) == 1 else [(0, 1)]
         defects = [
-            b[k][i] * A[m][i][j] + b[m][j] * A[k][j][i] - b[k][i] * b[m][j]
-            for k, m in couples
-            for i, j in pairs
+            b[k][i] * A[m][i][j] + b[m][j] * A[k][j][i] - b[k][i] * b[m][j] for k, m in couples for i, j in pairs
         ]
         if problem == PARTITIONED:
             defects += [first - second for first, second in zip(b[0], b[-1], strict=True)]
@@ -93,8 +91,6 @@ class AdditiveRungeKutta(RungeKutta):
 
     def parts(self) -> list[Method]:
         return [
-            RungeKutta(
-                {k.removeprefix(prefix): array for k, array in self.arrays.items() if k.startswith(prefix)}
-            )
+            RungeKutta({k.removeprefix(prefix): array for k, array in self.arrays.items() if k.startswith(prefix)})
             for prefix in self.prefixes
         ]

@@ -22,9 +22,7 @@ class Splitting(Method):
 
     def weights(self, table: TreeTable) -> Weights:
         steps: Vector = list(self.arrays.values())
-        places = [
-            [k for k, part in enumerate(self.sequence) if part == color] for color in range(self.kind.colors)
-        ]
+        places = [[k for k, part in enumerate(self.sequence) if part == color] for color in range(self.kind.colors)]
 
         @cache
         def in_slope(tree: int) -> list[Polynomial]:
@@ -33,10 +31,7 @@ class Splitting(Method):
             if table.left[tree] == NO_TREE:
                 return [[steps[k]] for k in own]
             state = in_state(table.right[tree])
-            return [
-                polynomials.multiply(p, state[k])
-                for p, k in zip(in_slope(table.left[tree]), own, strict=True)
-            ]
+            return [polynomials.multiply(p, state[k]) for p, k in zip(in_slope(table.left[tree]), own, strict=True)]
 
         @cache
         def in_state(tree: int) -> list[Polynomial]:

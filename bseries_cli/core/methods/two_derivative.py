@@ -40,18 +40,14 @@ class TwoDerivative(Method):
         # On y' = λy the values z Y_j are as many further stages.
         rows, b = self._side_by_side()
         size = len(rows)
-        return [
-            matrices.growth_factor(rows + matrices.identity(2 * size)[:size], b, [ONE] * size + [ZERO] * size)
-        ]
+        return [matrices.growth_factor(rows + matrices.identity(2 * size)[:size], b, [ONE] * size + [ZERO] * size)]
 
     def proof(self, quality: str, problem: str) -> Vector | None:
         if quality != SYMMETRIC:
             return None
         A, A2, b, b2 = (self.arrays[key] for key in ("A", "A2", "b", "b2"))
         pairs = [(i, j) for i in range(len(b)) for j in range(len(b))]
-        return [A[i][j] + A[~i][~j] - b[j] for i, j in pairs] + [
-            A2[i][j] - A2[~i][~j] - b2[j] for i, j in pairs
-        ]
+        return [A[i][j] + A[~i][~j] - b[j] for i, j in pairs] + [A2[i][j] - A2[~i][~j] - b2[j] for i, j in pairs]
 
     def stepper(self, system: System) -> Stepper:
         A, A2, b, b2 = (system.array(self.arrays[key]) for key in ("A", "A2", "b", "b2"))
@@ -60,11 +56,7 @@ class TwoDerivative(Method):
             def advance(first: Array, second: Array, stages: Array) -> Array:
                 points = list(zip(time + h * A.sum(axis=1), stages, strict=True))
                 slopes = [system.slope(*point) for point in points]
-                return (
-                    state
-                    + h * first @ slopes
-                    + h**2 * second @ [system.second_derivative(*p) for p in points]
-                )
+                return state + h * first @ slopes + h**2 * second @ [system.second_derivative(*p) for p in points]
 
             return advance(b, b2, system.fixed_point(lambda stages: advance(A, A2, stages), [state] * len(b)))
 

@@ -71,10 +71,14 @@ def sign(number: Number) -> int:
     return (value > 0) - (value < 0)
 
 
+def nearest_integer(value: fmpq) -> fmpz:
+    return (value + fmpq(1, 2)).floor()
+
+
 def significand(value: fmpq, digits: int) -> tuple[fmpz, int]:
     """The integer of `digits` digits and the power of ten whose product is nearest a non-zero value."""
     exponent = int((value.p.bit_length() - value.q.bit_length()) * 0.30103) - digits - 2
-    while abs(whole := (value / fmpq(10) ** exponent).round()) >= fmpz(10) ** digits:
+    while abs(whole := nearest_integer(value / fmpq(10) ** exponent)) >= fmpz(10) ** digits:
         exponent += 1
     return whole, exponent
 

@@ -15,26 +15,26 @@ _TOO_DEEP = f"the surds need a number field of degree above the limit of {MAX_DE
 
 
 class Surd(NamedTuple):
-    """The positive `index`-th root of a number in `base`, or cos(π `argument`) where `index` is 0."""
+    """The positive `root`-th root of a number in `base`, or cos(π `argument`) where `root` is 0."""
 
-    index: int
+    root: int
     argument: tuple[fmpq, ...]  # coefficients in the θ of `base`
     base: "NumberField"
 
     def ball(self) -> arb:
-        if self.index == 0:
+        if self.root == 0:
             return arb.cos_pi_fmpq(self.argument[0])
-        return self.base.ball(fmpq_poly(list(self.argument))).root(self.index)
+        return self.base.ball(fmpq_poly(list(self.argument))).root(self.root)
 
     def rank(self) -> tuple[object, ...]:
         """Simple surds sort first, so that they are the ones that results are written in."""
-        return len(self.base.images), self.index == 0, self.index, self.argument, str(self.base.modulus)
+        return len(self.base.images), self.root == 0, self.root, self.argument, str(self.base.modulus)
 
     def equation(self, field: "NumberField") -> list[fmpq_poly]:
         """The lower coefficients of a monic polynomial over `field` that has this surd as a root."""
-        if self.index:
+        if self.root:
             radicand = field.embed(fmpq_poly(list(self.argument)), self.base)
-            return [-radicand] + [fmpq_poly()] * (self.index - 1)
+            return [-radicand] + [fmpq_poly()] * (self.root - 1)
         polynomial = cosine_polynomial(self.argument[0])
         return [fmpq_poly([value]) for value in polynomial.coeffs()[:-1]]
 
@@ -51,9 +51,7 @@ def cosine_polynomial(turn: fmpq) -> fmpq_poly:
 class NumberField:
     """Its elements are polynomials in θ, reduced by `modulus`."""
 
-    def __init__(
-        self, modulus: fmpq_poly, images: dict[Surd, fmpq_poly], tower: list[tuple[Surd, int, int]]
-    ) -> None:
+    def __init__(self, modulus: fmpq_poly, images: dict[Surd, fmpq_poly], tower: list[tuple[Surd, int, int]]) -> None:
         self.modulus = modulus
         self.degree = modulus.degree()
         self.images = images  # every surd that was asked for, as an element
@@ -116,7 +114,7 @@ def _field(surds: tuple[Surd, ...]) -> NumberField:
 
 def _adjoin(field: NumberField, surd: Surd) -> NumberField:
     """Finds a generator θ + k·surd of the algebra field[x]/(equation), then the factor that is a field."""
-    if field.degree * surd.index > 2 * MAX_DEGREE:
+    if field.degree * surd.root > 2 * MAX_DEGREE:
         raise BSeriesError(_TOO_DEEP)
     equation = surd.equation(field)
     size, theta, zero, one = field.degree * len(equation), fmpq_poly([0, 1]), fmpq_poly(), fmpq_poly([1])

@@ -14,12 +14,7 @@ from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol, free_names
 
 _ODD = ("sin", "sinh", "atan", "asin", "asinh", "atanh")
 _EVEN = ("cos", "cosh")
-_QUOTIENTS = {
-    "tan": ("sin", "cos"),
-    "cot": ("cos", "sin"),
-    "tanh": ("sinh", "cosh"),
-    "coth": ("cosh", "sinh"),
-}
+_QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh"), "coth": ("cosh", "sinh")}
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 FUNCTIONS = frozenset([*_ODD, *_EVEN, *_QUOTIENTS, *_RECIPROCALS, *_ROOTS, "exp", "log", "acos", "acosh"])

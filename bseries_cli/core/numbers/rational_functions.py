@@ -66,9 +66,7 @@ class Ring:
         elements: dict[tuple[int, ...], fmpq_poly] = {}
         for powers, value in polynomial.terms():
             elements.setdefault(tuple(map(int, powers[1:])), fmpq_poly())[int(powers[0])] = value
-        return [
-            (powers, algebraic(elements[powers], self.field)) for powers in sorted(elements, reverse=True)
-        ]
+        return [(powers, algebraic(elements[powers], self.field)) for powers in sorted(elements, reverse=True)]
 
     def evaluate(self, polynomial: fmpq_mpoly, values: Sequence[Number]) -> Number:
         return total(
@@ -148,9 +146,7 @@ class RationalFunction(FieldElement):
         theta, cofactor = ring.context.gen(0), ring.one
         for step in range(1, ring.field.degree):
             product = ring.reduced(numerator * cofactor)
-            diagonal = (
-                ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree)
-            )
+            diagonal = (ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree))
             cofactor = product - sum(diagonal, 0 * theta) / step
         return ring.quotient(ring.reduced(cofactor * self.denominator), ring.reduced(numerator * cofactor))
 
@@ -164,8 +160,7 @@ class RationalFunction(FieldElement):
     def evaluate(self, value_of: Callable[[Symbol], Number]) -> Number:
         used = self.used_symbols()
         values = [value_of(symbol) if symbol in used else ONE for symbol in self.ring.symbols]
-        value: Number = self.ring.evaluate(self.numerator, values)
-        value /= self.ring.evaluate(self.denominator, values)
+        value: Number = self.ring.evaluate(self.numerator, values) / self.ring.evaluate(self.denominator, values)
         return value
 
     def __eq__(self, other: object) -> bool:

@@ -1,8 +1,9 @@
 """Real roots and signs of polynomials with algebraic coefficients, by rigorous root isolation."""
 
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
-from flint import arb, fmpq_poly
+from flint import acb, arb, fmpq_poly
 
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import high_precision, sign
@@ -34,6 +35,12 @@ class RealRoot(NamedTuple):
         return self.place
 
 
+def complex_roots(polynomial: fmpq_poly) -> list[acb]:
+    """Each distinct root once. A real one has an imaginary part of exactly 0."""
+    with_multiplicities: Any = polynomial.complex_roots()
+    return [place for place, _ in with_multiplicities]
+
+
 def _candidates(polynomial: Polynomial) -> list[RealRoot]:
     """The real roots of the polynomial and of its conjugates, ascending, in disjoint balls."""
     ring = common_ring(polynomial, [_UNKNOWN])
@@ -51,11 +58,11 @@ def _candidates(polynomial: Polynomial) -> list[RealRoot]:
             roots = [
                 RealRoot(place.real, factor)
                 for factor in factors
-                for place, _ in factor.complex_roots()
+                for place in complex_roots(factor)
                 if place.imag.is_zero()
             ]
         roots.sort(key=lambda found: midpoint(found.place))
-        if not any(a.place.overlaps(b.place) for a, b in zip(roots, roots[1:], strict=False)):
+        if not any(a.place.overlaps(b.place) for a, b in pairwise(roots)):
             return roots
 
 
@@ -63,19 +70,14 @@ def _signs_between(polynomial: Polynomial, roots: list[RealRoot]) -> list[int]:
     """The sign before the first root, and after each."""
     if not roots:
         return [sign(polynomial[-1])]
-    ends = [
-        (midpoint(r.place) - midpoint(r.place.rad()), midpoint(r.place) + midpoint(r.place.rad()))
-        for r in roots
-    ]
-    points = [(a[1] + b[0]) / 2 for a, b in zip(ends, ends[1:], strict=False)]
+    ends = [(midpoint(r.place) - midpoint(r.place.rad()), midpoint(r.place) + midpoint(r.place.rad())) for r in roots]
+    points = [(a[1] + b[0]) / 2 for a, b in pairwise(ends)]
     return [sign(polynomials.evaluate(polynomial, x)) for x in [ends[0][0] - 1, *points, ends[-1][1] + 1]]
 
 
 def real_roots(polynomial: Polynomial) -> list[RealRoot]:
     """The distinct real roots of a non-zero polynomial, ascending."""
-    simple = polynomials.divide(polynomial, polynomials.gcd(polynomial, polynomials.derivative(polynomial)))[
-        0
-    ]
+    simple = polynomials.divide(polynomial, polynomials.gcd(polynomial, polynomials.derivative(polynomial)))[0]
     roots = _candidates(simple)
     signs = _signs_between(simple, roots)
     return [found for found, before, after in zip(roots, signs, signs[1:], strict=False) if before != after]

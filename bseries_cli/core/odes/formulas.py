@@ -43,9 +43,7 @@ def on_ode(request: Request, ode: Ode) -> Samples[Formulas]:
         raise BSeriesError(f"order {order} is beyond the limit of {MAX_TREELESS_ORDER} for formulas")
     if result == MODIFIED:
         operations.require_consistent(methods, "the modified equation", request.span)
-    return operations.for_each_sample(
-        lambda method: without_trees(method, ode, order, result, request.span), methods
-    )
+    return operations.for_each_sample(lambda method: without_trees(method, ode, order, result, request.span), methods)
 
 
 def by_tree(series: Series, ode: Ode) -> Formulas:
@@ -56,16 +54,15 @@ def by_tree(series: Series, ode: Ode) -> Formulas:
 def _prefers_treeless(method: Method, order: int) -> bool:
     """Trees are cheaper only while there are few of them for each stage."""
     stages = method.stages()
-    return (
-        stages is not None and stages.Gamma is None and order > highest_order(method.kind, 10 * stages.size)
-    )
+    return stages is not None and stages.Gamma is None and order > highest_order(method.kind, 10 * stages.size)
 
 
 def without_trees(method: Method, ode: Ode, order: int, result: str, span: Number = ONE) -> Formulas:
     """The STEP, the ERROR or the MODIFIED equation of a tableau whose step is span·h long."""
     stages = method.stages()
     assert stages is not None and stages.Gamma is None
-    constants = [value for rows in (*stages.A, stages.b, stages.c) for row in rows for value in row or []]
+    rows = [*(row for matrix in stages.A for row in matrix), *stages.b, *filter(None, stages.c)]
+    constants = [value for row in rows for value in row]
     ring = DifferentialRing(ode.for_kind(method.kind), [*constants, span])
     orders = treeless.step(stages, ring, order)
     if result == MODIFIED:
@@ -74,9 +71,7 @@ def without_trees(method: Method, ode: Ode, order: int, result: str, span: Numbe
     if result == ERROR:
         for n, (own, exact) in enumerate(zip(orders, treeless.exact_step(ring, order), strict=True), 1):
             for part, wanted in zip(own, exact, strict=True):
-                part[:] = [
-                    ring.reduced(a - b * ring.element(span**n)) for a, b in zip(part, wanted, strict=True)
-                ]
+                part[:] = [ring.reduced(a - b * ring.element(span**n)) for a, b in zip(part, wanted, strict=True)]
     return _formulas(ONE if result == STEP else ZERO, orders, ring)
 
 
@@ -89,9 +84,6 @@ def _formulas(empty: Number, orders: list[list[Field]], ring: DifferentialRing) 
     variables, parts = range(len(ring.parts[0])), range(len(ring.parts))
 
     def summed(chosen: range) -> list[Vector]:
-        return [
-            [ring.number(sum((order[k][j] for k in chosen), ring.zero)) for order in orders]
-            for j in variables
-        ]
+        return [[ring.number(sum((order[k][j] for k in chosen), ring.zero)) for order in orders] for j in variables]
 
     return Formulas(empty, summed(parts), [summed(range(k, k + 1)) for k in parts if len(parts) > 1])

@@ -52,14 +52,11 @@ class Ode:
 
     def _require_class(self, problem: str) -> None:
         moved = [
-            [Symbol(v) for v, f in zip(self.variables, part, strict=True) if not is_zero(f)]
-            for part in self.parts
+            [Symbol(v) for v, f in zip(self.variables, part, strict=True) if not is_zero(f)] for part in self.parts
         ]
         moved[0] += [Symbol(self.time)] if self.time else []
         wanted = (
-            "q'' = g(q), with the parts (v, 0) and (0, g(q))"
-            if problem == SECOND_ORDER
-            else "q' = f(p), p' = g(q)"
+            "q'' = g(q), with the parts (v, 0) and (0, g(q))" if problem == SECOND_ORDER else "q' = f(p), p' = g(q)"
         )
         for number, (part, own) in enumerate(zip(self.parts, moved, strict=True), 1):
             for symbol in own:

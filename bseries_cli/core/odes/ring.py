@@ -31,15 +31,11 @@ class DifferentialRing:
         pool += [value for row in derivatives.values() for value in row]
         self._base = common_ring(pool, symbols)
         self._factored: dict[str, list[tuple[Symbol, int]]] = {}
-        inverses = {
-            s for value in pool for s, _ in self._factors(self._base.split(value)[1]) if s.name == _INVERSE
-        }
+        inverses = {s for value in pool for s, _ in self._factors(self._base.split(value)[1]) if s.name == _INVERSE}
 
         # In this order the leading term of each relation is the generator that it defines. θ comes last.
         denominators = all_symbols(symbol.arguments[0] for symbol in inverses)
-        self._symbols = sorted(
-            symbols | inverses, key=lambda symbol: _seniority(symbol, denominators), reverse=True
-        )
+        self._symbols = sorted(symbols | inverses, key=lambda symbol: _seniority(symbol, denominators), reverse=True)
         self._context = fmpq_mpoly_ctx.get(("z", len(self._symbols) + 1), "lex")
         self.generators = self._context.gens()
         self._generator = dict(zip(self._symbols, self.generators, strict=False))
@@ -65,9 +61,7 @@ class DifferentialRing:
                 if slope:
                     links.append((self._symbols.index(symbol), slope))
         size = len(ode.variables)
-        self.parts = [
-            list(map(self.element, flat[start : start + size])) for start in range(0, len(flat), size)
-        ]
+        self.parts = [list(map(self.element, flat[start : start + size])) for start in range(0, len(flat), size)]
 
     def reduced(self, element: Element) -> Element:
         for relation in self._reducers:
@@ -110,9 +104,7 @@ class DifferentialRing:
     def _unreduced(self, number: Number) -> Element:
         numerator, denominator = self._base.split(number)
         factors = self._factors(denominator)
-        return prod(
-            (self._inverse(symbol) ** power for symbol, power in factors), start=self._lifted(numerator)
-        )
+        return prod((self._inverse(symbol) ** power for symbol, power in factors), start=self._lifted(numerator))
 
     def _inverse(self, symbol: Symbol) -> Element:
         if symbol.name == ROOT:
@@ -152,12 +144,7 @@ class DifferentialRing:
 def _seniority(symbol: Symbol, denominators: set[Symbol]) -> tuple[object, ...]:
     """Of cos² and sin² the senior is replaced by the other: cos², unless a cosine must cancel a denominator."""
     is_cosine = symbol.name in ("cos", "cosh")
-    return (
-        symbol.depth(),
-        symbol.name != _INVERSE,
-        is_cosine * (-1 if symbol in denominators else 1),
-        symbol.rank(),
-    )
+    return (symbol.depth(), symbol.name != _INVERSE, is_cosine * (-1 if symbol in denominators else 1), symbol.rank())
 
 
 def _closed_under_differentiation(numbers: Vector, coordinates: list[Symbol]) -> dict[Symbol, Vector]:

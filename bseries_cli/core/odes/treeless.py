@@ -34,9 +34,7 @@ class _Curve:
     def _monomial_coefficient(self, powers: tuple[int, ...], n: int) -> Element:
         ring = self._ring
         if n == 0:
-            return prod(
-                (g**k for g, k in zip(ring.generators, powers, strict=True) if k), start=ring.zero + 1
-            )
+            return prod((g**k for g, k in zip(ring.generators, powers, strict=True) if k), start=ring.zero + 1)
         if sum(powers) < 2:
             return self._generator(powers.index(1), n) if any(powers) else ring.zero
         half = [k // 2 for k in powers]
@@ -118,9 +116,7 @@ def logarithm(increments: list[list[Field]], ring: DifferentialRing, span: Numbe
         terms = (
             direction * slope
             for m in range(1, order - k + 2)
-            for direction, slope in zip(
-                directions[m - 1], gradients[k - 1, order - m][component], strict=True
-            )
+            for direction, slope in zip(directions[m - 1], gradients[k - 1, order - m][component], strict=True)
             if direction and slope
         )
         return ring.reduced(sum(terms, ring.zero))
@@ -136,7 +132,5 @@ def logarithm(increments: list[list[Field]], ring: DifferentialRing, span: Numbe
         directions.append([sum(own[j::size], ring.zero) for j in range(size)] + time)
         if order < len(increments):
             for k, power in {1: own, **powers}.items():
-                gradients[k, order] = [
-                    [ring.derivative(element, j) for j in coordinates] for element in power
-                ]
+                gradients[k, order] = [[ring.derivative(element, j) for j in coordinates] for element in power]
     return field

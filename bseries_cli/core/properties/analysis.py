@@ -65,16 +65,12 @@ def analyze(
     methods = [definition.method] if exact else samples(definition)
     is_field = is_zero(definition.method.empty)
     if is_field:
-        methods = for_each_sample(
-            lambda field: GivenSeries(exponential(field.series(field.truncation))), methods
-        )
+        methods = for_each_sample(lambda field: GivenSeries(exponential(field.series(field.truncation))), methods)
     method, rounded = methods[0], len(methods) > 1
     tolerance = fitting_tolerance(replace(definition, method=method)) if rounded else 0.0
     order = find_order(method, tolerance, max_trees=max_trees)
     if depth is None:
-        depth = min(
-            max(_DEFAULT_DEPTH, order.value + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees))
-        )
+        depth = min(max(_DEFAULT_DEPTH, order.value + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees)))
         depth = min(depth, method.truncation or depth)
     require_few_trees(method.kind, depth, max_trees)
     with high_precision():
@@ -98,17 +94,13 @@ def _leading_error(methods: Samples[Method], order: Order) -> LeadingError:
     errors, norms = [], []
     for method in fast_samples(methods):
         weights = method.weights(table)
-        errors.append(
-            [weights(tree) - fmpq(1, table.density[tree]) for tree in tracked(trees, "error terms")]
-        )
+        errors.append([weights(tree) - fmpq(1, table.density[tree]) for tree in tracked(trees, "error terms")])
         shown = [error / table.symmetry[tree] for tree, error in zip(trees, errors[-1], strict=True)]
         square = dot(shown, shown)
         is_short = len(methods) == 1 and isinstance(square, fmpq) and square.height_bits() < 200
         norms.append(root(square, 2) if is_short or free_names([square]) else ball(square).sqrt())
     largest = sorted(trees, key=lambda tree: -magnitude(errors[0][tree - trees.start]) / table.symmetry[tree])
-    terms = [
-        (tree, settle([error[tree - trees.start] for error in errors])) for tree in largest[:LEADING_TERMS]
-    ]
+    terms = [(tree, settle([error[tree - trees.start] for error in errors])) for tree in largest[:LEADING_TERMS]]
     norm = Settled(norms[0], 6) if len(norms) > 1 and free_names(norms) else settle(norms)
     return LeadingError(norm, [term for term in terms if not is_zero(term[1].value)])
 

@@ -50,9 +50,7 @@ def _bracket(table: TreeTable, truncation: int, change: Vector, values: Vector) 
     return [
         a - b
         for order in range(1, truncation + 1)
-        for a, b in zip(
-            cut_sums(table, order, values, change), cut_sums(table, order, change, values), strict=True
-        )
+        for a, b in zip(cut_sums(table, order, values, change), cut_sums(table, order, change, values), strict=True)
     ]
 
 

@@ -33,9 +33,7 @@ class Reach(NamedTuple):
 def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list[Reach]]:
     """For each quality, its reach on each class of problems, best first. `order` is the method's own."""
     kind = methods[0].kind
-    problems = (
-        [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
-    )
+    problems = [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
     fields = _modified_fields(methods, depth) if depth > order else []
     result: dict[str, list[Reach]] = {}
     for quality in QUALITIES if order else QUALITIES[:-1]:
@@ -46,11 +44,7 @@ def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list
             if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
                 reaches.append(Reach(max(order, depth), PROVED, problem))
                 continue
-            own = (
-                [field.on(kind._replace(problem=SEPARABLE)) for field in fields]
-                if problem == SEPARABLE
-                else fields
-            )
+            own = [field.on(kind._replace(problem=SEPARABLE)) for field in fields] if problem == SEPARABLE else fields
             defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
             reaches.append(Reach(*_reach(own, defects, _conditions(quality, problem), order), problem))
         result[quality] = sorted(reaches, key=lambda r: (r.status != PROVED, -r.order, r.status == FAILS))
@@ -67,14 +61,10 @@ def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> R
         depth = reach[0] + 1
         # No conjugation changes the weight of a tree without branches, the last in a plain table.
         tall = table.of_order(depth)[-1]
-        if method.kind.colors == 1 and not vanishes(
-            [weight(tall) * table.density[tall] - 1 for weight in weights]
-        ):
+        if method.kind.colors == 1 and not vanishes([weight(tall) * table.density[tall] - 1 for weight in weights]):
             reach = reach[0], FAILS
         else:
-            reach = _reach(
-                _modified_fields(methods, depth), conjugate_defects, field_conditions.unmodified, order
-            )
+            reach = _reach(_modified_fields(methods, depth), conjugate_defects, field_conditions.unmodified, order)
     return Reach(*reach, method.kind.problem)
 
 
@@ -87,11 +77,7 @@ def _conditions(quality: str, problem: str) -> Conditions:
         return field_conditions.symmetric
     if quality == ENERGY:
         return field_conditions.energy_preserving
-    return (
-        field_conditions.hamiltonian_when_partitioned
-        if problem == PARTITIONED
-        else field_conditions.hamiltonian
-    )
+    return field_conditions.hamiltonian_when_partitioned if problem == PARTITIONED else field_conditions.hamiltonian
 
 
 def _is_proved(methods: Samples[Method], quality: str, problem: str) -> bool:

@@ -24,9 +24,7 @@ def shape(method: Method) -> str | None:
 
 def is_stiffly_accurate(stages: Stages, tolerance: float) -> bool:
     """The last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
-    defects = [
-        x - y for k, b in enumerate(stages.b) for x, y in zip(stages.with_jacobian(k)[-1], b, strict=True)
-    ]
+    defects = [x - y for k, b in enumerate(stages.b) for x, y in zip(stages.with_jacobian(k)[-1], b, strict=True)]
     if stages.Gamma:
         defects.append(stages.row_sums(0)[-1] - 1)
     return negligible(defects, tolerance)

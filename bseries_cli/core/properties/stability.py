@@ -41,9 +41,7 @@ def stability_verdicts(samples: Samples[StabilityFunction]) -> Verdicts:
     top, bottom = stability_function(samples)
 
     def reach(squared_modulus: Callable[[Polynomial], Polynomial]) -> Bound:
-        return _nonnegative_until(
-            [polynomials.add(squared_modulus(q), squared_modulus(p), -1) for p, q in samples]
-        )
+        return _nonnegative_until([polynomials.add(squared_modulus(q), squared_modulus(p), -1) for p, q in samples])
 
     imaginary = reach(_on_imaginary_axis)
     a_stable = imaginary is None and _roots_lie_left(polynomials.stretched([one.value for one in bottom], -1))

@@ -33,12 +33,7 @@ class Experiment(NamedTuple):
 
 
 def run_experiment(
-    method: Method,
-    ode: Ode,
-    initial: Vector,
-    step: Number,
-    steps: int,
-    fields: list[tuple[str, int, Formulas]],
+    method: Method, ode: Ode, initial: Vector, step: Number, steps: int, fields: list[tuple[str, int, Formulas]]
 ) -> Experiment:
     """`fields` are MODIFIED or MODIFYING ones, each with the order to truncate it at."""
     start, times = np.array(list(map(to_float, initial))), np.arange(steps + 1) * to_float(step)
@@ -58,11 +53,6 @@ def run_experiment(
             runs.append(run(role, order, f"modified equation, order {order}", solved(changed, start, times)))
         else:
             runs.append(
-                run(
-                    role,
-                    order,
-                    f"modifying integrator, order {order}",
-                    stepped(method, changed, start, times),
-                )
+                run(role, order, f"modifying integrator, order {order}", stepped(method, changed, start, times))
             )
     return Experiment(ode, runs, outline)

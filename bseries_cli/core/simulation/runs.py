@@ -51,9 +51,7 @@ class Trajectory:
 
 def with_field(ode: Ode, field: Formulas, order: int, step: Number) -> Ode:
     """The ODE with a modified field, truncated at `order`, as its right-hand side."""
-    return replace(
-        ode, parts=[[evaluate(row[:order], step) for row in part] for part in field.parts or [field.whole]]
-    )
+    return replace(ode, parts=[[evaluate(row[:order], step) for row in part] for part in field.parts or [field.whole]])
 
 
 def stepped(method: Method, ode: Ode, start: Array, times: Array) -> Trajectory:
@@ -84,9 +82,7 @@ def solved(ode: Ode, start: Array, times: Array) -> Trajectory:
                 if (steps := steps + 1) == _STIFF_AFTER and isinstance(solver, DOP853):
                     solver = Radau(slope, solver.t, solver.y, times[-1], rtol=1e-11, atol=1e-13)
                 if not _advance(solver) or steps > 100 * _STIFF_AFTER:
-                    return Trajectory(
-                        times[: len(states)], np.array(states), Failure(float(solver.t), _BLOW_UP)
-                    )
+                    return Trajectory(times[: len(states)], np.array(states), Failure(float(solver.t), _BLOW_UP))
             states.append(solver.dense_output()(time))
     return Trajectory(times, np.array(states))
 

@@ -43,8 +43,7 @@ class NumericalSystem:
     def _derivatives(self) -> Evaluator:
         ode = self._ode
         rows = [
-            [differentiate(f, x) for x in ode.coordinates] + [ZERO] * ode.is_autonomous
-            for f in ode.right_hand_side
+            [differentiate(f, x) for x in ode.coordinates] + [ZERO] * ode.is_autonomous for f in ode.right_hand_side
         ]
         return evaluator([value for row in rows for value in row], ode.coordinates)
 
@@ -96,9 +95,7 @@ class NumericalSystem:
         stages = stages.for_parts(len(self._parts))
         A, b = self.array(stages.A), self.array(stages.b)
         c = self.array([stages.times(part) for part in range(len(b))])
-        blocks = (
-            [[i] for i in range(stages.size)] if all(map(is_lower, stages.A)) else [list(range(stages.size))]
-        )
+        blocks = [[i] for i in range(stages.size)] if all(map(is_lower, stages.A)) else [list(range(stages.size))]
 
         def step(time: float, state: Array, h: float) -> Array:
             slopes = np.zeros((*b.shape, len(state)))
@@ -112,11 +109,7 @@ class NumericalSystem:
                         slopes[:, i] = [self.part_slope(k, time + h * c[k, i], point) for k in range(len(b))]
                     return values()
 
-                update(
-                    self.fixed_point(update, [state] * len(block))
-                    if A[:, block][:, :, block].any()
-                    else values()
-                )
+                update(self.fixed_point(update, [state] * len(block)) if A[:, block][:, :, block].any() else values())
 
             for block in blocks:
                 solve(block)
@@ -126,9 +119,7 @@ class NumericalSystem:
 
     def _rosenbrock_stepper(self, stages: Stages) -> Stepper:
         if not (is_lower(stages.A[0], strictly=True) and is_lower(stages.Gamma or [])):
-            raise BSeriesError(
-                "simulating a Rosenbrock method needs A strictly lower, and Gamma lower, triangular"
-            )
+            raise BSeriesError("simulating a Rosenbrock method needs A strictly lower, and Gamma lower, triangular")
         A, Gamma, b = self.array(stages.A[0]), self.array(stages.Gamma), self.array(stages.b[0])
 
         def step(time: float, state: Array, h: float) -> Array:

@@ -12,7 +12,5 @@ class Family(NamedTuple):
     kind: str
     keys: tuple[str, ...]
     read: Callable[[Reader, Section], Method]
-    marks: tuple[
-        str, ...
-    ] = ()  # lower-case keys that tell it from the others; `steps.part` is a key in a list
+    marks: tuple[str, ...] = ()  # lower-case keys that tell it from the others; `steps.part` is a key in a list
     form: str = "standard"

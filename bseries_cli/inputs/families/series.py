@@ -34,9 +34,7 @@ def _empty(reader: Reader, section: Section) -> Number:
 
 
 def _series(reader: Reader, section: Section) -> Method:
-    reader.declared_rounded = (
-        "rounded" in section and section["rounded"].choice("rounded", ("true", "false")) == "true"
-    )
+    reader.declared_rounded = "rounded" in section and section["rounded"].choice("rounded", ("true", "false")) == "true"
     terms = [Section(node, "a term", _TERM_KEYS) for node in section["terms"].items("terms")]
     levels = [_sequence(term, "levels", 255) for term in terms]
     colors = [_sequence(term, "colors", limits.PARTS) if "colors" in term else None for term in terms]
@@ -71,10 +69,7 @@ def _series(reader: Reader, section: Section) -> Method:
 
 
 SERIES = Family(
-    "series",
-    ("empty", "terms", "truncation", "type", "color_count", "problem", "rounded"),
-    _series,
-    ("terms",),
+    "series", ("empty", "terms", "truncation", "type", "color_count", "problem", "rounded"), _series, ("terms",)
 )
 AVERAGE_VECTOR_FIELD = Family("avf", (), lambda reader, section: AverageVectorField({}))
 EXACT_FLOW = Family("exact", (), lambda reader, section: ExactFlow({}))

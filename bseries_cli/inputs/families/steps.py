@@ -21,14 +21,11 @@ def _steps(reader: Reader, section: Section, *keys: str) -> list[tuple[Section, 
 
 def _splitting(reader: Reader, section: Section) -> Method:
     steps = [
-        (step["part"].integer("part", 1, limits.PARTS) - 1, share)
-        for step, share in _steps(reader, section, "part")
+        (step["part"].integer("part", 1, limits.PARTS) - 1, share) for step, share in _steps(reader, section, "part")
     ]
     used = {part for part, _ in steps}
     if missing := set(range(max(used))) - used:
-        section["steps"].fail(
-            f"part {min(missing) + 1} takes no step. Number the parts 1, 2, ... without gaps"
-        )
+        section["steps"].fail(f"part {min(missing) + 1} takes no step. Number the parts 1, 2, ... without gaps")
     return Splitting(steps)
 
 

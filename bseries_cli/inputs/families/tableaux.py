@@ -17,9 +17,7 @@ from bseries_cli.inputs.reader import Reader
 _TABLEAU = ("A", "b", "b_embedded", "b_error")
 
 
-def _tableau(
-    reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None
-) -> Arrays:
+def _tableau(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
     """A and b, with those of the embedded weights and of the other vectors that the file has."""
     b = reader.vector(section, "b", size, prefix)
     arrays: Arrays = {"A": reader.matrix(section, "A", len(b), prefix), "b": b}
@@ -51,9 +49,7 @@ def _additive(reader: Reader, section: Section) -> Method:
     for number, node in enumerate(nodes, 1):
         part = Section(node, f"part {number}", ("name", *_TABLEAU, "c"))
         parts.append(
-            _tableau(
-                reader, part, "c", prefix=f"parts[{number}].", size=len(parts[0]["b"]) if parts else None
-            )
+            _tableau(reader, part, "c", prefix=f"parts[{number}].", size=len(parts[0]["b"]) if parts else None)
         )
         reader.part_names.append(part.text("name"))
         if len({"b_embedded" in one or "b_error" in one for one in parts}) > 1:
@@ -63,12 +59,8 @@ def _additive(reader: Reader, section: Section) -> Method:
 
 def _rosenbrock(reader: Reader, section: Section) -> Method:
     arrays = _tableau(reader, section)
-    if isinstance(section["Gamma"].value, str) and len(section["Gamma"].value.split()) == 1 < len(
-        arrays["b"]
-    ):
-        section["Gamma"].fail(
-            "Gamma must be a matrix. One number `gamma` goes with `form: transformed` and C"
-        )
+    if isinstance(section["Gamma"].value, str) and len(section["Gamma"].value.split()) == 1 < len(arrays["b"]):
+        section["Gamma"].fail("Gamma must be a matrix. One number `gamma` goes with `form: transformed` and C")
     return Rosenbrock(arrays | {"Gamma": reader.matrix(section, "Gamma", len(arrays["b"]), whole=True)})
 
 
@@ -84,17 +76,13 @@ def _transformed_rosenbrock(reader: Reader, section: Section) -> Method:
 
 def _nystrom(reader: Reader, section: Section) -> Method:
     arrays = _tableau(reader, section, "b_velocity_embedded")
-    return Nystrom(
-        arrays | {key: reader.vector(section, key, len(arrays["b"])) for key in ("c", "b_velocity")}
-    )
+    return Nystrom(arrays | {key: reader.vector(section, key, len(arrays["b"])) for key in ("c", "b_velocity")})
 
 
 def _two_derivative(reader: Reader, section: Section) -> Method:
     arrays = _tableau(reader, section, "b2_embedded")
     size = len(arrays["b"])
-    return TwoDerivative(
-        arrays | {"A2": reader.matrix(section, "A2", size), "b2": reader.vector(section, "b2", size)}
-    )
+    return TwoDerivative(arrays | {"A2": reader.matrix(section, "A2", size), "b2": reader.vector(section, "b2", size)})
 
 
 def _continuous_stage(reader: Reader, section: Section) -> Method:

@@ -18,8 +18,8 @@ _C_WORDS = """alignas alignof asm auto bool break case char const constexpr cont
     extern false float for goto if inline int linux long nullptr register restrict return short signed sizeof
     static struct switch true typedef typeof union unix unsigned void volatile while pow I NULL NAN INFINITY
     MAXFLOAT math_errhandling"""
-_JULIA_WORDS = """abstract baremodule begin break catch ccall const continue do else elseif end export false finally float
-    for function global if import in isa let local macro module mutable nothing primitive quote return struct
+_JULIA_WORDS = """abstract baremodule begin break catch ccall const continue do else elseif end export false finally
+    float for function global if import in isa let local macro module mutable nothing primitive quote return struct
     true try type using where while"""
 
 
@@ -79,9 +79,7 @@ class Program(Writer):
         if exponent != 1:
             self._use((base, fmpq(1) if exponent.p == 1 or exponent.q == 1 else fmpq(1, exponent.q)))
         elif not isinstance(base, str):
-            inner = (
-                base.terms if isinstance(base, Sum) else base.arguments if isinstance(base, Call) else [base]
-            )
+            inner = base.terms if isinstance(base, Sum) else base.arguments if isinstance(base, Call) else [base]
             for product in inner:
                 self._count(product)
 
@@ -91,11 +89,7 @@ class Program(Writer):
 
     def formula(self, product: Product) -> str:
         base = as_base(product)
-        return (
-            self.sum(base)
-            if isinstance(base, Sum) and self._uses[base, fmpq(1)] < 2
-            else self.product(product)
-        )
+        return self.sum(base) if isinstance(base, Sum) and self._uses[base, fmpq(1)] < 2 else self.product(product)
 
     def product(self, product: Product) -> str:
         if product.coefficient.height_bits() > 50 and not product.digits:
@@ -113,16 +107,11 @@ class Program(Writer):
         terms = base.terms
         if len(terms) <= _TERMS_PER_STATEMENT:
             return super().sum(base)
-        chunks = [
-            terms[start : start + _TERMS_PER_STATEMENT]
-            for start in range(0, len(terms), _TERMS_PER_STATEMENT)
-        ]
+        chunks = [terms[start : start + _TERMS_PER_STATEMENT] for start in range(0, len(terms), _TERMS_PER_STATEMENT)]
         text = ""
         for chunk in chunks:
             part = super().sum(Sum(chunk))
-            text = (
-                f"{self.assign(text)} {'- ' + part[1:] if part[0] == '-' else '+ ' + part}" if text else part
-            )
+            text = f"{self.assign(text)} {'- ' + part[1:] if part[0] == '-' else '+ ' + part}" if text else part
         return text
 
     def power(self, base: Base, exponent: fmpq) -> str:
@@ -131,9 +120,7 @@ class Program(Writer):
             text = self._power(base, exponent)
             if self._uses[factor] < 2 or text.isidentifier():
                 return text
-            self._known[factor] = self.assign(
-                text[1:-1] if exponent == 1 and isinstance(base, Sum | Product) else text
-            )
+            self._known[factor] = self.assign(text[1:-1] if exponent == 1 and isinstance(base, Sum | Product) else text)
         return self._known[factor]
 
     def _power(self, base: Base, exponent: fmpq) -> str:

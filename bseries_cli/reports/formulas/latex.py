@@ -6,7 +6,7 @@ from flint import fmpq
 
 from bseries_cli.reports.escaping import GREEK, escape_latex
 from bseries_cli.reports.formulas.layout import Base, Call, Factor, Sum, as_product
-from bseries_cli.reports.formulas.linear import TEXT, Writer
+from bseries_cli.reports.formulas.linear import Writer
 
 _WIDEST = 44  # characters that may stay unbroken; they fit a narrow column
 _BREAK = r"\allowbreak "
@@ -15,12 +15,22 @@ _OPERATORS |= {f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")}
 _MACROS = {macro[1:]: macro for macro in GREEK.values() if macro.startswith("\\")} | GREEK
 
 
+class _Measure(Writer):
+    """Writes text that is about as long as the printed formula is wide."""
+
+    def name(self, name: str) -> str:
+        return name[0] if name in _MACROS else name
+
+
+_MEASURE = _Measure()
+
+
 def _width(number: str, factors: list[Factor]) -> int:
-    return sum(map(len, TEXT.pieces(number, factors)))
+    return sum(map(len, _MEASURE.pieces(number, factors)))
 
 
 def _is_long(base: Base) -> bool:
-    return len(TEXT.base(base)) > _WIDEST
+    return len(_MEASURE.base(base)) > _WIDEST
 
 
 class _LatexWriter(Writer):

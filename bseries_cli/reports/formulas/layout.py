@@ -53,7 +53,8 @@ def tidy(number: Number, digits: int | None = None, *, factored: bool = True) ->
     if digits and not (isinstance(number, RationalFunction) and free_names([number])):
         return Product(rational_near(number, 4 * digits + 64), (), digits)
     if isinstance(number, RationalFunction):
-        return _quotient(number, digits, factored)
+        pieces = _by_roots(number) if factored else [number]
+        return _summed([_quotient(piece, digits, factored) for piece in pieces], digits, factored)
     return _summed(_constant_terms(number, None), None, factored)
 
 
@@ -78,9 +79,7 @@ def _summed(terms: list[Product], digits: int | None, pull_out: bool) -> Product
         return terms[0]
     common = _ONE
     if pull_out and not digits:
-        common = reduce(fmpq.gcd, (term.coefficient for term in terms)) * (
-            1 if terms[0].coefficient > 0 else -1
-        )
+        common = reduce(fmpq.gcd, (term.coefficient for term in terms)) * (1 if terms[0].coefficient > 0 else -1)
         terms = [term._replace(coefficient=term.coefficient / common) for term in terms]
     elif len(terms) == 2 and terms[0].coefficient < 0 < terms[1].coefficient:
         terms = terms[::-1]
@@ -98,13 +97,13 @@ def _surd_product(coefficient: fmpq, monomial: list[tuple[Surd, int]]) -> Produc
     squares = _ONE  # √2 √6 is 2 √3
     for surd, power in monomial:
         argument = algebraic(fmpq_poly(list(surd.argument)), surd.base)
-        if surd.index == 0:
+        if surd.root == 0:
             factors.append((Call("cos", (tidy(argument * variable(PI)),)), fmpq(power)))
-        elif surd.index == 2 and isinstance(argument, fmpq):
+        elif surd.root == 2 and isinstance(argument, fmpq):
             shared = squares.gcd(argument)
             coefficient, squares = coefficient * shared, squares * argument / shared**2
         else:
-            factors.append((as_base(tidy(argument, factored=False)), fmpq(power, surd.index)))
+            factors.append((as_base(tidy(argument, factored=False)), fmpq(power, surd.root)))
     if squares != 1:
         factors.insert(0, (Product(squares), fmpq(1, 2)))
     return Product(coefficient, tuple(factors))
@@ -127,10 +126,7 @@ def _symbol(symbol: Symbol) -> Product:
     elif symbol.name == ROOT:
         factor = as_base(tidy(symbol.arguments[0], factored=False)), fmpq(1, symbol.arguments[1])
     else:
-        factor = (
-            Call(symbol.name, tuple(tidy(argument, factored=False) for argument in symbol.arguments)),
-            _ONE,
-        )
+        factor = (Call(symbol.name, tuple(tidy(argument, factored=False) for argument in symbol.arguments)), _ONE)
     return Product(_ONE, (factor,))
 
 
@@ -159,6 +155,18 @@ def _factors(polynomial: fmpq_mpoly, fully: bool) -> list[tuple[fmpq_mpoly, int]
     return [(monomial, 1), *found, (rest, 1)]
 
 
+def _by_roots(number: RationalFunction) -> list[RationalFunction]:
+    """Splits A + B √P over P³ into A/P³ and B/P^(5/2), so that no root is left inside a sum."""
+    ring = number.ring
+    places = [k for k, symbol in enumerate(ring.symbols, 1) if symbol.name == ROOT]
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
+    for powers, value in number.numerator.terms() if places else ():
+        groups.setdefault(tuple(powers[k] for k in places), {})[powers] = value
+    pieces = [ring.quotient(ring.context.from_dict(terms), number.denominator) for terms in groups.values()]
+    functions = [piece for piece in pieces if isinstance(piece, RationalFunction)]
+    return functions if len(functions) == len(pieces) > 1 else [number]
+
+
 def _quotient(number: RationalFunction, digits: int | None, factored: bool) -> Product:
     ring, top, bottom = number.ring, number.numerator, number.denominator
     powers: list[tuple[Product, fmpq]] = []
@@ -175,9 +183,7 @@ def _quotient(number: RationalFunction, digits: int | None, factored: bool) -> P
         is_short = all(value.height_bits() < 40 for value in factor.coeffs())
         powers.append((_polynomial(ring, factor, None if is_short else digits, True), fmpq(-k)))
     product = _multiplied(powers)._replace(digits=digits)
-    return (
-        product._replace(factors=tuple(sorted(product.factors, key=_place))) if digits else _signed(product)
-    )
+    return product._replace(factors=tuple(sorted(product.factors, key=_place))) if digits else _signed(product)
 
 
 def _place(factor: Factor) -> tuple[bool, bool, bool]:

@@ -1,0 +1,25 @@
+"""Holds `bseries order FOLDER --json`, on standard input, against the folder's expected.tsv."""
+
+import csv
+import json
+import sys
+from pathlib import Path
+
+
+def main(folder: Path) -> int:
+    results = {Path(result["file"]).name: result for result in json.load(sys.stdin)["results"]}
+    with (folder / "expected.tsv").open() as stream:
+        rows = list(csv.DictReader(stream, delimiter="\t"))
+    wrong = sorted(results.keys() - {row["file"] for row in rows})
+    for row in rows:
+        embedded = None if row["embedded_order"] == "-" else int(row["embedded_order"])
+        wanted = [int(row["order"]), embedded, row["exact"] == "yes", row["claims_hold"] == "yes"]
+        found = [results.get(row["file"], {}).get(key) for key in ("order", "embedded_order", "exact", "ok")]
+        if found != wanted:
+            wrong.append(f"{row['file']}: expected {wanted}, found {found}")
+    print(*wrong, f"{len(rows)} tableaux checked, {len(wrong)} wrong", sep="\n")
+    return 1 if wrong or not rows else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))

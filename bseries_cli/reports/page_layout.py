@@ -1,0 +1,96 @@
+"""The template filters that fit formulas and columns to the width of a terminal or a page."""
+
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bseries_cli.reports.document import Formula, Line, Math, Run, Table, Tableau, runs_of
+from bseries_cli.reports.filters import text
+from bseries_cli.reports.tree_notation import Picture
+
+_TEXT_WIDTH = 100
+_LATEX_WIDTH, _SMALL_LATEX_WIDTH = 88, 106  # characters in a line of the LaTeX document
+
+
+def aligned(rows: Sequence[Sequence[Line | None]], right: bool = False) -> list[list[str]]:
+    """The cells as text, padded so that the columns line up. One outsize cell does not widen its column."""
+    cells = [list(map(text, row)) for row in rows]
+    widths = [max((len(cell) for cell in column if len(cell) <= 60), default=0) for column in zip(*cells, strict=True)]
+    return [[cell.rjust(w) if right else cell.ljust(w) for cell, w in zip(row, widths, strict=True)] for row in cells]
+
+
+def wrapped(line: str, indent: int) -> str:
+    """Breaks a long formula before a sign."""
+    glued = re.sub(r" (?![-+] )", "\0", line)
+    pieces = textwrap.wrap(glued, _TEXT_WIDTH - indent, break_long_words=False, break_on_hyphens=False)
+    return ("\n" + " " * indent).join(pieces).replace("\0", " ")
+
+
+def tableau_rows(tableau: Tableau) -> list[list[Math | None]]:
+    return [[label, *cells] for band in tableau.bands for label, cells in band]
+
+
+def fits(tableau: Tableau, stacked: bool = False) -> bool:
+    """Whether the array fits a line. In print, a fraction is `stacked` and as wide as its longer half."""
+
+    def width(cell: Math | None) -> int:
+        return 2 + max(map(len, text(cell).split("/") if stacked else [text(cell)]))
+
+    widths = [max(map(width, column)) for column in zip(*tableau_rows(tableau), strict=True)]
+    return sum(widths) <= (_LATEX_WIDTH if stacked else _TEXT_WIDTH + 20)
+
+
+def printed_tables(table: Table) -> list[tuple[Table, list[float]]]:
+    """A table for print, with each column's share of the line; no shares if it fits as it is.
+
+    Columns that would not fit even when wrapped go to a further table, after the first column again.
+    """
+    columns = list(zip(table.header, *table.rows, strict=True))
+    least = [max(map(_unbreakable_width, column)) + 2 for column in columns]
+    whole = [
+        max(low, *(len(text(cell)) + 2 for cell in column if not isinstance(cell, Picture)))
+        for low, column in zip(least, columns, strict=True)
+    ]
+    if sum(whole) + len(whole) <= _LATEX_WIDTH - 10:
+        return [(table, [])]
+    groups = [[0]]
+    for k in range(1, len(columns)):
+        if sum(least[j] for j in groups[-1]) + least[k] > _SMALL_LATEX_WIDTH and len(groups[-1]) > 1:
+            groups.append([0])
+        groups[-1].append(k)
+    tables = []
+    for group in groups:
+        wishes = [min(whole[k] - least[k], 60) + 1 for k in group]
+        spare = max(_SMALL_LATEX_WIDTH - sum(least[k] for k in group), 0) / sum(wishes)
+        widths = [least[k] + spare * wish for k, wish in zip(group, wishes, strict=True)]
+        part = Table([table.header[k] for k in group], [[row[k] for k in group] for row in table.rows])
+        tables.append((part, [round(width / sum(widths) - 0.0005, 3) for width in widths]))
+    return tables
+
+
+def _unbreakable_width(line: Line) -> float:
+    def width(run: Run) -> float:
+        if isinstance(run, Picture):
+            return 1.4 * max(map(float, re.findall(r"[{,]([0-9.]+)/", run.latex))) + 2
+        if isinstance(run, Formula):
+            return max(min(len(piece), 44) for piece in re.split(r" [-+] |/", run.text))
+        return max((len(word) if len(word) <= 24 else 8 for word in text(run).split()), default=0) * 1.05
+
+    return max(map(width, runs_of(line)), default=0)
+
+
+def broken_rows(latex: str) -> str:
+    """Breaks a long formula in an `aligned` at signs outside braces, since a browser will not."""
+    rows, depth = [""], 0
+    for piece in re.split(r"(?= [-+] )", latex):
+        if depth == 0 and len(rows[-1]) > 200:
+            rows.append("")
+        rows[-1] += piece
+        depth += piece.count("{") - piece.count("}")
+    return " \\\\\n& \\qquad".join(rows)
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    function.__name__: function for function in (aligned, wrapped, tableau_rows, fits, printed_tables, broken_rows)
+}
