@@ -76,7 +76,7 @@ def run() -> None:
     sys.set_int_max_str_digits(0)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
+            stream.reconfigure(encoding="utf-8", errors="replace", write_through=False)
     try:
         try:
             main(prog_name="bseries")

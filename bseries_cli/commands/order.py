@@ -7,7 +7,7 @@ from bseries_cli.commands.shared.checking import check_files
 from bseries_cli.commands.shared.console import complain, note, progress_bar
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.reports.orders import order_report
+from bseries_cli.reports.order.summary import order_report
 
 
 @click.command()

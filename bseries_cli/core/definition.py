@@ -1,7 +1,6 @@
 """A method as its author wrote it: the numbers, how they were typed, and what is claimed of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
@@ -26,8 +25,7 @@ class Decimals(NamedTuple):
     declared: bool = False  # known to be rounded: a rounded report, or a constant such as exp(1)
 
 
-@dataclass(frozen=True)
-class Definition:
+class Definition(NamedTuple):
     method: Method
     name: str = ""
     description: str = ""
@@ -37,8 +35,8 @@ class Definition:
     claimed_embedded_order: int | None = None
     tolerance: float | None = None
     decimals: Decimals | None = None
-    written: Mapping[Entry, Written] = field(default_factory=dict)
-    constants: Mapping[Entry, Number] = field(default_factory=dict)  # those of `let`
+    written: Mapping[Entry, Written] = {}
+    constants: Mapping[Entry, Number] = {}  # those of `let`
     with_constant: Callable[[Entry, Number], Method] | None = None
 
     def interpolant(self, theta: Number) -> "Definition":
@@ -52,7 +50,7 @@ class Definition:
             rows = {Entry("b", entry.place) for entry in decimals.entries if entry.key == "b_dense"}
             decimals = decimals._replace(entries=frozenset(e for e in decimals.entries if e.key != "b") | rows)
         dense = dense.without_extras().mapped(lambda value: substitute(value, {Symbol(THETA): theta}))
-        return replace(self, method=dense, decimals=decimals)
+        return self._replace(method=dense, decimals=decimals)
 
 
 def composed(steps: list[tuple[Definition, Number]], own_decimals: Decimals | None = None) -> Definition:

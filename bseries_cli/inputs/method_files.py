@@ -1,7 +1,6 @@
 """Loads a method file, or a JSON report, as a definition."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from bseries_cli.core.definition import Definition, Written, composed
@@ -73,8 +72,7 @@ class MethodLoader:
             else Definition(method, decimals=reader.decimals())
         )
         constants = reader.scope.constants
-        return replace(
-            base,
+        return base._replace(
             name=section.text("name") or (path.stem if path else document.source.label),
             description=section.text("description"),
             source=section.text("source"),

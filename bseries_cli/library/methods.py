@@ -19,7 +19,8 @@ from bseries_cli.inputs.python_values import document_of
 from bseries_cli.inputs.sources import read_source
 from bseries_cli.library.series import Series
 from bseries_cli.library.values import from_python, whole_number
-from bseries_cli.reports.orders import file_result, order_report
+from bseries_cli.reports.order.summary import order_report
+from bseries_cli.reports.order.verdicts import file_result
 from bseries_cli.reports.rendering import render
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.properties.analysis import Stability
 from bseries_cli.core.simulation.evaluation import to_float
-from bseries_cli.core.simulation.experiment import METHOD, MODIFIED, REFERENCE, Experiment
+from bseries_cli.core.simulation.experiment import METHOD, MODIFIED, MODIFYING, REFERENCE, Experiment
 from bseries_cli.reports.escaping import escape_text
 
 _COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito's, safe for all eyes
@@ -35,15 +35,17 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
     portrait, errors, *invariants = figure.subplots(1, 2 + len(ode.invariants))
     colors, dashes = cycle(_COLORS), cycle(_DASHES)
     for run in experiment.runs:
-        times, states = run.trajectory.times, run.trajectory.states
+        times, states = run.outline.times, run.outline.states
         style = {"color": "black" if run.role == REFERENCE else next(colors), "linewidth": 1.2}
         style["linestyle"] = next(dashes) if run.role == MODIFIED else "-"
         dots = {"marker": "o", "markersize": 2.5, "linewidth": 0.5} if run.role == METHOD and len(times) < 1000 else {}
         if run.role == REFERENCE:
-            style["zorder"], states, times = 3, experiment.outline.states, experiment.outline.times
+            style["zorder"] = 3
         else:
             error = run.error[1:]
-            errors.semilogy(times[1 : len(error) + 1], np.where(error > 0, error, np.nan), **style)
+            errors.semilogy(run.trajectory.times[1 : len(error) + 1], np.where(error > 0, error, np.nan), **style)
+        if run.role in (METHOD, MODIFYING) and len(times) >= 1000:
+            dots = {"marker": ".", "markersize": 1.5, "linestyle": "none"}  # lines would hide one another
         path = (times, states[:, 0]) if len(ode.variables) == 1 else (states[:, 0], states[:, 1])
         portrait.plot(*path, label=_literal(run.label), **(style | dots))
         for axes, drift in zip(invariants, run.drifts.values(), strict=True):
@@ -57,7 +59,7 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
     for axes in figure.axes:
         axes.grid(alpha=0.25)
     figure.suptitle(_literal(title))
-    figure.legend(loc="outside lower center", ncols=min(len(experiment.runs), 5), frameon=False)
+    figure.legend(loc="outside lower center", ncols=min(len(experiment.runs), 5), frameon=False, markerscale=2)
     return _saved(figure, file_format)
 
 

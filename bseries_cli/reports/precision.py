@@ -24,7 +24,10 @@ class Precision(NamedTuple):
 
     def for_json(self, number: Settled) -> str:
         if isinstance(number.value, fmpq) and not (number.digits or self.digits):
-            return str(number.value)
+            top, bottom = number.value.p, number.value.q
+            # Python's integers print faster than FLINT's, but refuse to when they are very long.
+            is_short = number.value.height_bits() < 4000
+            return f"{int(top)}/{int(bottom)}".removesuffix("/1") if is_short else str(number.value)
         return SYMPY.formula(self.product(number))
 
     def data(self) -> dict[str, bool]:

@@ -13,14 +13,14 @@ def _largest(values: Array) -> float | None:
     return largest if math.isfinite(largest) else None
 
 
-def _run_data(run: Run) -> dict[str, Any]:
+def _run_data(run: Run, steps: int) -> dict[str, Any]:
     path = run.trajectory
     data: dict[str, Any] = {"role": run.role, "order": run.order, "label": run.label}
     data |= {"final_time": float(path.times[-1]), "final_state": path.states[-1].tolist()}
     if run.role != REFERENCE:
         data |= {
             "max_error": _largest(run.error),
-            "final_error": _largest(run.error[-1:]) if len(run.error) == len(path.times) else None,
+            "final_error": _largest(run.error[-1:]) if len(run.error) == steps + 1 else None,
         }
     if run.from_method is not None:
         data["max_distance_from_method"] = _largest(run.from_method)
@@ -36,7 +36,7 @@ def failure_notes(experiment: Experiment) -> list[str]:
 
 
 def simulation_report(title: str, experiment: Experiment, step: float, steps: int) -> Report:
-    ode, runs = experiment.ode, [_run_data(run) for run in experiment.runs]
+    ode, runs = experiment.ode, [_run_data(run, steps) for run in experiment.runs]
     data = report_data(
         "simulate",
         name=title,

@@ -15,7 +15,8 @@ from bseries_cli.core.progress import listening, tracked
 from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
 from bseries_cli.inputs.sources import mark_as_input
-from bseries_cli.reports.orders import FileResult, file_result, unreadable
+from bseries_cli.reports.order.summary import FileResult, unreadable
+from bseries_cli.reports.order.verdicts import file_result
 
 _FILES_PER_WORKER = 10
 

@@ -1,6 +1,5 @@
 """Holds a method's orders against what is claimed of it."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE, Order, find_order
@@ -32,8 +31,7 @@ class Row(NamedTuple):
         return self.lowest.value >= (self.claimed or 0)
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     definition: Definition
     tolerance: float
     tolerance_fits_digits: bool
@@ -70,7 +68,7 @@ def judge(
     claims = [claim for claim in (definition.claimed_order, expect) if claim is not None]
     claimed = max(claims, default=None)
     fitted = tolerance is None and definition.tolerance is None
-    limit = fitting_tolerance(replace(definition, claimed_order=claimed)) if tolerance is None else tolerance
+    limit = fitting_tolerance(definition._replace(claimed_order=claimed)) if tolerance is None else tolerance
     mismatches = time_mismatches(method, limit)
 
     def order_of(one: Method, kind: TreeKind | None = None) -> Order:

@@ -1,6 +1,5 @@
 """All the properties of one method."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flint import fmpq
@@ -43,8 +42,7 @@ class Stability(NamedTuple):
     ssp_coefficient: stability.Bound
 
 
-@dataclass(frozen=True)
-class Analysis:
+class Analysis(NamedTuple):
     definition: Definition
     is_flow_of_field: bool
     rounded: bool
@@ -67,7 +65,7 @@ def analyze(
     if is_field:
         methods = for_each_sample(lambda field: GivenSeries(exponential(field.series(field.truncation))), methods)
     method, rounded = methods[0], len(methods) > 1
-    tolerance = fitting_tolerance(replace(definition, method=method)) if rounded else 0.0
+    tolerance = fitting_tolerance(definition._replace(method=method)) if rounded else 0.0
     order = find_order(method, tolerance, max_trees=max_trees)
     if depth is None:
         depth = min(max(_DEFAULT_DEPTH, order.value + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees)))

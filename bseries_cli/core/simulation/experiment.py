@@ -21,6 +21,7 @@ class Run(NamedTuple):
     order: int | None
     label: str
     trajectory: Trajectory
+    outline: Trajectory  # for drawing: an accurate solution is also known between the steps
     error: Array  # the distance from the reference, at each time
     from_method: Array | None  # for a modified equation, the distance from the method's steps
     drifts: dict[str, Array]
@@ -29,7 +30,6 @@ class Run(NamedTuple):
 class Experiment(NamedTuple):
     ode: Ode
     runs: list[Run]  # the reference and the method come first
-    outline: Trajectory  # the reference on a grid that is fine enough to draw
 
 
 def run_experiment(
@@ -38,21 +38,21 @@ def run_experiment(
     """`fields` are MODIFIED or MODIFYING ones, each with the order to truncate it at."""
     start, times = np.array(list(map(to_float, initial))), np.arange(steps + 1) * to_float(step)
     own = stepped(method, ode, start, times)
-    finer = max(1, _OUTLINE_POINTS // steps)
-    outline = solved(ode, start, np.linspace(0, times[-1], steps * finer + 1))
-    reference = Trajectory(outline.times[::finer], outline.states[::finer], outline.failure)
+    finer = max(_OUTLINE_POINTS // steps, 4 if steps <= 10 * _OUTLINE_POINTS else 1)
+    fine_times = np.linspace(0, times[-1], steps * finer + 1)
+    accurate = solved(ode, start, fine_times)
 
-    def run(role: str, order: int | None, label: str, path: Trajectory) -> Run:
-        from_method = path.distance(own) if role == MODIFIED else None
-        return Run(role, order, label, path, path.distance(reference), from_method, path.drifts(ode))
+    def run(role: str, order: int | None, label: str, outline: Trajectory) -> Run:
+        path = outline.thinned(finer if role in (REFERENCE, MODIFIED) else 1)
+        error, from_method = path.distance(accurate.thinned(finer)), path.distance(own) if role == MODIFIED else None
+        return Run(role, order, label, path, outline, error, from_method, path.drifts(ode))
 
-    runs = [run(REFERENCE, None, "accurate solution", reference), run(METHOD, None, "method", own)]
+    runs = [run(REFERENCE, None, "accurate solution", accurate), run(METHOD, None, "method", own)]
     for role, order, field in fields:
         changed = with_field(ode, field, order, step)
         if role == MODIFIED:
-            runs.append(run(role, order, f"modified equation, order {order}", solved(changed, start, times)))
+            runs.append(run(role, order, f"modified equation, order {order}", solved(changed, start, fine_times)))
         else:
-            runs.append(
-                run(role, order, f"modifying integrator, order {order}", stepped(method, changed, start, times))
-            )
-    return Experiment(ode, runs, outline)
+            path = stepped(method, changed, start, times)
+            runs.append(run(role, order, f"modifying integrator, order {order}", path))
+    return Experiment(ode, runs)

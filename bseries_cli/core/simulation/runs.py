@@ -34,6 +34,9 @@ class Trajectory:
     states: Array  # one row for each time; both end early after a failure
     failure: Failure | None = None
 
+    def thinned(self, stride: int) -> "Trajectory":
+        return Trajectory(self.times[::stride], self.states[::stride], self.failure)
+
     def distance(self, other: "Trajectory") -> Array:
         shared = min(len(self.times), len(other.times))
         return np.linalg.norm(self.states[:shared] - other.states[:shared], axis=1)

@@ -1,0 +1,157 @@
+"""Times bseries beside kauri, NodePy and SymPy, checks that the answers agree, and prints the ratios.
+
+    python benchmarks/speed.py [--tableaux FOLDER] [--repeats N]
+
+K is kauri's time for the modified equation of the explicit midpoint method through order 7. Every time is the
+best of several fresh processes. The exit status is 1 if an answer is wrong; a missed target is only printed.
+"""
+
+import argparse
+import compileall
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+BSERIES = [sys.executable, "-m", "bseries_cli"]
+NODEPY = [sys.executable, "-c", "from nodepy import rk; print(rk.loadRKM('RK44').order())"]
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+class Benchmark:
+    def __init__(self, repeats: int, scratch: Path) -> None:
+        self.repeats, self.scratch = repeats, scratch
+        self.unit = 1.0
+        self.wrong: list[str] = []
+
+    def measure(self, command: list[str], inner_clock: bool = False) -> Measurement:
+        """With `inner_clock`, the command prints JSON with the seconds that its own work took."""
+        runs = []
+        for _ in range(self.repeats):
+            with (self.scratch / "output").open("wb") as stream:
+                start = time.perf_counter()
+                process = subprocess.Popen(command, stdout=stream, stderr=subprocess.DEVNULL, cwd=self.scratch)
+                _, status, usage = os.wait4(process.pid, 0)
+                seconds = time.perf_counter() - start
+            if os.waitstatus_to_exitcode(status) not in (0, 1):
+                sys.exit(f"failed: {command}")
+            if inner_clock:
+                seconds = json.loads((self.scratch / "output").read_text())["seconds"]
+            runs.append((seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)))
+        output = (self.scratch / "output").read_text(encoding="utf-8")
+        return Measurement(min(run[0] for run in runs), max(run[1] for run in runs), output)
+
+    def contender(self, name: str) -> tuple[Measurement, dict]:
+        measured = self.measure([sys.executable, str(HERE / "contenders.py"), name], inner_clock=True)
+        return measured, json.loads(measured.output)["answer"]
+
+    def check(self, what: str, agrees: bool) -> None:
+        if not agrees:
+            self.wrong.append(what)
+
+    def row(self, arguments: str, target: float, is_right: Callable[[str], bool], *paths: Path) -> Measurement:
+        measured = self.measure([*BSERIES, *arguments.split(), *map(str, paths)])
+        label, ratio = " ".join([arguments, *(path.name for path in paths)]), measured.seconds / self.unit
+        self.check(label, is_right(measured.output))
+        cells = f"{measured.seconds:.2f} | {ratio:.3f} | {target:g} | {measured.megabytes:.0f}"
+        print(f"| `{label}` | {cells} | {'met' if ratio <= target else 'MISSED'} |", flush=True)
+        return measured
+
+
+def sums_to(total: str, through: int) -> Callable[[str], bool]:
+    """Compares the sum of u(τ) through an order with a published one."""
+
+    def is_right(output: str) -> bool:
+        lines = (line.strip().rstrip(",") for line in output.splitlines() if '"levels"' in line)
+        terms = (term for term in map(json.loads, lines) if term["order"] <= through)
+        return sum(Fraction(term["coefficient"]) for term in terms) == Fraction(total)
+
+    return is_right
+
+
+def has(*pieces: str) -> Callable[[str], bool]:
+    return lambda output: all(piece in output for piece in pieces)
+
+
+def compare_with_kauri(benchmark: Benchmark) -> str:
+    kauri, theirs = benchmark.contender("kauri")
+    cold, ours = benchmark.contender("cold_table")
+    benchmark.unit = kauri.seconds
+    benchmark.check("kauri", ours.keys() == theirs.keys() and all(abs(ours[k] - theirs[k]) < 1e-12 for k in ours))
+    return (
+        f"K = {kauri.seconds:.2f} s ({kauri.megabytes:.0f} MB). The same {len(ours)} coefficients from a cold table take "
+        f"{cold.seconds * 1000:.2f} ms here: {kauri.seconds / cold.seconds:,.0f} times faster (target 2,000)."
+    )
+
+
+def compare_with_sympy(benchmark: Benchmark) -> str:
+    baseline, theirs = benchmark.contender("sympy_trees")
+    own, ours = benchmark.contender("ring_trees")
+    benchmark.check("SymPy", ours == theirs)
+    return (
+        f"Midpoint's modified equation on the nonlinear oscillator, order 6, tree by tree: SymPy {baseline.seconds:.2f} s, "
+        f"bseries {own.seconds * 1000:.1f} ms, {baseline.seconds / own.seconds:,.0f} times faster."
+    )
+
+
+def run_commands(benchmark: Benchmark, tableaux: Path | None) -> list[str]:
+    row, modified_sum = benchmark.row, sums_to("1496137/443520", 12)
+    print("| Command | Seconds | K | Target, K | Peak MB | |\n|---|--:|--:|--:|--:|---|")
+    rk4 = row("order rk4", 0.05, has("order 4 (exact)"))
+    row("modified midpoint --order 8 --latex", 0.06, has(r"\frac{7}{5760}"))
+    row("modifying midpoint --order 12 --json", 0.15, sums_to("-11969675873/12773376", 12))
+    row("modified rk22 --order 10 --json", 0.3, has('"(3 - 4*alpha)/(12*alpha)"'))
+    row("modifying avf --order 12 --json", 0.6, has('"density": 6, "coefficient": "-1/12"'))
+    row("modified euler --ode lotka_volterra --order 20 --json", 0.3, has("5*p*q**2 + 6*p*q + 2*q**3 - 9*q**2"))
+    row("modifying midpoint --ode nonlinear_oscillator --order 10", 1, has("127 h⁶ p/(2016 (p² + q²)⁷)"))
+    row("modified stormer_verlet --ode kepler --order 8", 1, has("h⁶", "O(h⁸)"))
+    if tableaux:
+        row("order", 0.7, has("order 14 "), tableaux / "ordinarydiffeq_feagin14.yaml")
+        row("order", 2.5, has("116 ok, 6 with a false claim"), tableaux)
+    nodepy = benchmark.measure(NODEPY)
+    benchmark.check("NodePy", nodepy.output.strip() == "4")
+    # Large outputs come last: a child's peak memory starts from that of this process.
+    twelve = benchmark.measure([*BSERIES, "modified", "midpoint", "--order", "12", "--json"])
+    fourteen = row("modified midpoint --order 14 --json", 0.5, modified_sum)
+    sixteen = row("modified midpoint --order 16 --json", 4, modified_sum)
+    return [
+        f"`order rk4` takes {rk4.seconds / nodepy.seconds:.2f} of the {nodepy.seconds:.2f} s of a NodePy one-liner (target 0.25).",
+        f"Order 14 takes {fourteen.seconds / twelve.seconds:.1f} times as long as order 12 (target 10).",
+        f"Order 16 needs {sixteen.megabytes:.0f} MB (target 1,000).",
+    ]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument(
+        "--tableaux", type=lambda name: Path(name).resolve(), help="the folder of 122 published methods"
+    )
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
+    # pip compiles a package's bytecode when it installs it, but not that of a checkout.
+    compileall.compile_dir(HERE.parent / "bseries_cli", quiet=1)
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmark = Benchmark(arguments.repeats, Path(scratch))
+        lines = [compare_with_kauri(benchmark), compare_with_sympy(benchmark)]
+        lines += run_commands(benchmark, arguments.tableaux)
+    print("", *(f"- {line}" for line in lines), sep="\n")
+    print(f"\nWRONG ANSWERS: {benchmark.wrong}" if benchmark.wrong else "\nAll answers agree.")
+    return 1 if benchmark.wrong else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

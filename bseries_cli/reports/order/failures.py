@@ -1,0 +1,69 @@
+"""The conditions that fail, and what explains them."""
+
+from typing import Any
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.order import Failure
+from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE
+from bseries_cli.core.accuracy.verdict import Row, Verdict
+from bseries_cli.core.examination import Examination
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.reports.conditions import condition, notation_note, wanted
+from bseries_cli.reports.document import Block, Formula, Items, Line, Math, Paragraph, formula
+from bseries_cli.reports.order.suggestions import diagnosis_blocks, suggestion_data
+from bseries_cli.reports.tree_notation import TreeNotation
+
+
+def failure_blocks(examination: Examination) -> list[Block]:
+    verdict, blocks = examination.verdict, list[Block]()
+    for row, failures in zip(verdict.rows, examination.failures, strict=True):
+        blocks += _row_blocks(verdict, row, failures) if failures else []
+    return blocks + (diagnosis_blocks(verdict.definition, examination.diagnosis) if examination.diagnosis else [])
+
+
+def failure_data(examination: Examination) -> dict[str, Any]:
+    verdict, diagnosis = examination.verdict, examination.diagnosis
+    data: dict[str, Any] = {}
+    data["failed_conditions"] = [
+        condition_data(verdict, row, failure) | {"embedded": row is verdict.embedded}
+        for row, failures in zip(verdict.rows, examination.failures, strict=True)
+        for failure in failures
+    ]
+    if diagnosis:
+        data["suggestions"] = [suggestion_data(verdict.definition, one) for one in diagnosis.suggestions]
+        data["search_complete"] = diagnosis.complete
+    return data
+
+
+def shown_value(verdict: Verdict, number: Number) -> Formula:
+    is_long = isinstance(number, fmpq) and number.height_bits() > 64
+    return formula(number, 12 if verdict.definition.decimals or is_long else None)
+
+
+def failed_condition(row: Row, failure: Failure) -> Math:
+    return condition(TreeNotation(row.lowest.table), failure.tree, row.method.family, row.method.has_sums)
+
+
+def condition_data(verdict: Verdict, row: Row, failure: Failure) -> dict[str, Any]:
+    return TreeNotation(row.lowest.table).data(failure.tree) | {
+        "condition": failed_condition(row, failure).text,
+        "expected": wanted(row.lowest.table, failure.tree).sympy,
+        "found": shown_value(verdict, failure.found).sympy,
+    }
+
+
+def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Block]:
+    weights = " for the embedded weights" * (row is verdict.embedded)
+    lines: list[Line] = [
+        [failed_condition(row, failure), ", but it is ", shown_value(verdict, failure.found)] for failure in failures
+    ]
+    blocks: list[Block] = [
+        Paragraph([f"The first failing conditions{weights}, of order {row.lowest.value + 1}:"]),
+        Items(lines),
+    ]
+    remarks: list[Line] = [notation_note("rosenbrock")] if row.method.family == "rosenbrock" else []
+    worst = max(failure.residual for failure in failures)
+    if worst < LOOSEST_TOLERANCE / 100 and verdict.definition.decimals:
+        remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")
+    return blocks + [Paragraph(remarks)] * bool(remarks)

@@ -1,0 +1,128 @@
+"""One file's orders, held against its claims."""
+
+from typing import Any
+
+from bseries_cli.core.accuracy.verdict import Row, Verdict
+from bseries_cli.core.examination import Examination
+from bseries_cli.core.tree_kinds import GENERAL
+from bseries_cli.reports.document import Block, Code, Line, Paragraph, frozen, joined, plain_text
+from bseries_cli.reports.order.summary import FileResult
+from bseries_cli.reports.wording import PROBLEM_NAMES, accuracy, exactness, held_digits, order_data, order_number
+
+_LOST_DIGITS = 5
+
+
+def file_result(file: str, examination: Examination, expect: int | None) -> FileResult:
+    """The sections that most methods do not need are imported late, to keep the common case quick."""
+    verdict = examination.verdict
+    notes = _notes(verdict)
+    blocks: list[Block] = [Paragraph([*_orders(verdict), *notes])]
+    data = {"file": file} | _data(verdict, expect) | {"notes": list(map(plain_text, notes))}
+    data |= {"failed_conditions": [], "suggestions": []}
+    if not verdict.ok:
+        from bseries_cli.reports.order.failures import failure_blocks, failure_data
+
+        blocks += failure_blocks(examination)
+        data |= failure_data(examination)
+    if examination.next_conditions:
+        from bseries_cli.reports.order.families import family_blocks, family_data
+
+        blocks += family_blocks(examination)
+        data |= family_data(examination)
+    summary: list[Line] = [
+        Code(file),
+        _both_orders(verdict.main),
+        _both_orders(verdict.embedded) if verdict.embedded else "-",
+        "/".join("-" if row.claimed is None else str(row.claimed) for row in verdict.rows),
+        exactness(verdict.main.autonomous).removeprefix("holds to "),
+        "ok" if verdict.ok else "FAILED",
+    ]
+    is_remarkable = not verdict.ok or verdict.tolerance_fits_digits
+    return FileResult(verdict.definition.name, data, summary, frozen(blocks), is_remarkable)
+
+
+def _both_orders(row: Row) -> str:
+    lower = f" ({row.lowest.value} non-autonomous)" * (row.lowest is not row.autonomous)
+    return order_number(row.autonomous) + lower
+
+
+def _data(verdict: Verdict, expect: int | None) -> dict[str, Any]:
+    definition, order = verdict.definition, verdict.main.autonomous
+    data: dict[str, Any] = {"name": definition.name, "kind": definition.method.family, **order_data(order, "order")}
+    data |= {"claimed_order": definition.claimed_order, "embedded_order": None}
+    data |= order_data(verdict.embedded.autonomous, "embedded_order") if verdict.embedded else {}
+    data |= {"claimed_embedded_order": definition.claimed_embedded_order}
+    data |= {} if expect is None else {"expected_order": expect}
+    data |= {
+        "exact": order.exact,
+        "digits": None if order.exact else held_digits(order),
+        "tolerance": verdict.tolerance,
+    }
+    for row, key in zip(verdict.rows, ("nonautonomous_order", "nonautonomous_embedded_order"), strict=False):
+        data |= order_data(row.nonautonomous, key) if row.nonautonomous else {}
+    data |= {"part_orders": [part.value for part in verdict.parts]} if verdict.parts else {}
+    data |= order_data(verdict.dense, "dense_order") if verdict.dense else {}
+    for problem, narrower in verdict.narrower.items():
+        data |= order_data(narrower, f"{problem.replace('-', '_')}_problem_order")
+    return data | {"ok": verdict.ok}
+
+
+def _claim(row: Row) -> str:
+    if row.claimed is None:
+        return ""
+    if not row.holds:
+        return f" FAILED: order {row.claimed} is claimed."
+    return (
+        " The claim holds."
+        if row.lowest.value == row.claimed
+        else f" That is more than the claimed order {row.claimed}."
+    )
+
+
+def _orders(verdict: Verdict) -> list[Line]:
+    definition = verdict.definition
+    problem = definition.method.kind.problem
+    lines: list[Line] = []
+    for row, label in zip(verdict.rows, ("The method has", "The embedded method has"), strict=False):
+        where = f" on {PROBLEM_NAMES[problem]}" * (problem != GENERAL)
+        if row.nonautonomous and row.lowest is row.nonautonomous:
+            where += f" on autonomous problems, and order {order_number(row.nonautonomous)} on non-autonomous ones"
+        generic = (
+            " for general values of " + ", ".join(names) if (names := row.method.without_extras().parameters()) else ""
+        )
+        lines.append(f"{label} {accuracy(row.autonomous)}{where}{generic}.{_claim(row)}")
+    for number, (order, name) in enumerate(zip(verdict.parts, definition.part_names, strict=False), 1):
+        lines.append(f"Part {number}{f' ({name})' * bool(name)} alone has {accuracy(order)}.")
+    if verdict.dense:
+        lines.append(f"The dense output has uniform {accuracy(verdict.dense)}.")
+    lines += [f"On {PROBLEM_NAMES[name]}, it has {accuracy(order)}." for name, order in verdict.narrower.items()]
+    return lines
+
+
+def _notes(verdict: Verdict) -> list[Line]:
+    decimals, order = verdict.definition.decimals, verdict.main.autonomous
+    notes: list[Line] = []
+    if verdict.time_mismatches:
+        entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
+        harmless = verdict.ok and all(row.lowest is row.autonomous for row in verdict.rows)
+        ending = ". The order is the same on non-autonomous problems." if harmless else "."
+        notes.append(
+            ["c differs from the row sums of A at ", *joined(entries[:6]), ", ..." * (len(entries) > 6), ending]
+        )
+    if verdict.tolerance_fits_digits and decimals:
+        notes.append(
+            f"The table is rounded to {decimals.digits} digits, so the tolerance is {verdict.tolerance:g}. "
+            "--tol or --exact overrides it."
+        )
+    elif not order.exact:
+        notes.append(f"The tolerance is {verdict.tolerance:g}.")
+    if decimals and not order.exact and held_digits(order) < min(decimals.digits - _LOST_DIGITS, 0.7 * decimals.digits):
+        notes.append(
+            f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
+        )
+    if order.is_lower_bound:
+        ended = order.value == verdict.main.method.truncation
+        notes.append(
+            "No condition fails before the series ends." if ended else "No condition fails within --max-trees."
+        )
+    return notes
