@@ -13,14 +13,20 @@ from bseries_cli.inputs.sources import Source
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "seq", "map"))}
 _LATEX_GROUP = r"((?:\\[dt]?frac|\\sqrt(?:⟦\d+⟧)?|\^|\\[dt]?frac\([^{}\n]*\)) *)\{([^{}\n]*)\}"
-_LARGE_JSON = 2**20
+_OVERLONG_ROW = rf"\[(?:[^\[\],{{}}]*+,){{{limits.STAGES}}}\s*+[^\]]"
+_TOO_LONG = f"this list is longer than the limit of {limits.STAGES} entries, or stages"
+_TOO_DEEP = f"lists are nested deeper than the limit of {limits.NESTING}"
+_LARGE = 2**20
 
 
 def parse(source: Source) -> Node:
     is_json = source.text.lstrip().startswith("{")
     # Large reports go through the faster JSON parser, at the price of line numbers.
-    if is_json and len(source.text) > _LARGE_JSON and (node := _parse_json(source)):
+    if is_json and len(source.text) > _LARGE and (node := _parse_json(source)):
         return node
+    # Finding too long a row this way takes milliseconds, where parsing the rows before it takes seconds.
+    if len(source.text) > _LARGE and (row := re.search(_OVERLONG_ROW, source.text)):
+        _place(source, row.start()).fail(_TOO_LONG)
     try:
         return _parse_yaml(source, source.text)
     except yaml.YAMLError as error:
@@ -39,7 +45,7 @@ def _parse_json(source: Source) -> Node | None:
         plain = json.loads(source.text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=tuple)
         return from_plain(plain, source)
     except RecursionError:
-        Node(None, source, 1, 1).fail(f"lists are nested deeper than the limit of {limits.NESTING}")
+        Node(None, source, 1, 1).fail(_TOO_DEEP)
     except ValueError:
         return None
 
@@ -104,12 +110,12 @@ def _parse_yaml(source: Source, text: str) -> Node:
             unbounded = is_terms or kind is yaml.MappingStartEvent
             stack.append(_Open(node, event.anchor, values, limits.YAML_VALUES if unbounded else limits.STAGES))
             if len(stack) > limits.NESTING:
-                node.fail(f"lists are nested deeper than the limit of {limits.NESTING}")
+                node.fail(_TOO_DEEP)
         parent.node.value.append(node)
         if len(parent.node.value) > parent.most:
             if parent.node is top:
                 node.fail("a second YAML document starts here. Keep one method or ODE in each file")
-            parent.node.fail(f"this list is longer than the limit of {limits.STAGES} entries, or stages")
+            parent.node.fail(_TOO_LONG)
         if values > limits.YAML_VALUES:
             node.fail(f"the file holds more than the limit of {limits.YAML_VALUES:,} values")
     if not top.value or top.value[0].value is None:
@@ -118,17 +124,21 @@ def _parse_yaml(source: Source, text: str) -> Node:
     return document
 
 
+def _place(source: Source, offset: int) -> Node:
+    return Node(None, source, source.text.count("\n", 0, offset) + 1, offset - source.text.rfind("\n", 0, offset))
+
+
 def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         found = re.search(r"[^\t\n\x20-\x7e\x85\xa0-\ufffd\U00010000-\U0010ffff]", source.text)
-        before = source.text[: found.start() if found else 0]
-        place = Node(None, source, before.count("\n") + 1, len(before) - before.rfind("\n"))
-        place.fail("there is a control character here. Is this a text file?")
+        _place(source, found.start() if found else 0).fail("there is a control character here. Is this a text file?")
     place = Node(None, source, mark.line + 1, mark.column + 1)
     line = [*source.lines, ""][mark.line]
     if re.match(r" *\t", line):
         place.fail("this line is indented with a tab, which YAML forbids. Indent with spaces")
+    if "nesting" in str(error):
+        place.fail(_TOO_DEEP)
     context, start = getattr(error, "context", "") or "", getattr(error, "context_mark", None)
     hint = "Check the indentation and the brackets, and put quotes around text that holds `: `"
     if start and "flow" in context:

@@ -16,6 +16,7 @@ from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order
 from bseries_cli.core.trees import TreeTable, tree_table
 
 DEFAULT_TOLERANCE = 1e-9
+_ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats
 
 
 class Failure(NamedTuple):
@@ -58,15 +59,19 @@ class Conditions:
             if is_zero(defect):
                 continue
             residual = magnitude(defect) / scale
-            if isinstance(defect, arb) and abs(residual - self._tolerance) * scale <= float(defect.rad()):
+            if isinstance(defect, arb) and _is_undecided(residual, float(defect.rad()) / scale, self._tolerance):
                 raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
-            if not residual <= self._tolerance or self._tolerance == 0:
+            if not residual <= self._tolerance * (1 + _ROUNDOFF) or self._tolerance == 0:
                 yield Failure(tree, found, residual)
                 continue
             self.largest = max(self.largest, residual)
             if self.exact:
                 self.exact = False
                 self._weights = self._method.in_balls().weights(self.table)
+
+
+def _is_undecided(residual: float, uncertainty: float, tolerance: float) -> bool:
+    return uncertainty > tolerance * _ROUNDOFF and abs(residual - tolerance) <= uncertainty
 
 
 def find_order(

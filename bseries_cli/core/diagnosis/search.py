@@ -80,6 +80,8 @@ def _is_supported(case: Case, entry: Entry, solution: Solution) -> bool:
         return True
     if not case.fits_shape(entry):
         return solution.equations > 2
+    if case.verdict.main.lowest.value == 0 and len(entry.place) == 1 == len(case.method.arrays[entry.key]):
+        return True  # nobody means order 0, and there is only this weight
     higher_orders_hold = any(row.lowest.value + 1 < (row.claimed or 0) for row in case.verdict.rows)
     return solution.equations > 1 or higher_orders_hold or _likeness(case, solution.suggestion) > 0.8
 
