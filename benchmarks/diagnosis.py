@@ -99,7 +99,8 @@ def main():
                 outcomes[band, result[0]] += 1
                 if result[0] != "first":
                     print(f"{result[0]:12} {path.name} (order {keys['order']}): {result[1]}", flush=True)
-    print("\n| Claim | Slips | Named first | Named, not first | Only another fix | Nothing named |\n|---|--:|--:|--:|--:|--:|")
+    print("\n| Claim | Slips | Named first | Named, not first | Only another fix | Nothing named |")
+    print("|---|--:|--:|--:|--:|--:|")
     for band in sorted({band for band, _ in outcomes}):
         counts = [outcomes[band, outcome] for outcome in ("first", "listed", "another fix", "none")]
         print(f"| {band} | {sum(counts)} | {' | '.join(map(str, counts))} |")

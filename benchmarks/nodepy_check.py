@@ -2,6 +2,7 @@
 
     python benchmarks/nodepy_check.py
 
+NodePy gets each tableau in floats, and a rational one also in exact fractions.
 Where a stability interval differs, |R(z)| is evaluated in 60 digits along the axis to see who is right.
 The exit status is 1 if any difference goes against bseries or cannot be decided.
 """
@@ -37,9 +38,8 @@ def tableau(name):
     return A, b
 
 
-def by_nodepy(A, b):
+def by_nodepy(A, b, kind):
     explicit = not np.triu(np.array(A, dtype=float)).any()
-    kind = object if all(x.is_Rational for row in [*A, b] for x in row) else float
     method = (rk.ExplicitRungeKuttaMethod if explicit else rk.RungeKuttaMethod)(np.array(A, kind), np.array(b, kind))
     questions = {
         "order": lambda: method.order(tol=1e-12),
@@ -71,16 +71,18 @@ def is_interval(A, b, direction, length):
 def main():
     names = [one["name"] for one in bseries("methods")["methods"] if one["kind"] == "rk" and one["name"] != "rk22"]
     compared = undecided = 0
-    print("| Method | Property | bseries | NodePy | Right |\n|---|---|--:|--:|---|")
+    print("| Method | Input | Property | bseries | NodePy | Right |\n|---|---|---|--:|--:|---|")
     for name, result in zip(names, bseries("analyze", *names)["results"], strict=True):
         A, b = tableau(name)
-        for key, theirs in by_nodepy(A, b).items():
+        kinds = {"floats": float} | ({"exact": object} if all(x.is_Rational for row in [*A, b] for x in row) else {})
+        answers = [(given, *pair) for given, kind in kinds.items() for pair in by_nodepy(A, b, kind).items()]
+        for given, key, theirs in answers:
             ours, compared = float(sympy.sympify(result["properties"][key])), compared + 1
             if not math.isclose(ours, theirs, rel_tol=1e-6, abs_tol=1e-6):
                 verdicts = [is_interval(A, b, AXES[key], value) for value in (ours, theirs)] if key in AXES else []
                 undecided += verdicts != [True, False]
                 right = "bseries" if verdicts == [True, False] else "UNDECIDED"
-                print(f"| {name} | {key} | {ours:.10g} | {theirs:.10g} | {right} |")
+                print(f"| {name} | {given} | {key} | {ours:.10g} | {theirs:.10g} | {right} |")
     print(f"\n{compared} values of {len(names)} methods compared; {undecided} differences not settled for bseries.")
     return 1 if undecided else 0
 

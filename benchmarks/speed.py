@@ -92,8 +92,8 @@ def compare_with_kauri(benchmark: Benchmark) -> str:
     benchmark.unit = kauri.seconds
     benchmark.check("kauri", ours.keys() == theirs.keys() and all(abs(ours[k] - theirs[k]) < 1e-12 for k in ours))
     return (
-        f"K = {kauri.seconds:.2f} s ({kauri.megabytes:.0f} MB). The same {len(ours)} coefficients from a cold table take "
-        f"{cold.seconds * 1000:.2f} ms here: {kauri.seconds / cold.seconds:,.0f} times faster (target 2,000)."
+        f"K = {kauri.seconds:.2f} s ({kauri.megabytes:.0f} MB). The same {len(ours)} coefficients from a cold table "
+        f"take {cold.seconds * 1000:.2f} ms here: {kauri.seconds / cold.seconds:,.0f} times faster (target 2,000)."
     )
 
 
@@ -102,8 +102,9 @@ def compare_with_sympy(benchmark: Benchmark) -> str:
     own, ours = benchmark.contender("ring_trees")
     benchmark.check("SymPy", ours == theirs)
     return (
-        f"Midpoint's modified equation on the nonlinear oscillator, order 6, tree by tree: SymPy {baseline.seconds:.2f} s, "
-        f"bseries {own.seconds * 1000:.1f} ms, {baseline.seconds / own.seconds:,.0f} times faster."
+        "Midpoint's modified equation on the nonlinear oscillator, order 6, tree by tree: "
+        f"SymPy {baseline.seconds:.2f} s, bseries {own.seconds * 1000:.1f} ms, "
+        f"{baseline.seconds / own.seconds:,.0f} times faster."
     )
 
 
@@ -128,7 +129,8 @@ def run_commands(benchmark: Benchmark, tableaux: Path | None) -> list[str]:
     fourteen = row("modified midpoint --order 14 --json", 0.5, modified_sum)
     sixteen = row("modified midpoint --order 16 --json", 4, modified_sum)
     return [
-        f"`order rk4` takes {rk4.seconds / nodepy.seconds:.2f} of the {nodepy.seconds:.2f} s of a NodePy one-liner (target 0.25).",
+        f"`order rk4` takes {rk4.seconds / nodepy.seconds:.2f} of the {nodepy.seconds:.2f} s "
+        "of a NodePy one-liner (target 0.25).",
         f"Order 14 takes {fourteen.seconds / twelve.seconds:.1f} times as long as order 12 (target 10).",
         f"Order 16 needs {sixteen.megabytes:.0f} MB (target 1,000).",
     ]

@@ -39,6 +39,9 @@ class Definition(NamedTuple):
     constants: Mapping[Entry, Number] = {}  # those of `let`
     with_constant: Callable[[Entry, Number], Method] | None = None
 
+    def value_of(self, entry: Entry) -> Number:
+        return self.constants[entry] if entry in self.constants else self.method[entry]
+
     def interpolant(self, theta: Number) -> "Definition":
         dense = self.method.dense()
         if dense is None:

@@ -137,6 +137,10 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
     line = [*source.lines, ""][mark.line]
     if re.match(r" *\t", line):
         place.fail("this line is indented with a tab, which YAML forbids. Indent with spaces")
+    if fence := re.search(r"(?m)^ *```", source.text):
+        _place(source, fence.start()).fail("this is a Markdown code fence. Remove the lines with ```")
+    if source.text.lstrip().startswith(("{", "/")) and (comment := re.search(r"(?m)(?:^|(?<=\s))/[/*]", source.text)):
+        _place(source, comment.start()).fail("JSON has no comments. Remove this one, or write YAML, where # starts one")
     if "nesting" in str(error):
         place.fail(_TOO_DEEP)
     context, start = getattr(error, "context", "") or "", getattr(error, "context_mark", None)

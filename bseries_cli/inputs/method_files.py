@@ -126,7 +126,7 @@ def _family(document: Node) -> tuple[Family, bool]:
     for key, value in values.items():
         if isinstance(value.value, list) and value.value and isinstance(value.value[0].value, tuple):
             keys |= {f"{key}.{folded(str(inner.value))}" for inner, _ in value.value[0].value}
-    if "schema" in keys and values["schema"].value != str(SCHEMA):
+    if "schema" in keys and values["schema"].integer("schema", 0, 10**6) != SCHEMA:
         values["schema"].fail(f"this report has another schema than {SCHEMA}. A later bseries may read it")
     known = {"kind", "order", *(folded(key) for family in FAMILIES for key in family.keys)} - {"type", "c"}
     for stranger, what in (

@@ -108,7 +108,10 @@ def solve_for(case: Case, entry: Entry, failing: list[Condition], probes: list[C
         for condition in more if points else []:
             residuals.add(residual(condition))
         points = [point for point in map(residuals.polished, points) if residuals.worst(point) <= tolerance]
+    decimals = case.definition.decimals
     for point in points:
+        if decimals and magnitude(point - case.definition.value_of(entry)) < 10.0**-decimals.places:
+            continue  # less than a unit in the table's last digit is rounding, not a slip
         for suggestion in _tidy_values(case, entry, rational_near(point), residuals):
             if _mends(case, suggestion):
                 yield Solution(suggestion, residuals.count_different(point, tolerance))
@@ -124,8 +127,7 @@ def _mends(case: Case, suggestion: Suggestion) -> bool:
 
 def _tidy_values(case: Case, entry: Entry, point: fmpq, residuals: _Residuals) -> Iterator[Suggestion]:
     """The value as its author would have typed it, likeliest first, and in the end with all digits."""
-    decimals = case.definition.decimals
-    found = case.definition.constants[entry] if entry in case.definition.constants else case.method[entry]
+    decimals, found = case.definition.decimals, case.definition.value_of(entry)
     for root in residuals.common_roots():
         is_short = isinstance(root, fmpq) and root.height_bits() <= 24
         if magnitude(root - point) <= 1e-6 * max(1.0, magnitude(point)) and (is_short or not decimals):

@@ -64,6 +64,6 @@ def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Blo
     ]
     remarks: list[Line] = [notation_note("rosenbrock")] if row.method.family == "rosenbrock" else []
     worst = max(failure.residual for failure in failures)
-    if worst < LOOSEST_TOLERANCE / 100 and verdict.definition.decimals:
+    if worst < max(LOOSEST_TOLERANCE / 100, 10 * verdict.tolerance) and verdict.definition.decimals:
         remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")
     return blocks + [Paragraph(remarks)] * bool(remarks)

@@ -24,7 +24,7 @@ def _location(definition: Definition, entry: Entry) -> str:
 
 
 def _found(definition: Definition, entry: Entry) -> str:
-    value = definition.constants[entry] if entry in definition.constants else definition.method[entry]
+    value = definition.value_of(entry)
     typed = definition.written.get(entry)
     is_decimal = typed and "." in typed.text and isinstance(value, fmpq) and value.q != 1
     return formula(value, min(len(typed.text), 70) if typed and is_decimal else None).sympy
