@@ -30,12 +30,20 @@ def _half_units(method: Method, decimals: Decimals) -> dict[Entry, float]:
 
 
 def fitting_tolerance(definition: Definition, span: Number = ONE) -> float:
-    """The power of ten that covers what the rounding of the typed digits can do to the conditions."""
-    method, decimals = definition.method, definition.decimals
+    """The file's own tolerance, or the power of ten that covers the rounding of its digits."""
     if definition.tolerance is not None:
         return definition.tolerance
-    if decimals is None or decimals.digits >= _AMPLE_DIGITS or method.empty != ONE:
+    reach = rounding_reach(definition, span)
+    if reach <= DEFAULT_TOLERANCE:
         return DEFAULT_TOLERANCE
+    return float(f"1e{math.ceil(math.log10(min(reach, LOOSEST_TOLERANCE)))}")
+
+
+def rounding_reach(definition: Definition, span: Number = ONE) -> float:
+    """How large a residual the rounding of the typed digits can cause."""
+    method, decimals = definition.method, definition.decimals
+    if decimals is None or decimals.digits >= _AMPLE_DIGITS or method.empty != ONE:
+        return 0.0
     loose = find_order(method, LOOSEST_TOLERANCE, span=span, max_trees=60_000)
     claimed = min(definition.claimed_order or 0, highest_order(method.kind, 60_000), method.truncation or 99)
     table = tree_table(method.kind)
@@ -50,9 +58,7 @@ def fitting_tolerance(definition: Definition, span: Number = ONE) -> float:
                 typed, *others = (weight(tree) for weight in weights)
                 scale = table.density[tree] / (magnitude(span ** table.order[tree]) or 1.0)
                 noise = max(noise, *(magnitude(other - typed) * scale for other in others))
-    if noise * 3 <= DEFAULT_TOLERANCE:
-        return DEFAULT_TOLERANCE
-    return float(f"1e{math.ceil(math.log10(min(noise * 3, LOOSEST_TOLERANCE)))}")
+    return noise * 3
 
 
 def samples(definition: Definition, span: Number = ONE) -> Samples[Method]:

@@ -108,10 +108,7 @@ def solve_for(case: Case, entry: Entry, failing: list[Condition], probes: list[C
         for condition in more if points else []:
             residuals.add(residual(condition))
         points = [point for point in map(residuals.polished, points) if residuals.worst(point) <= tolerance]
-    decimals = case.definition.decimals
     for point in points:
-        if decimals and magnitude(point - case.definition.value_of(entry)) < 10.0**-decimals.places:
-            continue  # less than a unit in the table's last digit is rounding, not a slip
         for suggestion in _tidy_values(case, entry, rational_near(point), residuals):
             if _mends(case, suggestion):
                 yield Solution(suggestion, residuals.count_different(point, tolerance))

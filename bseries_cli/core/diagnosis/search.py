@@ -5,6 +5,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import find_order
+from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, rounding_reach
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, OutOfTime, Suggestion
@@ -15,15 +16,19 @@ from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.progress import tracked
 
 SEARCH_SECONDS = 10.0
+_COARSEST = 0.01  # a larger residual is worth a search, however few the digits
 
 
 class Diagnosis(NamedTuple):
     suggestions: list[Suggestion]  # likeliest first
     unsupported: list[Entry]  # each could mend the claim, but nothing points at it
     complete: bool  # False if time ran out
+    too_few_digits: bool = False  # rounding alone can explain the failure
 
 
 def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
+    if _rounding_explains(verdict):
+        return Diagnosis([], [], complete=True, too_few_digits=True)
     case = Case(verdict, seconds)
     found: list[Suggestion] = []
     unsupported: list[Entry] = []
@@ -32,7 +37,8 @@ def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
         try:
             for tier in _tiers(case, unsupported):
                 for suggestion in tier:
-                    found.append(suggestion)  # one at a time, since time may run out at the next
+                    if suggestion not in found:
+                        found.append(suggestion)  # one at a time, since time may run out at the next
                 if found:
                     break
         except OutOfTime:
@@ -40,6 +46,19 @@ def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
         if len(found) > 1:
             found.sort(key=lambda suggestion: _unlikeliness(case, suggestion))
     return Diagnosis(found, list(dict.fromkeys(unsupported)), complete)
+
+
+def _rounding_explains(verdict: Verdict) -> bool:
+    """A tolerance has a cap, which the rounding of a very short table can exceed."""
+    if not verdict.tolerance_fits_digits or verdict.tolerance < LOOSEST_TOLERANCE:
+        return False
+    reach = rounding_reach(verdict.definition._replace(claimed_order=verdict.main.claimed))
+    return all(
+        find_order(row.method, min(reach, _COARSEST), kind=row.lowest.table.kind, max_trees=5000).value
+        >= (row.claimed or 0)
+        for row in verdict.rows
+        if not row.holds
+    )
 
 
 def _tiers(case: Case, unsupported: list[Entry]) -> Iterator[Iterable[Suggestion]]:

@@ -96,6 +96,8 @@ def diagnosis_blocks(definition: Definition, diagnosis: Diagnosis) -> list[Block
             Paragraph(["Each of these changes restores every claimed condition. The likeliest comes first:"]),
             Items(lines),
         ]
+    if diagnosis.too_few_digits:
+        return [Paragraph(["The table has too few digits to confirm the claim: its rounding can explain the miss."])]
     if not diagnosis.complete:
         lines = ["The search for a wrong entry ran out of time before it found one."]
     elif definition.method.parameters():
