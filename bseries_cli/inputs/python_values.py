@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.inputs import limits
+from bseries_cli.inputs.arguments import read_value
 from bseries_cli.inputs.nodes import Node, from_plain
 from bseries_cli.inputs.sources import Source
+from bseries_cli.inputs.spelling import quoted
 
 
 def document_of(keys: Mapping[str, Any], label: str) -> Node:
     """The symbols of SymPy values become parameters. A float is the decimal that it prints as."""
-    source, symbols = Source(label), set[str]()
+    source = Source(label)
 
     def plain(value: Any, depth: int) -> Any:
         if depth > limits.NESTING:
@@ -21,19 +25,36 @@ def document_of(keys: Mapping[str, Any], label: str) -> Node:
             value = value.tolist()
         if isinstance(value, list | tuple) or getattr(value, "ndim", None):
             return [plain(item, depth + 1) for item in (value.A if hasattr(value, "A1") else value)]
-        symbols.update(symbol.name for symbol in getattr(value, "free_symbols", ()))
-        return text_of(value)
+        return _spelled(value)
 
     pairs = [(key, _flattened(key, item)) for key, item in plain(keys, 0)]
-    if "b_dense" in keys:
-        symbols -= {"theta", "θ"}
+    symbols = set(sympy_symbols(keys)) - ({"theta", "θ"} if "b_dense" in keys else set())
     declared: str | list[str] = next((item for key, item in pairs if key == "parameters"), [])
     names = [declared] if isinstance(declared, str) else declared
     others = [pair for pair in pairs if pair[0] != "parameters"]
     return from_plain((*others, ("parameters", [*names, *sorted(symbols - set(names))])), source)
 
 
+def sympy_symbols(value: Any) -> dict[str, Any]:
+    """The symbols in a value, or at any depth of a container, by name."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple) or str(getattr(value, "dtype", "")) == "object":
+        return {name: one for item in getattr(value, "flat", value) for name, one in sympy_symbols(item).items()}
+    return {symbol.name: symbol for symbol in getattr(value, "free_symbols", ())}
+
+
 def text_of(value: Any) -> str:
+    """An expression for one number. Where every name is a symbol, None, nan or SymPy's I must not become one."""
+    text = _spelled(value)
+    if not isinstance(value, str):
+        names = free_names([read_value(text, "the value").number])
+        if not set(names) <= sympy_symbols(value).keys():
+            raise BSeriesError(f"{quoted(text)} is not a finite real number")
+    return text
+
+
+def _spelled(value: Any) -> str:
     if hasattr(value, "free_symbols"):
         import sympy
 

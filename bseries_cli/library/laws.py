@@ -12,7 +12,7 @@ from bseries_cli.core.methods import base
 from bseries_cli.core.methods.composition import Composition
 from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.inputs.arguments import read_steps
-from bseries_cli.inputs.python_values import text_of
+from bseries_cli.inputs.python_values import sympy_symbols, text_of
 from bseries_cli.library.methods import Method
 from bseries_cli.library.series import Series
 from bseries_cli.library.values import whole_number
@@ -26,12 +26,22 @@ def _samples(operand: Method | Series) -> Samples[base.Method]:
     raise TypeError(f"expected a Method or a Series, not {type(operand).__name__}. load_method loads a name or a file")
 
 
-def _apply(operation: Callable[..., Samples[core.Series]], order: int | None, *methods: Samples[base.Method]) -> Series:
+def _apply(operation: Callable[..., Samples[core.Series]], order: int | None, *operands: Method | Series) -> Series:
+    return Series(_computed(operation, order, list(map(_samples, operands))), _symbols(operands))
+
+
+def _symbols(operands: Sequence[Method | Series]) -> dict[str, Any]:
+    return {name: symbol for operand in operands for name, symbol in operand._symbols.items()}
+
+
+def _computed(
+    operation: Callable[..., Samples[core.Series]], order: int | None, methods: list[Samples[base.Method]]
+) -> Samples[core.Series]:
     if order is None:
         order = min((one[0].truncation for one in methods if one[0].truncation is not None), default=None)
     if order is None:
         raise BSeriesError("a method's series has no end: give `order`")
-    return Series(operations.Request(operation, list(methods), whole_number(order, "order")).series())
+    return operations.Request(operation, methods, whole_number(order, "order")).series()
 
 
 def compose(*methods: Method | Series, steps: Sequence[Any] | None = None, order: int | None = None) -> Series:
@@ -45,29 +55,29 @@ def compose(*methods: Method | Series, steps: Sequence[Any] | None = None, order
     whole = operations.for_each_sample(
         lambda *each: Composition(list(zip(each, shares, strict=True))), *map(_samples, methods)
     )
-    return _apply(operations.series, order, whole)
+    return Series(_computed(operations.series, order, [whole]), _symbols(methods) | sympy_symbols(steps))
 
 
 def substitute(field: Method | Series, method: Method | Series, order: int | None = None) -> Series:
     """field ⋆ method: the method applied to the field in the place of f."""
-    return _apply(operations.substitute, order, _samples(field), _samples(method))
+    return _apply(operations.substitute, order, field, method)
 
 
 def inverse(method: Method | Series, order: int | None = None) -> Series:
     """The series that undoes a step."""
-    return _apply(operations.inverse, order, _samples(method))
+    return _apply(operations.inverse, order, method)
 
 
 def adjoint(method: Method | Series, order: int | None = None) -> Series:
     """The inverse of the step with −h."""
-    return _apply(operations.adjoint, order, _samples(method))
+    return _apply(operations.adjoint, order, method)
 
 
 def modified_equation(method: Method | Series, order: int | None = None) -> Series:
     """The field v with v ⋆ exact flow = method."""
-    return _apply(operations.modified_equation, order, _samples(method))
+    return _apply(operations.modified_equation, order, method)
 
 
 def modifying_integrator(method: Method | Series, order: int | None = None) -> Series:
     """The field v with v ⋆ method = exact flow."""
-    return _apply(operations.modifying_integrator, order, _samples(method))
+    return _apply(operations.modifying_integrator, order, method)

@@ -15,10 +15,10 @@ from bseries_cli.core.examination import examine
 from bseries_cli.inputs import catalogue, documents
 from bseries_cli.inputs.arguments import require_known
 from bseries_cli.inputs.method_files import MethodLoader
-from bseries_cli.inputs.python_values import document_of
+from bseries_cli.inputs.python_values import document_of, sympy_symbols
 from bseries_cli.inputs.sources import read_source
 from bseries_cli.library.series import Series
-from bseries_cli.library.values import from_python, whole_number
+from bseries_cli.library.values import Symbols, from_python, whole_number
 from bseries_cli.reports.order.summary import order_report
 from bseries_cli.reports.order.verdicts import file_result
 from bseries_cli.reports.rendering import render
@@ -27,8 +27,8 @@ from bseries_cli.reports.rendering import render
 class Method:
     """A method of any kind. Get one from `load_method` or `make_method`."""
 
-    def __init__(self, definition: Definition) -> None:
-        self._definition = definition
+    def __init__(self, definition: Definition, symbols: Symbols) -> None:
+        self._definition, self._symbols = definition, symbols
 
     @property
     def name(self) -> str:
@@ -37,7 +37,7 @@ class Method:
     def series(self, order: int) -> Series:
         """The B-series through the trees of this order."""
         request = operations.Request(operations.series, [samples(self._definition)], whole_number(order, "order"))
-        return Series(request.series())
+        return Series(request.series(), self._symbols)
 
     def __repr__(self) -> str:
         return f"<Method {self.name!r} of kind {self._definition.method.family}>"
@@ -56,7 +56,7 @@ def load_method(source: str | os.PathLike[str], parameters: Mapping[str, Any] | 
         found = read_source(Path(source), os.fspath(source))
     definition = loader.read(documents.parse(found))
     require_known(settings, loader.parameters, "parameters")
-    return Method(definition)
+    return Method(definition, sympy_symbols(parameters))
 
 
 def make_method(**keys: Any) -> Method:
@@ -64,7 +64,7 @@ def make_method(**keys: Any) -> Method:
 
     Arrays may be lists, NumPy arrays or SymPy matrices, of ints, floats, Fractions, SymPy values or texts.
     """
-    return Method(MethodLoader({}, lambda _: None).read(document_of(keys, "method")))
+    return Method(MethodLoader({}, lambda _: None).read(document_of(keys, "method")), sympy_symbols(keys))
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,13 +14,13 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.level_sequences import LevelSequences, find_tree
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.given import GivenSeries
-from bseries_cli.core.numbers.base import ZERO
+from bseries_cli.core.numbers.base import ZERO, Number
 from bseries_cli.core.operations import for_each_sample
 from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
 from bseries_cli.core.trees import TreeTable, tree_table
 from bseries_cli.inputs.arguments import read_entries
-from bseries_cli.inputs.python_values import text_of
-from bseries_cli.library.values import from_python, to_sympy, whole_number
+from bseries_cli.inputs.python_values import sympy_symbols, text_of
+from bseries_cli.library.values import Symbols, from_python, to_sympy, whole_number
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.rendering import render, render_template
@@ -61,8 +61,8 @@ class Series:
 
     __array_ufunc__ = None  # lets a NumPy number multiply from the left
 
-    def __init__(self, samples: Samples[core.Series]) -> None:
-        self._samples, self._typed = samples, samples[0]
+    def __init__(self, samples: Samples[core.Series], symbols: Symbols) -> None:
+        self._samples, self._typed, self._symbols = samples, samples[0], symbols
 
     @cached_property
     def _coefficients(self) -> list[Settled]:
@@ -75,7 +75,7 @@ class Series:
     @property
     def empty(self) -> Any:
         """u(∅): 1 for a map, and 0 for a field."""
-        return to_sympy(Settled(self._typed.empty))
+        return to_sympy(Settled(self._typed.empty), self._symbols)
 
     def coefficient(self, levels: Sequence[int], colors: Sequence[int] | None = None) -> Any:
         """u(τ) as a SymPy value, without the factor 1/σ(τ)."""
@@ -87,7 +87,7 @@ class Series:
         if colors is None and table.kind.colors > 1:
             raise BSeriesError("this series is coloured: use coefficient(levels, colors)")
         tree = find_tree(table, levels, colors if table.kind.colors > 1 else None)
-        return to_sympy(Settled(ZERO) if tree is None else self._coefficients[tree])
+        return to_sympy(Settled(ZERO) if tree is None else self._coefficients[tree], self._symbols)
 
     def __getitem__(self, tree: Tree | Sequence[int]) -> Any:
         return self.coefficient(tree.levels, tree.colors) if isinstance(tree, Tree) else self.coefficient(tree)
@@ -97,12 +97,13 @@ class Series:
 
     def items(self) -> Iterator[tuple[Tree, Any]]:
         """Every tree with its u(τ), zeros too."""
-        return zip(self, map(to_sympy, self._coefficients), strict=True)
+        return zip(self, (to_sympy(one, self._symbols) for one in self._coefficients), strict=True)
 
     def __add__(self, other: "Series") -> "Series":
         if not isinstance(other, Series):
             return NotImplemented
-        return Series(for_each_sample(lambda a, b: a + b, self._samples, other._samples))
+        sums = for_each_sample(lambda a, b: a + b, self._samples, other._samples)
+        return Series(sums, {**self._symbols, **other._symbols})
 
     def __sub__(self, other: "Series") -> "Series":
         return self + -other if isinstance(other, Series) else NotImplemented
@@ -113,12 +114,17 @@ class Series:
     def __mul__(self, factor: Any) -> "Series":
         if isinstance(factor, Series):
             raise TypeError("series have two products: use compose or substitute")
-        return Series(for_each_sample(lambda one: one * from_python(factor).number, self._samples))
+        return self._scaled(from_python(factor).number, factor)
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Any) -> "Series":
-        return self * f"1/({text_of(divisor)})"
+        return self._scaled(from_python(f"1/({text_of(divisor)})").number, divisor)
+
+    def _scaled(self, factor: Number, given: Any) -> "Series":
+        return Series(
+            for_each_sample(lambda one: one * factor, self._samples), {**self._symbols, **sympy_symbols(given)}
+        )
 
     def __eq__(self, other: object) -> bool:
         """Equal through one truncation; rounded series are equal if they differ by their noise alone."""
@@ -173,4 +179,5 @@ def series_from_rule(rule: Callable[[Tree, Any], Any], order: int, *, empty: Any
     texts = {Entry("terms", (tree,)): text_of(value) for tree, value in enumerate(known.values())}
     coefficients, decimals, _ = read_entries(texts, {}, "the rule")
     method = GivenSeries(core.Series(table, order, from_python(empty).number, coefficients))
-    return Series([one.series(order) for one in samples(Definition(method, decimals=decimals))])
+    copies = samples(Definition(method, decimals=decimals))
+    return Series([one.series(order) for one in copies], sympy_symbols([empty, *known.values()]))

@@ -1,6 +1,7 @@
 """Numbers on their way into the library and out of it."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.errors import BSeriesError
@@ -11,13 +12,15 @@ from bseries_cli.inputs.python_values import text_of
 from bseries_cli.reports.formulas.layout import Base, Call, Product, Sum
 from bseries_cli.reports.precision import Precision
 
+Symbols: TypeAlias = Mapping[str, Any]  # a user's own, so that results come back with their assumptions
+
 
 def from_python(value: Any) -> Value:
     """An int, float, Fraction, NumPy number, SymPy expression, or a text in the grammar of method files."""
     return read_value(text_of(value), "the value")
 
 
-def to_sympy(number: Settled) -> Any:
+def to_sympy(number: Settled, symbols: Symbols) -> Any:
     """Exact where the number is, and with floats where it is rounded."""
     import sympy
 
@@ -30,7 +33,7 @@ def to_sympy(number: Settled) -> Any:
 
     def of_base(base: Base) -> Any:
         if isinstance(base, str):
-            return sympy.pi if base == "pi" else sympy.Symbol(base)
+            return sympy.pi if base == "pi" else symbols.get(base, sympy.Symbol(base))
         if isinstance(base, Sum):
             return sympy.Add(*map(of_product, base.terms))
         if isinstance(base, Call):

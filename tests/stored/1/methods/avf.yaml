@@ -1,0 +1,1 @@
+{order: 2, kind: avf}

@@ -1,0 +1,1 @@
+{order: 2, steps: [{part: 1, step: 1/2}, {part: 2, step: 1}, {part: 1, step: 1/2}]}
