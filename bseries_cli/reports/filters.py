@@ -10,6 +10,8 @@ from bseries_cli.reports.document import Code, Line, Math, Rows, Term, plain_tex
 from bseries_cli.reports.escaping import escape_latex, escape_markdown, escape_text, markdown_code
 from bseries_cli.reports.tree_notation import Drawing
 
+_LONG_FACTOR = 60  # characters of LaTeX; in a narrow column the tree may then need the next line
+
 
 def to_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(value, indent=indent, allow_nan=False)
@@ -73,7 +75,9 @@ def latex_term(term: Term, drawn: bool = True) -> str:
     tree = term.tree.latex
     if isinstance(term.tree, Drawing):
         tree = rf"F\mathopen{{}}\left({tree}\right)" if drawn else term.tree.differential
-    return r"\,".join([*(piece for piece in (term.factor.latex, term.power.latex) if piece != "1"), tree])
+    factor = term.factor.latex
+    factor += r"\allowbreak " * (len(factor) > _LONG_FACTOR)
+    return r"\,".join([*(piece for piece in (factor, term.power.latex) if piece != "1"), tree])
 
 
 def markdown_cell(line: Line | None) -> str:

@@ -16,6 +16,7 @@ from bseries_cli.reports.escaping import escape_text
 
 _COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito's, safe for all eyes
 _DASHES = ["--", "-.", ":"]
+_RUNAWAY = 10  # times the size of the accurate solution
 
 
 def _literal(text: str) -> str:
@@ -29,13 +30,19 @@ def _saved(figure: Figure, file_format: str) -> bytes:
     return buffer.getvalue()
 
 
+def _within(values: Array, states: Array, bound: float) -> Array:
+    """Blanks the values where a run has run away, which would shrink all others to a dot. Its error still shows."""
+    return np.where(np.abs(states).max(axis=1) <= bound, values.T, np.nan).T
+
+
 def simulation_plot(experiment: Experiment, title: str, file_format: str) -> bytes:
     ode = experiment.ode
     figure = Figure(figsize=(4.2 * (2 + len(ode.invariants)), 4.5), layout="constrained")
     portrait, errors, *invariants = figure.subplots(1, 2 + len(ode.invariants))
     colors, dashes = cycle(_COLORS), cycle(_DASHES)
+    bound = _RUNAWAY * (np.abs(experiment.runs[0].outline.states).max() or np.inf)
     for run in experiment.runs:
-        times, states = run.outline.times, run.outline.states
+        times, states = run.outline.times, _within(run.outline.states, run.outline.states, bound)
         style = {"color": "black" if run.role == REFERENCE else next(colors), "linewidth": 1.2}
         style["linestyle"] = next(dashes) if run.role == MODIFIED else "-"
         dots = {"marker": "o", "markersize": 2.5, "linewidth": 0.5} if run.role == METHOD and len(times) < 1000 else {}
@@ -49,7 +56,7 @@ def simulation_plot(experiment: Experiment, title: str, file_format: str) -> byt
         path = (times, states[:, 0]) if len(ode.variables) == 1 else (states[:, 0], states[:, 1])
         portrait.plot(*path, label=_literal(run.label), **(style | dots))
         for axes, drift in zip(invariants, run.drifts.values(), strict=True):
-            axes.plot(run.trajectory.times, drift, **style)
+            axes.plot(run.trajectory.times, _within(drift, run.trajectory.states, bound), **style)
     time = ode.time or "t"
     labels = [time, *ode.variables] if len(ode.variables) == 1 else ode.variables
     portrait.set(title="Solution" if len(ode.variables) == 1 else "Phase portrait", xlabel=labels[0], ylabel=labels[1])

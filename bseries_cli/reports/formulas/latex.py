@@ -8,7 +8,7 @@ from bseries_cli.reports.escaping import GREEK, escape_latex
 from bseries_cli.reports.formulas.layout import Base, Call, Factor, Sum, as_product
 from bseries_cli.reports.formulas.linear import Writer
 
-_WIDEST = 44  # characters that may stay unbroken; they fit a narrow column
+_WIDEST = 40  # characters that may stay unbroken; they fit a narrow column
 _BREAK = r"\allowbreak "
 _OPERATORS = {name: rf"\{name}" for name in ("sin", "cos", "exp", "log", "sinh", "cosh")}
 _OPERATORS |= {f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")}
