@@ -28,7 +28,7 @@ def test_the_series_is_the_taylor_expansion_of_a_step(cli, family, seed):
     at = ",".join(f"{name}={value}" for name, value in zip(names, point, strict=True))
     wanted = taylor.step(keys, parts, point, 5)
     assert list(formulas(cli.json(f"series {cli.file(keys)} --ode {ode} --order 5 --at {at}")).values()) == wanted
-    cli(f"series m.yaml --order 5 -o series.json")
+    cli("series m.yaml --order 5 -o series.json")
     assert list(formulas(cli.json(f"series series.json --ode {ode} --at {at}")).values()) == wanted
 
 

@@ -11,7 +11,7 @@ from bseries_cli.reports.document import formula
 from bseries_cli.resources import METHODS, ODES
 
 WORDS = r"0 1 2 3 10 0.5 1e-3 1.d0 999 a b pi ½ ² ⁻¹ √ + - * / ^ ** // ( ) ( ) { } [ ] , . _ \frac \sqrt".split()
-WORDS += "sqrt( cbrt( sin( cos( tan( exp( log( asin( − α ' \\ $ \0".split() + [" "]
+WORDS += [*"sqrt( cbrt( sin( cos( tan( exp( log( asin(".split(), *"−α'\\$\0 "]
 FRAGMENTS = [*"[]{},:-&*!|>#'\"\t\n 019./^", ": ", "- ", "[]", "{}", "null", "~", "alpha", "kind: ", "\n  ", "é", "? "]
 METHOD_NAMES = "rk22 bogacki_shampine stormer_verlet ros2 rodas3 strang triple_jump nystrom4 avf4 two_derivative4"
 

@@ -38,7 +38,7 @@ def test_zero_is_recognised(zero):
 
 @pytest.mark.parametrize("small", ["sqrt(2) - 1.4142135623730950488016887242096980785696718753769", "a/10^400"])
 def test_what_is_only_small_is_not_zero(small):
-    assert not number(small) == 0
+    assert number(small) != 0
 
 
 def random_expression(random, depth):

@@ -92,7 +92,7 @@ def flow_of(f, h, state):
 
 
 def numerical(expressions):
-    return sympy.lambdify("x, y, t".split(", "), sympy.Matrix(expressions).subs("k", 2), "mpmath")
+    return sympy.lambdify(sympy.symbols("x y t"), sympy.Matrix(expressions).subs("k", 2), "mpmath")
 
 
 def at_step(components, h):

@@ -108,4 +108,5 @@ def test_a_users_template_sees_the_json(cli):
 
 @pytest.mark.parametrize("line", ["{{ nothing }}", "{% for %}", "{{ title.__class__.__mro__ }}", "{% include 'x' %}"])
 def test_a_faulty_template_is_refused_with_its_line(cli, line):
-    assert "own.j2:2: " in cli.error(f"series rk4 --template {cli.file('fine' + chr(10) + line, 'own.j2')}")
+    cli.file(f"fine\n{line}", "own.j2")
+    assert "own.j2:2: " in cli.error("series rk4 --template own.j2")

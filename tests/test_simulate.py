@@ -62,9 +62,8 @@ def test_an_implicit_method_copes_with_stiffness(cli):
 
 
 def test_failures_are_reported_with_their_time(cli):
-    command = (
-        f"backward_euler --ode {cli.file('variables: [y]' + chr(10) + 'rhs: [y^2]')} --initial y=1 --step 0.2 --until 2"
-    )
+    ode = cli.file("variables: [y]\nrhs: [y^2]")
+    command = f"backward_euler --ode {ode} --initial y=1 --step 0.2 --until 2"
     found = runs(cli, command)
     assert found["reference", None]["failure"]["time"] == pytest.approx(1, abs=1e-3)
     # y1 = y + h y1² has no real root once y > 1/(4h), which one step brings about.
