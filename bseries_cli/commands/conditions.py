@@ -9,6 +9,7 @@ from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.accuracy.order import find_order
 from bseries_cli.core.accuracy.rounding import fitting_tolerance
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.approximation import high_precision
 from bseries_cli.core.parameter_conditions import largest_condition, unknown_method
 from bseries_cli.core.tree_kinds import GENERAL, require_few_trees
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
@@ -73,4 +74,6 @@ def _of_method(inputs: Inputs, name: str, order: int | None, settings: dict[str,
     order = order or found.value + 1
     require_few_trees(method.kind, order, settings["max_trees"])
     digits = min(definition.decimals.digits, 16) if definition.decimals and not found.exact else None
-    return equations_report(f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits)
+    with high_precision():
+        method = method if found.exact else method.in_balls()
+        return equations_report(f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits)
