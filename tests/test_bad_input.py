@@ -13,6 +13,8 @@ FILES = {
     "decimal comma in text": ("A: [[], [1]]\nb: 0,5 0,5", "2:4", "decimal comma"),
     "repeated key": (ONE_STAGE + "b: [2]", "3:1", "'b' is repeated (first on line 2)"),
     "repeated key in another case": (ONE_STAGE + "B: [2]", "3:1", "is repeated"),
+    "c beside C": (ONE_STAGE + "gamma: 1\nC: [[0]]\nc: [0]", "5:1", "'C' and 'c' both mean 'C' here"),
+    "c beside Gamma": (ONE_STAGE + "Gamma: [[1]]\nc: [0]", "4:1", "unknown key 'c' in a method of kind rosenbrock"),
     "misspelt key": (ONE_STAGE + "oder: 2", "3:1", "Did you mean 'order'?"),
     "misspelt kind": ("kind: rosenbrok\n" + ONE_STAGE, "1:7", "Did you mean 'rosenbrock'?"),
     "misspelt name": ("let: {gamma: 1}\nA: [[1 - gama]]\nb: [1]", "2:10", "Did you mean 'gamma'?"),

@@ -146,4 +146,7 @@ def _family(document: Node) -> tuple[Family, bool]:
     if "form" in keys and (candidates := [f for f in candidates if "form" in f.keys] or candidates)[1:]:
         form = values["form"].choice("form", [family.form for family in candidates])
         candidates = [family for family in candidates if family.form == form]
-    return next((family for family in candidates if keys >= set(family.marks)), candidates[-1]), "schema" in keys
+    fitting = [family for family in candidates if keys >= set(family.marks)] or candidates[-1:]
+    # Two forms of a kind may differ only in the case of their keys, as Gamma and gamma do.
+    forms = [family for family in fitting if family.kind == fitting[0].kind]
+    return max(forms, key=lambda family: sum(key.value in family.keys for key, _ in pairs)), "schema" in keys

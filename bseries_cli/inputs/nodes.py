@@ -65,8 +65,12 @@ def folded(key: str) -> str:
     return re.sub(r"[-\s]+", "_", key.strip().casefold())
 
 
-def _repeated(key: Node, first: Node) -> NoReturn:
+def _repeated(key: Node, first: Node, meant: str = "") -> NoReturn:
     where = f" (first on line {first.line})" if first.line else ""
+    if key.value != first.value:
+        key.fail(
+            f"{quoted(first.value)} and {quoted(key.value)} both mean '{meant}' here, so it is repeated{where}. Keep one"
+        )
     key.fail(f"the key {quoted(key.value)} is repeated{where}. Keep one of the two")
 
 
@@ -91,7 +95,7 @@ class Section:
             matches = [key.value] if key.value in known else [k for k in known if folded(k) == folded(key.value)]
             if len(matches) == 1:
                 if matches[0] in self._keys:
-                    _repeated(key, self._keys[matches[0]])
+                    _repeated(key, self._keys[matches[0]], matches[0])
                 self._keys[matches[0]] = key
                 self._values[matches[0]] = value
             elif not ignore_others:
