@@ -101,6 +101,12 @@ def test_too_few_digits_neither_pass_nor_blame_an_entry(cli):
     assert "too few digits" in cli.text("order m.yaml", status=1)
 
 
+def test_a_small_miss_of_a_long_table_is_not_put_down_to_rounding(cli):
+    file = cli.file(f"order: 2\nA: [[0.5000001{'0' * 30}1234567]]\nb: [1]")
+    assert "rounding" not in cli.text(f"order {file}", status=1)
+    assert "allow it with --tol" in cli.text(f"order {cli.file(rk4('0.16666667', '0.33333333'))} --tol 1e-9", status=1)
+
+
 def test_short_exact_decimals_do_not_loosen_the_tolerance(cli):
     result = cli.order(cli.file("order: 2\nA: [[], [0.0625]]\nb: [-7 - 1/2^14, 8 + 1/2^14]"), status=1)
     assert (result["order"], result["tolerance"]) == (1, 1e-9)

@@ -68,9 +68,8 @@ def folded(key: str) -> str:
 def _repeated(key: Node, first: Node, meant: str = "") -> NoReturn:
     where = f" (first on line {first.line})" if first.line else ""
     if key.value != first.value:
-        key.fail(
-            f"{quoted(first.value)} and {quoted(key.value)} both mean '{meant}' here, so it is repeated{where}. Keep one"
-        )
+        both = f"{quoted(first.value)} and {quoted(key.value)}"
+        key.fail(f"{both} both mean '{meant}' here, so that key is repeated{where}. Keep one of the two")
     key.fail(f"the key {quoted(key.value)} is repeated{where}. Keep one of the two")
 
 

@@ -53,6 +53,14 @@ def condition_data(verdict: Verdict, row: Row, failure: Failure) -> dict[str, An
     }
 
 
+def _may_be_rounding(verdict: Verdict, row: Row, residual: float) -> bool:
+    """Small, and not far above what the digits and the conditions that hold would lead one to expect."""
+    decimals = verdict.definition.decimals
+    if decimals is None or residual >= max(LOOSEST_TOLERANCE / 100, 10 * verdict.tolerance):
+        return False
+    return row.lowest.value == 0 or residual < 1e6 * max(row.lowest.residual, 10.0**-decimals.digits)
+
+
 def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Block]:
     weights = " for the embedded weights" * (row is verdict.embedded)
     lines: list[Line] = [
@@ -64,6 +72,6 @@ def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Blo
     ]
     remarks: list[Line] = [notation_note("rosenbrock")] if row.method.family == "rosenbrock" else []
     worst = max(failure.residual for failure in failures)
-    if worst < max(LOOSEST_TOLERANCE / 100, 10 * verdict.tolerance) and verdict.definition.decimals:
+    if _may_be_rounding(verdict, row, worst):
         remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")
     return blocks + [Paragraph(remarks)] * bool(remarks)
