@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -58,7 +59,9 @@ def test_a_closed_pipe_ends_quietly():
 def test_long_work_shows_a_bar_on_a_terminal_and_ctrl_c_ends_it_quietly(tmp_path):
     terminal, device = os.openpty()
     command = [*BSERIES, "modifying", "avf", "--order", "16", "-o", "out.json"]
-    with subprocess.Popen(command, stderr=device, cwd=tmp_path) as process:
+    # A background job inherits an ignored SIGINT.
+    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=device, cwd=tmp_path, preexec_fn=heed_interrupts) as process:
         os.close(device)
         shown = b""
         while b"%" not in shown:
