@@ -165,3 +165,20 @@ def test_what_does_not_apply_is_left_out(cli):
 def test_several_methods_give_one_table(cli):
     (row,) = [line for line in cli.text("analyze rk4 gauss4 radau_iia3").splitlines() if line.startswith("L-stable")]
     assert row.split()[1:] == ["no", "no", "yes"]
+
+
+@pytest.mark.parametrize(
+    "name", "gauss4 avf4 symplectic_euler stormer_verlet lobatto_pair4 velocity_verlet strang ruth3 triple_jump".split()
+)
+def test_a_proof_from_the_coefficients_agrees_with_the_series(cli, name):
+    def verdicts(method):
+        properties, found = cli.properties(f"{method} --order 6"), {}
+        for quality in "symplectic", "symmetric", "energy", "conjugate_symplectic":
+            best = {key: properties[f"{quality}_{key}"] for key in ("order", "status", "problem")}
+            found |= {(quality, one["problem"]): one for one in properties.get(f"{quality}_by_problem", [best])}
+        return found
+
+    cli(f"series {name} --order 6 -o series.json")
+    from_coefficients, from_series = verdicts(name), verdicts("series.json")
+    proved = [key for key, one in from_coefficients.items() if one["status"] == "proved"]
+    assert proved and {(from_series[key]["status"], from_series[key]["order"]) for key in proved} == {("checked", 6)}

@@ -24,6 +24,7 @@ FILES = {
     "division by zero": ("A: [[1/(2 - 2)]]\nb: [1]", "1:7", "division by zero"),
     "hidden zero": ("A: [[1/(sqrt(8) - 2*sqrt(2))]]\nb: [1]", "1:7", "division by zero"),
     "complex": ("A: [[sqrt(-1)]]\nb: [1]", "1:6", "only real numbers"),
+    "power of zero": ("A: [[0^pi]]\nb: [1]", "1:7", "needs a positive base"),
     "ambiguous": ("parameters: [a]\nA: [[1/2a]]\nb: [1]", "2:9", "ambiguous"),
     "tab": ("A:\n\t- [0]\nb: [1]", "2:1", "Indent with spaces"),
     "open bracket": ("A: [[0]\nb: [1]", "2:", "closing bracket"),

@@ -16,6 +16,7 @@ ODES = {
     "trigonometric": {"parts": [["tan(y)", "0"], ["cos(2*y)", "-sin(x)"]]},
     "hyperbolic": {"parts": [["tanh(y)", "sinh(x)"], ["0", "atan(x)"]]},
     "powers": {"parameters": ["k"], "parts": [["y^k", "0"], ["0", "2^x"]]},
+    "towers": {"parameters": ["k"], "parts": [["(y^k)^x", "0"], ["0", "sqrt(2^x)^k"]]},
     "timed": {"time": "t", "parts": [["t*y", "t^2"], ["cos(t)", "x*t"]]},
 }
 POINT = {"x": sympy.Rational(3, 5), "y": sympy.Rational(4, 7), "t": sympy.Rational(1, 3), "k": sympy.Rational(5, 2)}
@@ -137,6 +138,11 @@ def test_terms_that_cancel_are_gone(cli):
 def test_at_is_exact_and_may_be_partial(cli):
     found = formulas(cli.json("modified euler --ode pendulum --order 2 --at q=pi/3"))
     assert are_equal(found["q"], ["p", "sqrt(3)/4"])
+
+
+def test_at_takes_any_declared_parameter(cli):
+    file = cli.file("variables: [y]\nparameters: [k]\nrhs: [y]")
+    assert formulas(cli.json(f"series euler --ode {file} --order 1 --at y=3,k=2"))["y"] == [3, 3]
 
 
 def test_a_rounded_method_leaves_no_noise_in_formulas(cli):

@@ -99,6 +99,14 @@ def test_too_few_digits_neither_pass_nor_blame_an_entry(cli):
     result = cli.order(cli.file(rk4("0.167", "0.333")), status=1)
     assert (result["tolerance"], result["suggestions"]) == (1e-3, [])
     assert "too few digits" in cli.text("order m.yaml", status=1)
+    unclaimed = cli.file(rk4("0.167", "0.333", order=1))
+    assert "cannot rule out that the method they stand for has order 4" in cli.text(f"order {unclaimed}")
+
+
+def test_equal_entries_whose_rounding_adds_up_leave_no_noise(cli):
+    rows = [["0.16667"] * k for k in range(5)] + [["0.06667"] * 5 + ["0.16667"] * k for k in range(5)]
+    terms = cli.json(f"modified {cli.file({'A': rows, 'b': [0.1] * 10})}")["terms"]  # Ketcheson's SSP(10,4)
+    assert [term["coefficient"] for term in terms] == ["1"] + ["0"] * 7
 
 
 def test_a_small_miss_of_a_long_table_is_not_put_down_to_rounding(cli):

@@ -35,7 +35,12 @@ needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdfla
 @pytest.fixture(autouse=True)
 def named_files(cli):
     cli.file(bundled("rk4") | {"name": NAME, "order": 5}, "named.yaml")
-    ode = {"variables": ["α_1", "x_y_z"], "rhs": ["x_y_z", "-α_1"], "initial": [1, 0], "invariants": {NAME: "α_1"}}
+    ode = {
+        "variables": ["α_1", "x_y_z"],
+        "rhs": ["x_y_z", "-(2^α_1)^x_y_z"],
+        "initial": [1, 0],
+        "invariants": {NAME: "α_1"},
+    }
     cli.file(ode | {"name": NAME}, "named_ode.yaml")
 
 

@@ -52,5 +52,6 @@ def read_ode(source: Source, settings: Mapping[str, Value]) -> tuple[Ode, list[s
         initial=initial,
         invariants={key.value: scope.value(node, key.value).number for key, node in invariants},
         description=section.text("description"),
+        declared=tuple(name for name in scope.parameters if name not in settings),
     )
     return ode, scope.parameters

@@ -25,7 +25,7 @@ def show_formulas(request: Request, ode: Ode, subject: Subject, options: Mapping
     for name in sorted(own & set(ode.parameters())):
         note(f"the method and the ODE both have a parameter {name}; it is taken to be the same one")
     point = read_assignments(options["at"], "--at")
-    require_known(point, {*ode.variables, *ode.parameters(), *own, *filter(None, [ode.time])}, "--at")
+    require_known(point, {*ode.variables, *ode.parameters(), *ode.declared, *own, *filter(None, [ode.time])}, "--at")
     with progress_bar():
         values = {Symbol(name): value.number for name, value in point.items()}
         components = Components(subject, on_ode(request, ode), ode, values, options["digits"])

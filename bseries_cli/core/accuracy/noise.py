@@ -31,13 +31,17 @@ class Settled(NamedTuple):
 
 
 def disturbed(method: Method, uncertainty: Mapping[Entry, float]) -> list[Method]:
-    """The method, and copies of it in which each uncertain entry is off by about its uncertainty."""
+    """The method, and copies of it in which each uncertain entry is off by about its uncertainty.
+
+    Equal entries were rounded alike, so their errors add up. They are moved alike too.
+    """
     random, copies = Random(0), [method]
     for _ in range(COPIES):
-        values = []
+        values, draws = [], dict[Number, float]()
         for entry, value in method.entries():
             if entry in uncertainty:
-                size = max(uncertainty[entry], 10.0**-FINEST_DIGITS) * random.uniform(0.5, 1) * random.choice((-1, 1))
+                draw = draws.setdefault(value, random.uniform(0.5, 1) * random.choice((-1, 1)))
+                size = max(uncertainty[entry], 10.0**-FINEST_DIGITS) * draw
                 shift = fmpq(*size.as_integer_ratio())
                 value = value * (1 + shift) if isinstance(value, RationalFunction) else value + shift
             values.append(value)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE, Order, find_order
-from bseries_cli.core.accuracy.rounding import fitting_tolerance
+from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, fitting_tolerance, rounding_reach
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, Entry, Method
@@ -11,6 +11,8 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind
+
+_COARSEST = 0.05  # a larger residual is no rounding, however few the digits
 
 
 class Row(NamedTuple):
@@ -49,6 +51,16 @@ class Verdict(NamedTuple):
     @property
     def ok(self) -> bool:
         return all(row.holds for row in self.rows)
+
+    def order_within_rounding(self, row: Row) -> int:
+        """The order that the digits leave possible. The rounding of a very short table exceeds any tolerance."""
+        order = row.lowest
+        if not self.tolerance_fits_digits or self.tolerance < LOOSEST_TOLERANCE:
+            return order.value
+        reach = rounding_reach(self.definition._replace(claimed_order=max(row.claimed or 0, order.value + 1)))
+        # Twice the reach also covers digits that were cut off, and not rounded.
+        possible = find_order(row.method, min(2 * reach, _COARSEST), kind=order.table.kind, max_trees=5000)
+        return max(order.value, possible.value)
 
 
 def time_mismatches(method: Method, tolerance: float) -> list[tuple[Entry, Number]]:

@@ -5,7 +5,6 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import find_order
-from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, rounding_reach
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, OutOfTime, Suggestion
@@ -16,7 +15,6 @@ from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.progress import tracked
 
 SEARCH_SECONDS = 10.0
-_COARSEST = 0.01  # a larger residual is worth a search, however few the digits
 
 
 class Diagnosis(NamedTuple):
@@ -27,7 +25,7 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
-    if _rounding_explains(verdict):
+    if all(verdict.order_within_rounding(row) >= (row.claimed or 0) for row in verdict.rows):
         return Diagnosis([], [], complete=True, too_few_digits=True)
     case = Case(verdict, seconds)
     found: list[Suggestion] = []
@@ -46,19 +44,6 @@ def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
         if len(found) > 1:
             found.sort(key=lambda suggestion: _unlikeliness(case, suggestion))
     return Diagnosis(found, list(dict.fromkeys(unsupported)), complete)
-
-
-def _rounding_explains(verdict: Verdict) -> bool:
-    """A tolerance has a cap, which the rounding of a very short table can exceed."""
-    if not verdict.tolerance_fits_digits or verdict.tolerance < LOOSEST_TOLERANCE:
-        return False
-    reach = rounding_reach(verdict.definition._replace(claimed_order=verdict.main.claimed))
-    return all(
-        find_order(row.method, min(reach, _COARSEST), kind=row.lowest.table.kind, max_trees=5000).value
-        >= (row.claimed or 0)
-        for row in verdict.rows
-        if not row.holds
-    )
 
 
 def _tiers(case: Case, unsupported: list[Entry]) -> Iterator[Iterable[Suggestion]]:

@@ -45,6 +45,8 @@ def apply(name: str, argument: Number) -> Number:
 
 def power(base: Number, exponent: Number) -> Number:
     if not isinstance(exponent, fmpq):
+        if not free_names([base]) and sign(base) <= 0:
+            raise BSeriesError("a power whose exponent is not rational needs a positive base")
         return _new_symbol(POWER, base, exponent)
     value: Number = root(base, int(exponent.q)) ** int(exponent.p)
     return value

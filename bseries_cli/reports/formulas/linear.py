@@ -77,8 +77,12 @@ class Writer:
             return f"sqrt({self.formula(as_product(base))})"
         if exponent == 1:
             return self.base(base)
+        return self.raised(self._below_exponent(base), str(exponent))
+
+    def _below_exponent(self, base: Base) -> str:
+        """A power of a power needs brackets: a^b^c is a^(b^c)."""
         is_power = isinstance(base, Call) and base.function == POWER
-        return self.raised(f"({self.base(base)})" if is_power else self.base(base), str(exponent))
+        return self.bracketed(self.base(base)) if is_power else self.base(base)
 
     def raised(self, base: str, exponent: str) -> str:
         if exponent.isdecimal():
@@ -90,7 +94,7 @@ class Writer:
             return self.name(base)
         if isinstance(base, Call):
             if base.function == POWER:
-                return self.raised(self.base(as_base(base.arguments[0])), self.formula(base.arguments[1]))
+                return self.raised(self._below_exponent(as_base(base.arguments[0])), self.formula(base.arguments[1]))
             return self.call(base.function, self.formula(base.arguments[0]))
         text = self.sum(base) if isinstance(base, Sum) else self.formula(base)
         return text if text.isdecimal() else self.bracketed(text)

@@ -114,6 +114,8 @@ def _notes(verdict: Verdict) -> list[Line]:
             f"The table is rounded to {decimals.digits} digits, so the tolerance is {verdict.tolerance:g}. "
             "--tol or --exact overrides it."
         )
+        if (possible := verdict.order_within_rounding(verdict.main)) > verdict.main.lowest.value:
+            notes.append(f"So few digits cannot rule out that the method they stand for has order {possible}.")
     elif not order.exact:
         notes.append(f"The tolerance is {verdict.tolerance:g}.")
     if decimals and not order.exact and held_digits(order) < min(decimals.digits - _LOST_DIGITS, 0.7 * decimals.digits):
