@@ -149,3 +149,12 @@ def test_a_search_that_runs_out_of_time_says_so(cli):
     verdict = judge(MethodLoader({}, print).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])))
     diagnosis = diagnose(verdict, seconds=-1)
     assert (verdict.ok, diagnosis.complete, diagnosis.suggestions) == (False, False, [])
+
+
+def test_a_fraction_that_lost_a_digit_in_a_table_of_approximations(cli):
+    g = "1767732205903/4055673282236"  # the diagonal of Kennedy and Carpenter's ESDIRK of order 3
+    b = ["1471266399579/7840856788654", "-4482444167858/7529755066697", "11266239266428/11593286722821", g]
+    A = [[], [f"2*{g} - {g}", g], ["2746238789719/10658868560708", "-640167445237/684562943197", g], b]
+    suggestion = first_suggestion(cli, {"order": 3, "A": A, "b": b, "c": [0, f"2*{g}", "3/5", 1]})
+    assert suggestion["entry"] == "A[3,2]"
+    assert float(sympy.sympify(suggestion["value"])) == pytest.approx(-640167445237 / 6845629431997, rel=1e-12)

@@ -171,3 +171,30 @@ def test_an_ode_that_uses_h_needs_another_step_symbol(cli):
     assert "--step-symbol" in cli.error(f"modified euler --ode {file}")
     cli(f"modified euler --ode {file} --order 2 --step-symbol dt -o out.txt")
     assert "- dt h/2" in Path("out.txt").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("treeless", [False, True])
+def test_dense_output_on_an_ode(cli, monkeypatch, treeless):
+    monkeypatch.setattr("bseries_cli.core.odes.formulas._prefers_treeless", lambda *_: treeless)
+    file = cli.file("A: [[0]]\nb: [1]\nb_dense: [theta]")
+    ode = ode_file(cli, "timed")
+    # Euler's interpolant is Euler's step over theta·h.
+    whole, dense = (formulas(cli.json(f"modified {file} --ode {ode} {flag}"))["y"] for flag in ("", "--dense"))
+    assert are_equal(dense, [term * sympy.Symbol("theta") ** k for k, term in enumerate(whole)])
+    error = formulas(cli.json(f"series {file} --ode {ode} --dense --error --order 2 --at x=0,y=1,t=0"))["x"]
+    assert are_equal(error, [0, "-theta**2/2"])  # there x'' = y + t y' − sin(t) is 1
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("variables: [x, y]\nrhs: [x]", "rhs has 1 entries, but there are 2 variables"),
+        ("variables: [x]\nrhs: [x]\nparts: [[x]]", "either `rhs` or `parts`"),
+        ("variables: [x]\nrhs: [t*x]", "unknown name 't'"),
+        ("variables: [x, x]\nrhs: [1, 1]", "declared twice"),
+        ("variables: [alpha]\nrhs: [1]", "both a parameter of the method and a variable"),
+        ("variables: [x]\nrhs: [1/(sin(x)^2 + cos(x)^2 - 1)]", "identically zero"),
+    ],
+)
+def test_a_faulty_ode(cli, text, cause):
+    assert cause in cli.error(f"modified rk22 --ode {cli.file(text)}")

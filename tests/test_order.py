@@ -190,3 +190,10 @@ def test_a_folder_gives_one_table_and_goes_on_after_an_unreadable_file(cli):
 def test_a_folder_without_a_method_is_an_error(cli):
     cli.file("jobs: {build: 1}", "tables/workflow.yml")
     assert "holds no method file" in cli.error("order tables")
+
+
+def test_values_that_no_square_root_can_write_come_with_their_polynomial(cli):
+    steps = [{"method": "implicit_midpoint", "step": step} for step in ("g", "1 - 2*g", "g")]
+    (member,) = cli.order(cli.file({"parameters": ["g"], "steps": steps}))["higher_order_values"]
+    assert (float(member["value"]), member["order"]) == (pytest.approx(1 / (2 - 2 ** (1 / 3))), 4)
+    assert "a root of 6 g³ - 12 g² + 6 g - 1" in cli.text("order m.yaml")

@@ -90,3 +90,24 @@ def test_the_files_of_format_1(cli):
     assert cli.order(str(folder / "series_verlet.json"))["order"] == 2
     step = formulas(cli.json(f"series euler --ode {folder / 'ode.yaml'} --order 1"))
     assert step["v"] == sympy.sympify(["v", "cos(t) - k**2*q"])
+
+
+def test_a_report_of_many_megabytes(cli):
+    cli("modified midpoint --order 13 -o field.json")
+    assert Path("field.json").stat().st_size > 2**21
+    assert cli.json("series field.json")["terms"] == json.loads(Path("field.json").read_text())["terms"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        ("[{levels: [1, 2, 3, 2], coefficient: 1}, {levels: [1, 2, 2, 3], coefficient: 2}]", "listed twice"),
+        ("[{levels: [1], colors: [2], coefficient: 1}, {levels: [1], coefficient: 1}]", "has no colors"),
+        ("[{levels: [1, 2], coefficient: 1}]\ntruncation: 1", "must cover the terms"),
+        ("[{levels: [1], coefficient: 1}]\ntruncation: 30", "--max-trees"),
+        ("[{levels: [1], coefficient: 1}]\ntype: field", "does not fit"),
+    ],
+)
+def test_a_faulty_series(cli, terms, cause):
+    file = cli.file(f"empty: 1\nterms: {terms}")
+    assert cause in cli.error(f"series {file}")

@@ -96,3 +96,17 @@ def test_bad_requests(cli, arguments, cause):
 def test_without_the_extra_the_message_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy", None)
     assert "Install the extra `plot`" in cli.error("simulate rk4 --ode pendulum --step 0.1 --until 1")
+
+
+def test_roots_powers_and_constants_are_evaluated(cli):
+    slopes = ["cbrt(t - 9)", "sqrt(t + 1)", "2^t", "pi*atan(t)"]
+    ode = cli.file({"variables": list("abcd"), "time": "t", "rhs": slopes, "initial": [0] * 4})
+    integrals = [0.75 * (16 - 9 ** (4 / 3)), (2**1.5 - 1) / 1.5, 1 / math.log(2), math.pi * (math.pi - math.log(4)) / 4]
+    for run in runs(cli, f"exact --ode {ode} --step 0.5 --until 1").values():
+        assert run["final_state"] == pytest.approx(integrals, rel=1e-11)
+
+
+def test_a_blow_up_of_the_method_is_reported(cli):
+    ode = cli.file("variables: [y]\nrhs: [-1001*y]\ninitial: [1]")
+    # Each step multiplies y by −1000, and 1e100 counts as blown up.
+    assert runs(cli, f"euler --ode {ode} --step 1 --until 50")["method", None]["failure"]["time"] == 34

@@ -23,9 +23,6 @@ class TreeKind(NamedTuple):
     timed: bool = False
 
 
-PLAIN = TreeKind()
-
-
 def common_kind(kinds: Iterable[TreeKind]) -> TreeKind:
     """The kind on which series of all these kinds are defined. Plain series ignore colours."""
     kinds = list(kinds)

@@ -11,7 +11,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.spelling import quoted
 
-NUMBER, FRACTION, NAME, OPERATOR, SUPERSCRIPT, END = ("number", "fraction", "name", "operator", "superscript", "end")
+NUMBER, FRACTION, NAME, SUPERSCRIPT, END = "number", "fraction", "name", "superscript", "end"
 
 _SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "¼-¾⅐-⅞"
 NAME_PATTERN = rf"[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}][^\W{_SUPERSCRIPTS}{_FRACTIONS}]*"

@@ -95,9 +95,16 @@ def judge(
             )
         return row
 
-    main, embedded, dense = row_of(method, claimed), method.embedded(), method.dense()
+    def dense_order() -> Order:
+        """An interpolant may be rounded where the rest is exact, so its tolerance is its own."""
+        theta = variable(THETA)
+        interpolant = definition.interpolant(theta)._replace(claimed_order=None)
+        own = max(limit, fitting_tolerance(interpolant, theta)) if fitted else limit
+        return find_order(interpolant.method, own, span=theta, max_trees=max_trees)
+
+    main, embedded = row_of(method, claimed), method.embedded()
     second = row_of(embedded, definition.claimed_embedded_order) if embedded else None
-    unneeded = fitted and all(row.holds and row.lowest.exact for row in (main, second) if row) and not dense
+    unneeded = fitted and all(row.holds and row.lowest.exact for row in (main, second) if row)
     return Verdict(
         definition,
         tolerance=DEFAULT_TOLERANCE if unneeded else limit,
@@ -105,7 +112,7 @@ def judge(
         main=main,
         embedded=second,
         parts=[order_of(part) for part in method.parts()],
-        dense=find_order(dense, limit, span=variable(THETA), max_trees=max_trees) if dense else None,
+        dense=dense_order() if method.dense() else None,
         narrower={p: order_of(method, method.kind._replace(problem=p)) for p in method.narrower_problems()},
         time_mismatches=mismatches,
     )
