@@ -87,7 +87,7 @@ def ring_trees():
     from bseries_cli.inputs.ode_files import read_ode
     from bseries_cli.resources import ODES
 
-    field, ode = modified_equation(midpoint().series(6)), read_ode(bundled_source("nonlinear_oscillator", ODES), {})[0]
+    field, ode = modified_equation(midpoint().series(6)), read_ode(bundled_source("nonlinear_oscillator", ODES), {})
     formulas, seconds = timed(lambda: by_tree(field, ode))
     point = {Symbol("p"): fmpq(2), Symbol("q"): fmpq(3)}
     return [[str(substitute(value, point)) for value in row] for row in formulas.whole], seconds

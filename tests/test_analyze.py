@@ -4,7 +4,7 @@ import pytest
 import sympy
 from reference import trees, weights
 from support.random_methods import random_method
-from support.reading import bundled
+from support.reading import bundled, in_decimals
 
 PSEUDO_SYMPLECTIC = "A: [[], [21/20], [121/126, 5/126]]\nb: [8/21, -50/21, 3]"
 PSEUDO_ENERGY = "A: [[], [1/3], [-5/48, 15/16]]\nb: [1/10, 1/2, 2/5]"
@@ -13,15 +13,6 @@ PSEUDO_ENERGY = "A: [[], [1/3], [-5/48, 15/16]]\nb: [1/10, 1/2, 2/5]"
 def chosen(cli, method, keys):
     properties = cli.properties(cli.file(method) if not isinstance(method, str) or "\n" in method else method)
     return [properties[key] for key in keys.split()]
-
-
-def in_decimals(name, digits):
-    keys = bundled(name)
-    constants = {}
-    for key, text in keys.get("let", {}).items():
-        constants[key] = sympy.sympify(text, constants)
-    *A, b = ([str(sympy.sympify(text, constants).n(digits)) for text in row] for row in [*keys["A"], keys["b"]])
-    return {"A": A, "b": b}
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def test_each_method_has_exactly_its_claimed_orders(cli, name):
 
 @pytest.mark.parametrize("name", sorted(set(bundled_names(ODES)) - {"van_der_pol"}))
 def test_each_invariant_is_conserved(name):
-    ode = read_ode(bundled_source(name, ODES), {})[0]
+    ode = read_ode(bundled_source(name, ODES), {})
     assert ode.invariants and ode.initial
     for invariant in ode.invariants.values():
         rate = dot((differentiate(invariant, x) for x in ode.coordinates), ode.right_hand_side)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import sympy
-from support.reading import bundled
+from support.reading import bundled, in_decimals, value_of
 
 from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.diagnosis.search import diagnose
@@ -22,10 +22,6 @@ def planted(name, entry, text):
         container += ["0"] * (last + 1 - len(container))
     right, container[last] = container[last], text
     return keys, right
-
-
-def value_of(text, keys):
-    return sympy.sympify(text, {name: sympy.sympify(value) for name, value in keys.get("let", {}).items()})
 
 
 def first_suggestion(cli, keys, flags=""):
@@ -90,10 +86,10 @@ def test_the_slip_is_found_without_c_or_an_embedded_row(cli):
 
 
 def test_a_dropped_digit_in_a_rounded_table(cli):
-    keys = bundled("radau_iia5")
-    *A, b = ([str(value_of(text, keys).n(16)) for text in row] for row in [*keys["A"], keys["b"]])
+    keys = in_decimals("radau_iia5", 16)
+    A = keys["A"]
     right, A[1][0] = A[1][0], A[1][0][:5] + A[1][0][6:]
-    suggestion = first_suggestion(cli, {"order": 5, "A": A, "b": b})
+    suggestion = first_suggestion(cli, keys | {"order": 5})
     assert (suggestion["entry"], suggestion["exact"]) == ("A[2,1]", False)
     assert float(suggestion["value"]) == pytest.approx(float(right), abs=1e-14)
 

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from support.reading import are_equal, assert_shows, formulas
 
-h, p, q, z = sympy.symbols("h p q z")
+p, q, z = sympy.symbols("p q z")
 ENERGY = p**2 + q**2
 
 

@@ -13,7 +13,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import ONE, total
 from bseries_cli.inputs.arguments import read_steps
 from bseries_cli.reports.document import formula, joined
-from bseries_cli.reports.formulas.layout import SHOWN_DIGITS
+from bseries_cli.reports.precision import typed_digits
 
 
 @click.command()
@@ -38,7 +38,7 @@ def compose(methods: tuple[str, ...], steps: str | None, **settings: Any) -> Non
     definitions = job.inputs.independent_methods(methods)
     texts = None if steps is None else steps.split(",")
     shares, decimals, names = read_steps(texts, len(methods), job.inputs.settings, "--steps")
-    digits = min(decimals.digits, SHOWN_DIGITS) if decimals else None
+    digits = typed_digits(decimals)
     job.inputs.known.update(names)
     whole = composed(list(zip(definitions, shares, strict=True)), decimals)
     job.span = total(shares)

@@ -15,6 +15,7 @@ from bseries_cli.core.tree_kinds import GENERAL, require_few_trees
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
 from bseries_cli.reports.conditions import equations_report, sums_report
 from bseries_cli.reports.document import Report
+from bseries_cli.reports.precision import typed_digits
 from bseries_cli.reports.wording import counted
 
 
@@ -73,7 +74,7 @@ def _of_method(inputs: Inputs, name: str, order: int | None, settings: dict[str,
     found = find_order(method, tolerance, max_trees=settings["max_trees"])
     order = order or found.value + 1
     require_few_trees(method.kind, order, settings["max_trees"])
-    digits = min(definition.decimals.digits, 16) if definition.decimals and not found.exact else None
+    digits = None if found.exact else typed_digits(definition.decimals)
     with high_precision():
         method = method if found.exact else method.in_balls()
         return equations_report(f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits)

@@ -29,7 +29,7 @@ def methods(name: str | None, **settings: Any) -> None:
     if name is None:
         loader = MethodLoader({}, note)
         definitions = {one: loader.read(documents.parse(bundled_source(one))) for one in bundled_names()}
-        odes = {one: read_ode(bundled_source(one, ODES), {})[0] for one in bundled_names(ODES)}
+        odes = {one: read_ode(bundled_source(one, ODES), {}) for one in bundled_names(ODES)}
         Output(settings).show(catalogue_report(definitions, odes))
         return
     folders = {one: folder for folder in (METHODS, ODES) for one in bundled_names(folder)}

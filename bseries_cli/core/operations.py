@@ -83,8 +83,8 @@ def modified_equation(methods: Samples[Method], order: int, kind: TreeKind, span
 
 def modifying_integrator(methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Series]:
     def of_one(method: Method) -> Series:
-        stages = method.stages()
-        if stages and stages.Gamma is None and not kind.timed:
+        stages = method.tableau()
+        if stages and not kind.timed:
             return laws.modifying_by_stages(stages.for_parts(kind.colors), tree_table(kind), order)
         return laws.modifying_integrator(method.series(order, kind._replace(problem=GENERAL))).on(kind)
 

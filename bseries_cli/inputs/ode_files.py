@@ -17,8 +17,7 @@ _KEYS = (
 )
 
 
-def read_ode(source: Source, settings: Mapping[str, Value]) -> tuple[Ode, list[str]]:
-    """The ODE, and the parameters that its file declares."""
+def read_ode(source: Source, settings: Mapping[str, Value]) -> Ode:
     section, scope = Section(documents.parse(source), "an ODE file", _KEYS), Scope(settings)
     variables = [scope.declare(node) for node in names_in(section["variables"], "variables")]
     if not variables:
@@ -44,7 +43,7 @@ def read_ode(source: Source, settings: Mapping[str, Value]) -> tuple[Ode, list[s
     if initial and set(free_names(initial)) & {*variables, time}:
         section["initial"].fail("initial values cannot depend on the variables or on time")
     invariants = section["invariants"].pairs("invariants") if "invariants" in section else ()
-    ode = Ode(
+    return Ode(
         name=section.text("name") or (source.path.stem if source.path else source.label),
         variables=variables,
         parts=parts,
@@ -52,6 +51,5 @@ def read_ode(source: Source, settings: Mapping[str, Value]) -> tuple[Ode, list[s
         initial=initial,
         invariants={key.value: scope.value(node, key.value).number for key, node in invariants},
         description=section.text("description"),
-        declared=tuple(name for name in scope.parameters if name not in settings),
+        declared=tuple(scope.parameters),
     )
-    return ode, scope.parameters

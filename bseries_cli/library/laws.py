@@ -38,7 +38,7 @@ def _computed(
     operation: Callable[..., Samples[core.Series]], order: int | None, methods: list[Samples[base.Method]]
 ) -> Samples[core.Series]:
     if order is None:
-        order = min((one[0].truncation for one in methods if one[0].truncation is not None), default=None)
+        order = base.shortest_truncation(one[0] for one in methods)
     if order is None:
         raise BSeriesError("a method's series has no end: give `order`")
     return operations.Request(operation, methods, whole_number(order, "order")).series()

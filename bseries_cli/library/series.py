@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from bseries_cli.core import series as core
-from bseries_cli.core.accuracy.noise import Samples, Settled
+from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits
 from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE
 from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, samples
 from bseries_cli.core.definition import Definition
@@ -152,7 +152,7 @@ class Series:
 
     def _as_definition(self) -> Definition:
         """The series as a method, with a tolerance that covers its rounding."""
-        digits = min((one.digits for one in self._coefficients if one.digits and one.value != ZERO), default=None)
+        digits = fewest_digits(self._coefficients)
         tolerance = min(max(10.0 ** (1 - digits), DEFAULT_TOLERANCE), LOOSEST_TOLERANCE) if digits else None
         values = [one.value for one in self._coefficients]
         return Definition(GivenSeries(replace(self._typed, coefficients=values)), "B-series", tolerance=tolerance)

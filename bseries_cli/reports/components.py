@@ -13,7 +13,7 @@ from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.odes.formulas import Formulas
 from bseries_cli.core.odes.ode import Ode
-from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, formula, joined, report_data
+from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, equation, formula, joined, report_data
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.formulas.code import LANGUAGES, Program
 from bseries_cli.reports.formulas.latex import LATEX
@@ -80,8 +80,7 @@ class Components:
     def _blocks(self) -> list[Block]:
         subject, remarks = self._subject, list[Line]()
         if self._point:
-            values = [(symbol.name, formula(value)) for symbol, value in self._point.items()]
-            equations = [Math(f"{name} = {v.text}", f"{LATEX.name(name)} = {v.latex}") for name, v in values]
+            equations = [equation(formula(variable(symbol)), formula(value)) for symbol, value in self._point.items()]
             remarks.append(["Evaluated at ", *joined(equations), "."])
         blocks = subject.opening(self._precision, remarks)
         for name, terms in zip(self._ode.variables, self._whole, strict=True):

@@ -23,6 +23,7 @@ from bseries_cli.reports.document import (
     Paragraph,
     Report,
     Rows,
+    equation,
     formula,
     joined,
     report_data,
@@ -35,10 +36,6 @@ _ROW_SUMS = Math("c_i = Σ a_ij", r"c_i = {\textstyle\sum_j} a_{ij}")
 _BETA = Math(
     "β_ij = a_ij + γ_ij, β_i = Σ β_ij", r"\beta_{ij} = a_{ij} + \gamma_{ij},\ \beta_i = {\textstyle\sum_j} \beta_{ij}"
 )
-
-
-def equation(left: Math, right: Math) -> Math:
-    return Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}")
 
 
 def wanted(table: TreeTable, tree: int) -> Formula:

@@ -49,6 +49,10 @@ def formula(number: Number, digits: int | None = None) -> Formula:
     return Formula(tidy(number, digits))
 
 
+def equation(left: Math, right: Math) -> Math:
+    return Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}")
+
+
 class Code(NamedTuple):
     """A file name, a key, or anything else that is typed."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import FINEST_DIGITS, Samples, Settled, settle
+from bseries_cli.core.definition import Decimals
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.reports.document import Line
@@ -43,6 +44,11 @@ class Precision(NamedTuple):
         if self.digits:
             notes.append(f"Numbers are shown to {self.digits} significant digits.")
         return notes
+
+
+def typed_digits(decimals: Decimals | None) -> int | None:
+    """The digits to show a table's own decimals with; None if it has none."""
+    return min(decimals.digits, SHOWN_DIGITS) if decimals else None
 
 
 def settled(samples: Samples[Vector]) -> list[Settled]:

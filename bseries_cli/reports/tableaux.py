@@ -3,8 +3,8 @@
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.numbers.base import Number, is_zero, total
-from bseries_cli.reports.document import Block, Math, Paragraph, Tableau, formula
-from bseries_cli.reports.formulas.layout import SHOWN_DIGITS
+from bseries_cli.reports.document import Block, Math, Paragraph, Tableau, equation, formula
+from bseries_cli.reports.precision import typed_digits
 
 _SYMBOLS = {"Gamma": r"\Gamma", "gamma": r"\gamma", "A2": "A^{(2)}", "b2": "b^{(2)}", "b_velocity": "b'"}
 
@@ -14,7 +14,7 @@ def tableau_blocks(definition: Definition) -> list[Block]:
 
     def shown(entry: Entry, value: Number) -> Math:
         is_decimal = decimals and (entry in decimals.entries or entry.key == "row sum")
-        return formula(value, min(decimals.digits, SHOWN_DIGITS) if decimals and is_decimal else None)
+        return formula(value, typed_digits(decimals) if is_decimal else None)
 
     def row(key: str, values: list[Number], *place: int) -> list[Math | None]:
         last = max((j for j, value in enumerate(values) if not is_zero(value)), default=0) if place else len(values)
@@ -26,8 +26,7 @@ def tableau_blocks(definition: Definition) -> list[Block]:
         prefix, _, name = key.rpartition(".")
         prefix += "." * bool(prefix)
         if not isinstance(array, list):
-            value = shown(Entry(key), array)
-            blocks.append(Paragraph([Math(f"{key} = {value.text}", f"{_SYMBOLS.get(key, key)} = {value.latex}")]))
+            blocks.append(Paragraph([equation(Math(key, _SYMBOLS.get(key, key)), shown(Entry(key), array))]))
         elif isinstance(array[0], list):
             labels: list[Math | None] = [None] * len(array)
             if f"{prefix}c" in arrays and name == "A":
@@ -42,7 +41,7 @@ def tableau_blocks(definition: Definition) -> list[Block]:
                 [(Math(n, _SYMBOLS.get(n, n)), row(k, arrays[k])) for n, k in zip(names, weights, strict=True)],
             ]
             entries = [
-                _equation(entry, shown(entry, value))
+                equation(_symbol(entry), shown(entry, value))
                 for entry, value in method.entries()
                 if entry.key in (key, *weights) and not is_zero(value)
             ]
@@ -58,9 +57,7 @@ def _caption(definition: Definition, prefix: str, name: str) -> str:
     return f"Part {number}" + f" ({own})" * bool(own)
 
 
-def _equation(entry: Entry, value: Math) -> Math:
+def _symbol(entry: Entry) -> Math:
     name = entry.key.rpartition(".")[2]
     indices = ",".join(str(i + 1) for i in entry.place)
-    return Math(
-        f"{Entry(name, entry.place)} = {value.text}", f"{{{_SYMBOLS.get(name, name)}}}_{{{indices}}} = {value.latex}"
-    )
+    return Math(str(Entry(name, entry.place)), f"{{{_SYMBOLS.get(name, name)}}}_{{{indices}}}")

@@ -4,12 +4,10 @@ import math
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.methods.base import PARTITIONED
 from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, SEPARABLE
 
 PROBLEM_NAMES = {
     GENERAL: "general problems",
-    PARTITIONED: "partitioned problems",
     SEPARABLE: "separable problems, q' = f(p), p' = g(q)",
     SECOND_ORDER: "second-order problems, q'' = g(q)",
 }

@@ -14,6 +14,20 @@ def bundled(name):
     return yaml.load((METHODS / f"{name}.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)
 
 
+def value_of(text, keys):
+    """An entry of a method file, with the file's constants put in."""
+    constants = {}
+    for name, definition in keys.get("let", {}).items():
+        constants[name] = sympy.sympify(definition, constants)
+    return sympy.sympify(text, constants)
+
+
+def in_decimals(name, digits):
+    keys = bundled(name)
+    *A, b = ([str(value_of(text, keys).n(digits)) for text in row] for row in [*keys["A"], keys["b"]])
+    return {"A": A, "b": b}
+
+
 def by_tree(series):
     """A library series with rational coefficients, in the form of the reference code."""
     terms = {from_levels(tree.levels, tree.colors): Fraction(value.p, value.q) for tree, value in series.items()}

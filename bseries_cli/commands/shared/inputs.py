@@ -56,8 +56,8 @@ class Inputs:
     def ode(self, name: str) -> "Ode":
         from bseries_cli.inputs.ode_files import read_ode
 
-        ode, parameters = read_ode(catalogue.resolve(name, note, folder=ODES), self.settings)
-        self.known |= set(parameters)
+        ode = read_ode(catalogue.resolve(name, note, folder=ODES), self.settings)
+        self.known |= set(ode.declared)
         return ode
 
     def finish(self) -> None:

@@ -1,6 +1,6 @@
 """What --ode adds to a command for series."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from bseries_cli.commands.shared.console import note, progress_bar
@@ -16,7 +16,14 @@ from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.rendering import render_template
 
 
-def show_formulas(request: Request, ode: Ode, subject: Subject, options: Mapping[str, Any], output: Output) -> None:
+def show_formulas(
+    request: Request,
+    ode: Ode,
+    subject: Subject,
+    options: Mapping[str, Any],
+    output: Output,
+    already_set: Collection[str],
+) -> None:
     own = {name for methods in request.methods for name in methods[0].parameters()}
     for name in sorted(own & {*ode.variables, ode.time}):
         raise BSeriesError(
@@ -25,7 +32,8 @@ def show_formulas(request: Request, ode: Ode, subject: Subject, options: Mapping
     for name in sorted(own & set(ode.parameters())):
         note(f"the method and the ODE both have a parameter {name}; it is taken to be the same one")
     point = read_assignments(options["at"], "--at")
-    require_known(point, {*ode.variables, *ode.parameters(), *ode.declared, *own, *filter(None, [ode.time])}, "--at")
+    unset = (name for name in ode.declared if name not in already_set)
+    require_known(point, {*ode.variables, *ode.parameters(), *unset, *own, *filter(None, [ode.time])}, "--at")
     with progress_bar():
         values = {Symbol(name): value.number for name, value in point.items()}
         components = Components(subject, on_ode(request, ode), ode, values, options["digits"])

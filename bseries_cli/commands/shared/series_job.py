@@ -12,7 +12,7 @@ from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.accuracy.rounding import samples
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import THETA
+from bseries_cli.core.methods.base import THETA, shortest_truncation
 from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.operations import Request, local_error
@@ -53,8 +53,8 @@ class SeriesJob:
         options = self._options
         ode = self.inputs.ode(options["ode"]) if options["ode"] else None
         self.inputs.finish()
-        held = [one.method.truncation for one in definitions if one.method.truncation is not None]
-        order, step = options["order"] or min(held, default=DEFAULT_ORDER), options["step_symbol"]
+        order = options["order"] or shortest_truncation(one.method for one in definitions) or DEFAULT_ORDER
+        step = options["step_symbol"]
         names = [name for definition in definitions for name in definition.method.parameters()]
         if step in names + ([*ode.variables, *ode.parameters(), ode.time] if ode else []):
             raise BSeriesError(
@@ -76,6 +76,6 @@ class SeriesJob:
         if ode:
             from bseries_cli.commands.shared.ode_job import show_formulas
 
-            show_formulas(request, ode, subject, options, self._output)
+            show_formulas(request, ode, subject, options, self._output, self.inputs.settings)
         elif report:
             self._output.show(report)

@@ -5,7 +5,7 @@ and then those for copies whose rounded entries were moved within their last dig
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from random import Random
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -65,6 +65,11 @@ def settle(samples: Samples[Number]) -> Settled:
     return Settled(value, max(2, int(math.log10(ratio / 3)))) if ratio > margin else Settled(ZERO, 2)
 
 
+def fewest_digits(numbers: Iterable[Settled]) -> int | None:
+    """How far the least certain of the non-zero numbers can be trusted; None if all are exact."""
+    return min((one.digits for one in numbers if one.digits and not is_zero(one.value)), default=None)
+
+
 def vanishes(samples: Samples[Number]) -> bool:
     return is_zero(settle(samples).value)
 
@@ -79,5 +84,5 @@ def _settle_coefficients(samples: Samples[Number]) -> Settled:
     settled = {powers: settle([one.get(powers, ZERO) for one in coefficients]) for powers in coefficients[0]}
     kept = {(0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)}
     numerator: fmpq_mpoly = ring.context.from_dict(kept)
-    digits = min((one.digits or 2 for one in settled.values() if not is_zero(one.value)), default=2)
+    digits = fewest_digits(settled.values()) or 2
     return Settled(ring.quotient(numerator, shared), digits)

@@ -1,6 +1,6 @@
 """The interface of a method. A family gives `weights`; the other hooks are optional."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from functools import reduce
 from operator import getitem
@@ -53,8 +53,13 @@ class Method:
         raise NotImplementedError
 
     def stages(self) -> Stages | None:
-        """An equivalent tableau, which opens the faster routes."""
+        """An equivalent stage form, which opens the faster routes."""
         return None
+
+    def tableau(self) -> Stages | None:
+        """The stages, unless they need a Jacobian as Rosenbrock's do."""
+        stages = self.stages()
+        return stages if stages and stages.Gamma is None else None
 
     def parts(self) -> "list[Method]":
         """Each part's own method, where the parts are methods."""
@@ -166,6 +171,11 @@ class Method:
     def dense(self) -> Self | None:
         """The interpolant, as a method with the parameter theta."""
         return self.with_arrays(self.arrays | {"b": self.arrays[DENSE_KEY]}) if DENSE_KEY in self.arrays else None
+
+
+def shortest_truncation(methods: Iterable[Method]) -> int | None:
+    """The last order that all of them know, if any has an end."""
+    return min((method.truncation for method in methods if method.truncation is not None), default=None)
 
 
 def _with_item(array: Any, place: tuple[int, ...], value: Number) -> Any:

@@ -3,7 +3,7 @@
 from functools import cache, reduce
 
 from bseries_cli.core import laws
-from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights
+from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights, shortest_truncation
 from bseries_cli.core.methods.given import ExactFlow
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
@@ -33,7 +33,7 @@ class Composition(Method):
         kind = common_kind(method.kind for method in self._members)
         super().__init__(arrays, kind.colors, kind.problem)
         self.empty = self._members[-1].empty
-        self.truncation = min((m.truncation for m in self._members if m.truncation is not None), default=None)
+        self.truncation = shortest_truncation(self._members)
         self.takes_any_field = all(method.takes_any_field for method in self._members)
 
     def steps(self) -> list[tuple[Method, Number]]:
@@ -48,8 +48,8 @@ class Composition(Method):
         return total(step for _, step in self.steps())
 
     def stages(self) -> Stages | None:
-        members = [(method.stages(), step) for method, step in self.steps()]
-        tableaux = [(s.for_parts(self.kind.colors), step) for s, step in members if s and s.Gamma is None]
+        members = [(method.tableau(), step) for method, step in self.steps()]
+        tableaux = [(s.for_parts(self.kind.colors), step) for s, step in members if s]
         if len(tableaux) < len(members):
             return None
         size, whole = sum(stages.size for stages, _ in tableaux), Stages([], [], [])

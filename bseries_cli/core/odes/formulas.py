@@ -53,14 +53,14 @@ def by_tree(series: Series, ode: Ode) -> Formulas:
 
 def _prefers_treeless(method: Method, order: int) -> bool:
     """Trees are cheaper only while there are few of them for each stage."""
-    stages = method.stages()
-    return stages is not None and stages.Gamma is None and order > highest_order(method.kind, 10 * stages.size)
+    stages = method.tableau()
+    return stages is not None and order > highest_order(method.kind, 10 * stages.size)
 
 
 def without_trees(method: Method, ode: Ode, order: int, result: str, span: Number = ONE) -> Formulas:
     """The STEP, the ERROR or the MODIFIED equation of a tableau whose step is span·h long."""
-    stages = method.stages()
-    assert stages is not None and stages.Gamma is None
+    stages = method.tableau()
+    assert stages is not None
     rows = [*(row for matrix in stages.A for row in matrix), *stages.b, *filter(None, stages.c)]
     constants = [value for row in rows for value in row]
     ring = DifferentialRing(ode.for_kind(method.kind), [*constants, span])

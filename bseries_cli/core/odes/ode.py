@@ -18,7 +18,7 @@ class Ode:
     initial: Vector | None = None
     invariants: dict[str, Number] = field(default_factory=dict)
     description: str = ""
-    declared: tuple[str, ...] = ()  # the free parameters that its file names, used or not
+    declared: tuple[str, ...] = ()  # the parameters that its file names, also those that are set or unused
 
     @property
     def coordinates(self) -> list[Symbol]:

@@ -116,7 +116,7 @@ def _structure(method: Method, tolerance: float) -> Structure | None:
 
 
 def _stability(methods: Samples[Method]) -> list[Stability]:
-    tableaux = [stages for method in methods if (stages := method.stages()) and stages.Gamma is None]
+    tableaux = [stages for method in methods if (stages := method.tableau())]
     has_ssp = bool(tableaux) and not methods[0].parameters()
     result = []
     for part, functions in enumerate(zip(*(method.stability_functions() for method in methods), strict=True)):

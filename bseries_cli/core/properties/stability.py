@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, Settled, settle
+from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits, settle
 from bseries_cli.core.methods.base import StabilityFunction
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude, rational_near, sign
@@ -32,7 +32,7 @@ def stability_function(samples: Samples[StabilityFunction]) -> tuple[list[Settle
     common = polynomials.gcd(*values)
     if len(common) == 1:
         return top[: len(values[0])], bottom[: len(values[1])]
-    digits = min((one.digits for one in top + bottom if one.digits and one.value != ZERO), default=None)
+    digits = fewest_digits(top + bottom)
     top, bottom = ([Settled(c * common[0], digits) for c in polynomials.divide(v, common)[0]] for v in values)
     return top, bottom
 

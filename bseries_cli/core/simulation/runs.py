@@ -1,6 +1,7 @@
 """Trajectories on one grid of times: a method's steps, and accurate solutions."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -79,6 +80,7 @@ def solved(ode: Ode, start: Array, times: Array) -> Trajectory:
         if not np.all(np.isfinite(slope(0.0, start))):
             return Trajectory(times[:1], np.array(states), Failure(0.0, _BLOW_UP))
         solver = DOP853(slope, 0.0, start, times[-1], **ACCURACY)
+        interpolant: Callable[[float], Array] | None = None
         for time in tracked(times[1:].tolist(), "accurate solution"):
             steps = 0
             while solver.t < time:
@@ -86,7 +88,9 @@ def solved(ode: Ode, start: Array, times: Array) -> Trajectory:
                     solver = Radau(slope, solver.t, solver.y, times[-1], rtol=1e-11, atol=1e-13)
                 if not _advance(solver) or steps > 100 * _STIFF_AFTER:
                     return Trajectory(times[: len(states)], np.array(states), Failure(float(solver.t), _BLOW_UP))
-            states.append(solver.dense_output()(time))
+            if steps or interpolant is None:  # one step of the solver may cover many times
+                interpolant = solver.dense_output()
+            states.append(interpolant(time))
     return Trajectory(times, np.array(states))
 
 

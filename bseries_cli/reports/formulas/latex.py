@@ -45,8 +45,8 @@ class _LatexWriter(Writer):
             sums = [factor for factor in above if isinstance(factor[0], Sum)]
             fraction = self.quotient(top, [factor for factor in above if factor not in sums], bottom, below)
             return f"{fraction}{self.times}{_BREAK}{self.quotient('1', sums, '1', [])}"
-        numerator, denominator = self.quotient(top, above, "1", []), self.quotient(bottom, below, "1", [])
         if max(_width(top, above), _width(bottom, below)) > _WIDEST:
+            numerator, denominator = self.quotient(top, above, "1", []), self.quotient(bottom, below, "1", [])
             several = len(self.pieces(bottom, below)) > 1
             return rf"{numerator}\big/{_BREAK}" + (rf"\bigl({denominator}\bigr)" if several else denominator)
         return rf"\frac{{{self._side(top, above)}}}{{{self._side(bottom, below)}}}"
