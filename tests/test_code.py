@@ -70,9 +70,11 @@ def test_c(cli, case):
 def test_julia_is_the_python_function_in_julias_spelling(cli):
     python, julia = (cli.text(f"modified heun --ode kepler --order 3 --code {name}") for name in ("python", "julia"))
     body = python[python.index("= y\n") + 4 :].replace("**", "^").replace("math.", "")
-    assert "function modified_field(t, y, h)\n    q1 = float(y[1])\n" in julia and julia.endswith(f"{body}end\n")
+    assert "(t, y, h)\n    t = float(t)\n    h = float(h)\n    q1 = float(y[1])\n" in julia and julia.endswith(
+        f"{body}end\n"
+    )
     awkward = cli.text(f"series euler --ode {cli.file(AWKWARD)} --code julia")
-    assert re.search(r"function step\(end_, y_, h, double, math, x0\)", awkward)
+    assert re.search(r"function step\(end_, y_, h, double, math, x0\)", awkward) and "math = float(math)" in awkward
 
 
 def test_common_subexpressions_are_computed_once(cli):

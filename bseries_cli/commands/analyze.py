@@ -5,9 +5,10 @@ import click
 from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.commands.shared.inputs import Inputs
-from bseries_cli.commands.shared.output import Output, picture_path, require_plot_extra, write_file
+from bseries_cli.commands.shared.output import Output, require_plot_extra, write_file
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.properties import analysis
+from bseries_cli.core.properties.stability import Stability
 from bseries_cli.reports.analyses import analysis_report
 
 
@@ -28,7 +29,8 @@ def analyze(methods: tuple[str, ...], order: int | None, plot: str | None, **set
       bseries analyze gauss4
       bseries analyze rk4 ssp33 dormand_prince --plot regions.png
     """
-    output, inputs, picture = Output(settings), Inputs(settings), picture_path(plot) if plot else None
+    output, inputs = Output(settings), Inputs(settings)
+    picture = output.picture_path(plot) if plot else None
     if picture:
         require_plot_extra("--plot", "matplotlib", "scipy")
     definitions = [inputs.method(name) for name in methods]
@@ -42,13 +44,13 @@ def analyze(methods: tuple[str, ...], order: int | None, plot: str | None, **set
     output.show(analysis_report(list(zip(methods, results, strict=True)), settings["digits"]))
 
 
-def _regions(results: list[analysis.Analysis]) -> list[tuple[str, analysis.Stability]]:
+def _regions(results: list[analysis.Analysis]) -> list[tuple[str, Stability]]:
     regions = []
     for result in results:
         name, parts = result.definition.name, result.stability
         if not parts:
             raise BSeriesError(f"--plot: {name} has no stability function, since y' = λy does not suit its family")
-        if any(part.verdicts is None for part in parts):
+        if any("a_stable" not in part.facts for part in parts):
             raise BSeriesError(
                 f"--plot: the stability of {name} depends on its parameters. Give them values with --set"
             )

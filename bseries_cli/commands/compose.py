@@ -7,7 +7,7 @@ from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.commands.shared.series_job import SeriesJob
 from bseries_cli.core import operations
 from bseries_cli.core.accuracy.order import find_order
-from bseries_cli.core.accuracy.rounding import fitting_tolerance
+from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.definition import composed
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import ONE, total
@@ -49,6 +49,6 @@ def compose(methods: tuple[str, ...], steps: str | None, **settings: Any) -> Non
         )
     if whole.method.empty == ONE:
         with progress_bar():
-            tolerance = 0.0 if settings["exact"] else fitting_tolerance(whole, job.span)
+            tolerance = tolerance_of(whole, 0.0 if settings["exact"] else None)
             job.order_of_accuracy = find_order(whole.method, tolerance, span=job.span, max_trees=settings["max_trees"])
     job.run(f"Composition of {whole.name}", operations.series, [whole])

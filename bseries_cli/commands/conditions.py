@@ -7,9 +7,9 @@ from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.accuracy.order import find_order
-from bseries_cli.core.accuracy.rounding import fitting_tolerance
+from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.numbers.approximation import high_precision
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.parameter_conditions import largest_condition, unknown_method
 from bseries_cli.core.tree_kinds import GENERAL, require_few_trees
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
@@ -70,11 +70,17 @@ def _of_method(inputs: Inputs, name: str, order: int | None, settings: dict[str,
     if any(settings[key] for key in ("kind", "colors", "stages", "explicit")) or settings["problem"] != GENERAL:
         raise BSeriesError("METHOD fixes the family and the stages, so the options for those do not go with it")
     definition = inputs.method(name)
-    method, tolerance = definition.method.without_extras(), fitting_tolerance(definition)
+    method, tolerance = definition.method.without_extras(), tolerance_of(definition)
     found = find_order(method, tolerance, max_trees=settings["max_trees"])
     order = order or found.value + 1
     require_few_trees(method.kind, order, settings["max_trees"])
-    digits = None if found.exact else typed_digits(definition.decimals)
+    digits = None if found.exact else typed_digits(definition.rounding)
     with high_precision():
         method = method if found.exact else method.in_balls()
-        return equations_report(f"Conditions for order {order} on {definition.name}", method, order, tolerance, digits)
+        return equations_report(
+            f"Conditions for order {order} on {definition.name}",
+            method,
+            order,
+            max(found.allowed, found.residual),
+            digits,
+        )

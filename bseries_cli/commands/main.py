@@ -88,7 +88,7 @@ def run() -> None:
     except KeyboardInterrupt:
         status = INTERRUPTED
     except (OSError, MemoryError) as error:
-        click.echo(f"error: {error or 'out of memory. Ask for a lower order'}", err=True)
+        click.echo(f"error: {str(error) or 'out of memory. Ask for a lower order'}", err=True)
         status = BAD_INPUT
     except Exception:
         # Python's own status for a crash is 1, which a script would take for a failed claim.

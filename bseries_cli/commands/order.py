@@ -41,9 +41,15 @@ def order(methods: tuple[str, ...], **settings: Any) -> None:
     for error in errors:
         complain(error)
     if settings["quiet"]:
-        output.write(f"{one.data.get('order', '-')}\n" for one in results if len(results) > len(errors))
+        output.write(
+            f"{one.data.get('order_range', [one.data.get('order', '-')])[0]}\n"
+            for one in results
+            if len(results) > len(errors)
+        )
         for one in results:
-            if one.data.get("order_is_lower_bound"):
+            if "order_range" in one.data:
+                note(f"{one.data['file']}: the order is at least {one.data['order_range'][0]}; the digits are too few")
+            elif one.data.get("order_is_lower_bound"):
                 note(f"{one.data['file']}: the order is at least {one.data['order']}")
     elif len(results) > 1 or not errors or output.format == "json":
         output.show(order_report(results))

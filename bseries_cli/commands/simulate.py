@@ -5,9 +5,9 @@ import click
 from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.console import note, progress_bar
 from bseries_cli.commands.shared.inputs import Inputs
-from bseries_cli.commands.shared.output import Output, picture_path, require_plot_extra, write_file
+from bseries_cli.commands.shared.output import Output, require_plot_extra, write_file
 from bseries_cli.core import operations
-from bseries_cli.core.accuracy.rounding import samples
+from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.odes.formulas import on_ode
@@ -36,14 +36,17 @@ def simulate(method: str, ode: str, step: str, until: str, plot: str | None, **s
       bseries simulate euler --ode lotka_volterra --step 0.1 --until 10 --modified 2,3 --plot orbits.png
       bseries simulate stormer_verlet --ode kepler --step 0.05 --until '4*pi'
     """
-    output, inputs, picture = Output(settings), Inputs(settings), picture_path(plot) if plot else None
+    output, inputs = Output(settings), Inputs(settings)
+    picture = output.picture_path(plot) if plot else None
     require_plot_extra("simulate", "scipy", *(["matplotlib"] if picture else []))
     from bseries_cli.core.simulation.experiment import run_experiment
-    from bseries_cli.reports.simulations import failure_notes, simulation_report
+    from bseries_cli.reports.simulations import doubts, simulation_report
 
     definition, problem = inputs.method(method), inputs.ode(ode)
     inputs.finish()
     initial, size = read_initial_values(settings["initial"], problem), read_positive(step, "--step")
+    problem.for_kind(definition.method.kind)
+    problem = problem.for_floats()
     tableau = definition.method.without_extras()
     others = set(free_names([*initial, *problem.invariants.values()])) - {*problem.variables, problem.time}
     if unset := sorted({*tableau.parameters(), *problem.parameters(), *others}):
@@ -71,5 +74,5 @@ def simulate(method: str, ode: str, step: str, until: str, plot: str | None, **s
 
         write_file(picture, [simulation_plot(experiment, f"{title}, h = {float(size):g}", picture.suffix[1:].lower())])
     output.show(simulation_report(title, experiment, float(size), steps))
-    for message in failure_notes(experiment) if output.format != "text" or settings["output"] else []:
+    for message in doubts(experiment) if output.format != "text" or settings["output"] else []:
         note(message)

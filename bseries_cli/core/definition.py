@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from bseries_cli.core.accuracy.rounding import Rounding, combined
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import THETA, Entry, Method
+from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
 from bseries_cli.core.methods.composition import Composition, member_key
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.functions import substitute
@@ -16,15 +17,6 @@ class Written(NamedTuple):
     location: str = ""  # file:line:column
 
 
-class Decimals(NamedTuple):
-    """The entries that look rounded, with the most significant digits and decimal places among them."""
-
-    digits: int
-    places: int
-    entries: frozenset[Entry]
-    declared: bool = False  # known to be rounded: a rounded report, or a constant such as exp(1)
-
-
 class Definition(NamedTuple):
     method: Method
     name: str = ""
@@ -34,7 +26,7 @@ class Definition(NamedTuple):
     claimed_order: int | None = None
     claimed_embedded_order: int | None = None
     tolerance: float | None = None
-    decimals: Decimals | None = None
+    rounding: Rounding | None = None
     written: Mapping[Entry, Written] = {}
     constants: Mapping[Entry, Number] = {}  # those of `let`
     with_constant: Callable[[Entry, Number], Method] | None = None
@@ -48,29 +40,35 @@ class Definition(NamedTuple):
             raise BSeriesError(
                 f"{self.name} has no dense output: give it b_dense, a polynomial in theta for each stage"
             )
-        decimals = self.decimals
-        if decimals:
-            rows = {Entry("b", entry.place) for entry in decimals.entries if entry.key == "b_dense"}
-            decimals = decimals._replace(entries=frozenset(e for e in decimals.entries if e.key != "b") | rows)
-        dense = dense.without_extras().mapped(lambda value: substitute(value, {Symbol(THETA): theta}))
-        return self._replace(method=dense, decimals=decimals)
+
+        def at_theta(value: Number) -> Number:
+            return substitute(value, {Symbol(THETA): theta})
+
+        rounding = self.rounding
+        if rounding:
+            rounding = rounding.renamed(
+                lambda e: None if e.key == "b" else Entry(e.key.replace(DENSE_KEY, "b"), e.place)
+            )
+            rounding = rounding._replace(moves=[{e: at_theta(by) for e, by in m.items()} for m in rounding.moves])
+        return self._replace(method=dense.without_extras().mapped(at_theta), rounding=rounding)
 
 
-def composed(steps: list[tuple[Definition, Number]], own_decimals: Decimals | None = None) -> Definition:
-    """The composition, which is as rounded as the most rounded of its members and its steps."""
-    rounded = [own_decimals] if own_decimals else []
-    for k, (member, _) in enumerate(steps, 1):
-        if member.decimals:
-            entries = frozenset(Entry(member_key(k, entry.key), entry.place) for entry in member.decimals.entries)
-            rounded.append(member.decimals._replace(entries=entries))
-    decimals = None
-    if rounded:
-        coarsest = min(rounded, key=lambda one: one.digits)
-        decimals = coarsest._replace(entries=frozenset().union(*(one.entries for one in rounded)))
+def composed(steps: list[tuple[Definition, Number]], own_rounding: Rounding | None = None) -> Definition:
+    """The composition, with the rounding of its members and of its steps."""
+    roundings = [own_rounding] if own_rounding else []
+    for first, (member, _) in enumerate(steps, 1):
+        # The copies of one member stand for one and the same method.
+        places = [k for k, (other, _) in enumerate(steps, 1) if other.method == member.method]
+        if member.rounding and first == places[0]:
+            moves = [
+                {Entry(member_key(k, entry.key), entry.place): by for entry, by in move.items() for k in places}
+                for move in member.rounding.moves
+            ]
+            roundings.append(member.rounding._replace(moves=moves))
     tolerances = [member.tolerance for member, _ in steps if member.tolerance is not None]
     return Definition(
         Composition([(member.method, step) for member, step in steps]),
         name=", then ".join(member.name for member, _ in steps),
         tolerance=max(tolerances, default=None),
-        decimals=decimals,
+        rounding=combined(roundings),
     )

@@ -27,7 +27,9 @@ def examine(verdict: Verdict, *, search: bool = True) -> Examination:
     """
     method, tolerance, order = verdict.definition.method.without_extras(), verdict.tolerance, verdict.main.autonomous
     failures = [
-        [] if row.holds else failing_conditions(row.method, tolerance, row.lowest, SHOWN_FAILURES)
+        []
+        if row.holds
+        else failing_conditions(verdict.definition.method, tolerance, row.lowest, SHOWN_FAILURES, row.view)
         for row in verdict.rows
     ]
     following = failing_conditions(method, tolerance, order) if method.parameters() else []

@@ -1,19 +1,16 @@
 """The series that can be asked of methods, rounded or exact, each by the fastest route that it allows."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from bseries_cli.core import laws
-from bseries_cli.core.accuracy.noise import COPIES, Samples, vanishes
+from bseries_cli.core.accuracy.noise import Samples, for_each_sample, vanishes
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.numbers.approximation import high_precision
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.series import Series, exact_flow, require_general_problem
 from bseries_cli.core.tree_kinds import GENERAL, MAX_TREES, TreeKind, common_kind, require_few_trees
 from bseries_cli.core.trees import tree_table
-
-Result = TypeVar("Result")
 
 
 class Request(NamedTuple):
@@ -35,13 +32,6 @@ class Request(NamedTuple):
         require_few_trees(widest, self.order, self.max_trees)
         span = [self.span] if self.operation in (local_error, modified_equation) else []
         return self.operation(*self.methods, self.order, kind, *span)
-
-
-def for_each_sample(operation: Callable[..., Result], *inputs: Samples[object]) -> list[Result]:
-    """Runs an operation on the input as typed and, if any of it is rounded, on each disturbed copy."""
-    copies = 1 if all(len(samples) == 1 for samples in inputs) else 1 + COPIES
-    with high_precision():
-        return [operation(*(samples[k % len(samples)] for samples in inputs)) for k in range(copies)]
 
 
 def fast_samples(methods: Samples[Method]) -> Samples[Method]:

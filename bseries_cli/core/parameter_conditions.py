@@ -8,13 +8,15 @@ from typing import NamedTuple
 from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Failure, find_order
+from bseries_cli.core.accuracy.tolerance import Tolerance
 from bseries_cli.core.methods.base import Arrays, Method
 from bseries_cli.core.methods.rosenbrock import Rosenbrock
 from bseries_cli.core.methods.runge_kutta import AdditiveRungeKutta, RungeKutta
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.approximation import high_precision, magnitude, rational_near
+from bseries_cli.core.numbers.approximation import magnitude, rational_near
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number
 from bseries_cli.core.numbers.functions import substitute
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import unified, variable
 from bseries_cli.core.numbers.real_roots import real_roots
 from bseries_cli.core.numbers.symbols import Symbol
@@ -28,7 +30,9 @@ class BetterMember(NamedTuple):
     order: int
 
 
-def better_members(method: Method, table: TreeTable, failures: list[Failure], tolerance: float) -> list[BetterMember]:
+def better_members(
+    method: Method, table: TreeTable, failures: list[Failure], tolerance: Tolerance
+) -> list[BetterMember]:
     """The real values of a family's only parameter at which all the failing conditions hold."""
     parameter = Symbol(method.parameters()[0])
     defects = [failure.found - fmpq(1, table.density[failure.tree]) for failure in failures]
@@ -43,7 +47,8 @@ def better_members(method: Method, table: TreeTable, failures: list[Failure], to
             if all(magnitude(polynomials.evaluate(pole, value)) > 1e-60 for pole in poles):
                 point = {parameter: rational_near(value)}
                 member = method.mapped(partial(substitute, values=point))
-                order = find_order(member, max(tolerance, 1e-60)).value
+                moves = [{entry: substitute(by, point) for entry, by in move.items()} for move in tolerance.moves]
+                order = find_order(member, Tolerance(max(tolerance.floor, 1e-60), moves)).value
                 if order >= table.order[failures[0].tree]:
                     found.append(BetterMember(value, list(root.minimal_polynomial.coeffs()), order))
     return found

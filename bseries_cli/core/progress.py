@@ -2,27 +2,28 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Listener = Callable[[str, int, int], None]
 
-_listeners: list[Listener | None] = [None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
     """Calls `listener(label, done, total)` from tracked loops."""
-    _listeners.append(listener)
+    token = _listener.set(listener)
     try:
         yield
     finally:
-        _listeners.pop()
+        _listener.reset(token)
 
 
 def tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
     """Iterates over `items`, at no cost when nobody listens."""
-    listener = _listeners[-1]
+    listener = _listener.get()
     return _announced(items, label, listener) if listener else iter(items)
 
 

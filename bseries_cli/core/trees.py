@@ -1,5 +1,6 @@
 """Rooted trees as integers: positions in a table that grows order by order."""
 
+import threading
 from bisect import bisect_right
 from functools import cache
 from typing import TypeAlias
@@ -9,6 +10,7 @@ from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, TreeKind
 
 NO_TREE = -1
 _SHIFT = 32
+_GROWING = threading.RLock()  # all threads share the tables
 
 Cuts: TypeAlias = tuple[list[int], list[int]]
 
@@ -49,8 +51,10 @@ class TreeTable:
         self._cuts: list[Cuts] = [([], [])] * leaves
 
     def of_order(self, order: int) -> range:
-        while len(self._ends) <= order:
-            self._grow()
+        if len(self._ends) <= order:
+            with _GROWING:
+                while len(self._ends) <= order:
+                    self._grow()
         return range(self._ends[order - 1], self._ends[order])
 
     def through(self, order: int) -> range:
@@ -80,8 +84,14 @@ class TreeTable:
 
     def cuts(self, order: int) -> list[Cuts]:
         """For each tree of this order, the trunks and the branches that cutting each single edge leaves."""
-        trees, cuts, grafts = self.of_order(order), self._cuts, self._grafts
-        for tree in tracked(range(len(cuts), trees.stop), f"order {order}: cuts"):
+        trees = self.of_order(order)
+        with _GROWING:
+            self._cut_through(trees.stop, f"order {order}: cuts")
+        return self._cuts[trees.start : trees.stop]
+
+    def _cut_through(self, end: int, label: str) -> None:
+        cuts, grafts = self._cuts, self._grafts
+        for tree in tracked(range(len(cuts), end), label):
             left, right = self.left[tree], self.right[tree]
             (left_trunks, left_branches), (right_trunks, right_branches) = cuts[left], cuts[right]
             stock = left << _SHIFT
@@ -90,7 +100,6 @@ class TreeTable:
                 trunks += [grafts[trunk << _SHIFT | right] for trunk in left_trunks]
             trunks.append(left)
             cuts.append((trunks, [*right_branches, *left_branches, right]))
-        return cuts[trees.start : trees.stop]
 
     def cuts_of(self, tree: int) -> Cuts:
         if tree >= len(self._cuts):
@@ -100,6 +109,9 @@ class TreeTable:
     def _grow(self) -> None:
         order, ends = len(self._ends), self._ends
         lefts, rights, density, symmetry = self.left, self.right, self.density, self.symmetry
+        # An order counts only once its end is noted. What an interrupted attempt left behind goes first.
+        for column in lefts, rights, density, symmetry, self.color, self.order, self._repeats:
+            del column[ends[-1] :]
         unrestricted = self.kind.problem == GENERAL and not self.kind.timed
         for left_order in range(order - 1, 0, -1):
             first = ends[left_order - 1]

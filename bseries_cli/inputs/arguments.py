@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from bseries_cli.core.definition import Decimals
+from bseries_cli.core.accuracy.rounding import Rounding
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.numbers.approximation import rational_near
@@ -47,7 +47,7 @@ def read_assignments(texts: Iterable[str], option: str) -> dict[str, Value]:
 
 def read_entries(
     texts: Mapping[Entry, str], settings: Mapping[str, Value], label: str
-) -> tuple[Vector, Decimals | None, list[str]]:
+) -> tuple[Vector, Rounding | None, list[str]]:
     """Entries whose names are all parameters: their values, how they are rounded, and those names."""
     names = free_names(read_value(text, label).number for text in set(texts.values()))
     scope, source = Scope(settings), Source(label)
@@ -55,12 +55,12 @@ def read_entries(
         scope.declare(Node(name, source), settings.get(name))
     entries = Entries(scope)
     values = [entries.number(Node(text, source), entry) for entry, text in texts.items()]
-    return values, entries.decimals(), names
+    return values, entries.rounding(), names
 
 
 def read_steps(
     texts: Iterable[str] | None, count: int, settings: Mapping[str, Value], label: str
-) -> tuple[Vector, Decimals | None, list[str]]:
+) -> tuple[Vector, Rounding | None, list[str]]:
     """The shares of `count` methods in a composition; equal ones by default."""
     shares = {Entry(f"steps[{k}].step"): text for k, text in enumerate(texts or [f"1/{count}"] * count, 1)}
     if len(shares) != count:

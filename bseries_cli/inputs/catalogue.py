@@ -32,7 +32,8 @@ def resolve(name: str, note: Note, *, folder: Path = METHODS, beside: Path | Non
     if os.path.lexists(path) and not os.path.isdir(path):
         return read_source(path, label)
     if is_bare and stem in bundled_names(folder):
-        note(f"there is no file {label}; using the bundled {what} {stem}")
+        if stem != name:  # it looks like a file
+            note(f"there is no file {label}; using the bundled {what} {stem}")
         return bundled_source(stem, folder)
     if os.path.isdir(path):
         raise BSeriesError(f"{label or '.'} is a folder, and this needs one {what} file")

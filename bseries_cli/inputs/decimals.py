@@ -1,47 +1,78 @@
-"""Judges from the way that a table's decimals are typed whether they are rounded."""
+"""Judges from the way that a table's decimals are typed which of them are rounded, and by how much."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from bseries_cli.core.definition import Decimals
-from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.numbers.approximation import nearest_integer
-from bseries_cli.core.numbers.base import Number
-from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.tokens import Literal
 
-_SHORT = 6  # among exact fractions, a decimal with fewer digits is probably exact too
+_OWN_PRECISION = 6  # an array whose decimals are all shorter has the precision of the whole table
+_DROPPED_ZEROS = 3  # a decimal that is this much shorter than the longest is exact
+_SINGLE, _DOUBLE = 24, 53  # bits
 
 
-def rounded_entries(values: Mapping[Entry, Value], declared: bool) -> Decimals | None:
-    """The longest decimals set the precision, so that short ones cannot loosen a tolerance."""
-    suspects = {
-        entry: found
-        for entry, value in values.items()
-        if (found := [one for one in value.literals if declared or _looks_rounded(one)])
-    }
-    literals = [literal for found in suspects.values() for literal in found]
-    if not literals:
+class Units(NamedTuple):
+    half_units: dict[fmpq, fmpq]  # for each rounded decimal, by its value
+    digits: int
+    fewest_digits: int
+
+
+def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> Units | None:
+    """The longest decimals of an array set its precision, so that short ones cannot loosen a tolerance."""
+    arrays = list(arrays)
+    suspects = [[one for one in array if one.value and (declared or _looks_rounded(one))] for array in arrays]
+    everywhere = [one for array in suspects for one in array]
+    if not everywhere:
         return None
-    digits, places = max(one.digits for one in literals), max(one.places for one in literals)
-    has_fractions = not all(_terminates(value.number) for entry, value in values.items() if entry not in suspects)
-    if has_fractions and digits < _SHORT and not declared and not any(map(_is_cut_fraction, literals)):
-        return None
-    return Decimals(digits, places, frozenset(suspects), declared)
+    is_single = not declared and all(_is_printed_single(one) for one in everywhere)
+    half_units: dict[fmpq, fmpq] = {}
+    precisions = []
+    for array, own in zip(arrays, suspects, strict=True):
+        longest = own if any(one.digits >= _OWN_PRECISION for one in own) else everywhere
+        digits, places = max(one.digits for one in longest), max(one.places for one in longest)
+        for one in array:
+            leading = one.digits - one.places
+            if one.value and declared:  # a report shows each term with its own digits, the last of them uncertain
+                unit = fmpq(10) ** min(-one.places, leading - digits + _DROPPED_ZEROS)
+            elif one in own or _may_have_lost_zeros(one, digits, places):
+                unit = fmpq(10) ** max(leading - digits, -places) / 2
+                if is_single or 15 <= digits <= 17:
+                    unit = max(unit, _binary_error(one, _SINGLE if is_single else _DOUBLE))
+            else:
+                continue
+            half_units[one.value] = min(unit, half_units.get(one.value, unit))
+            precisions.append(digits)
+    return Units(half_units, max(precisions), min(*precisions, 7 if is_single else precisions[0]))
 
 
 def _looks_rounded(literal: Literal) -> bool:
     """0.1667 does. 0.0625 = 1/16, 0.35 and 0.515000 do not: far too much of their denominator cancels."""
     denominator, scale = literal.value.q, fmpz(10) ** literal.places
+    if literal.value.p.bit_length() > 16 and _nearest_binary(literal.value, _SINGLE)[0] == literal.value:
+        return True  # single precision, written out in full
     return literal.digits >= 3 and literal.places >= 3 and denominator**2 > 2 * scale and scale < 1000 * denominator
 
 
-def _is_cut_fraction(literal: Literal) -> bool:
-    """Whether it is a fraction such as 1/6 or 5/12, rounded or cut off."""
-    unit = fmpq(1, 10) ** literal.places
-    return any(abs(literal.value * q - nearest_integer(literal.value * q)) < unit * q for q in (3, 6, 7, 9, 12))
+def _may_have_lost_zeros(literal: Literal, digits: int, places: int) -> bool:
+    """0.26 among numbers of four digits may be 0.2600. A half, a quarter or an eighth is taken as meant."""
+    last = max(literal.digits - literal.places - digits, -places)
+    return literal.value.q not in (1, 2, 4, 8) and (literal.value / fmpq(10) ** (last + _DROPPED_ZEROS)).q != 1
 
 
-def _terminates(number: Number) -> bool:
-    return isinstance(number, fmpq) and pow(10, number.q.bit_length(), int(number.q)) == 0
+def _nearest_binary(value: fmpq, bits: int) -> tuple[fmpq, fmpq]:
+    """The nearest floating-point number to a positive value, and the spacing there."""
+    exponent = int(value.p.bit_length() - value.q.bit_length())
+    spacing = fmpq(2) ** (exponent - bits + (value >= fmpq(2) ** exponent))
+    return nearest_integer(value / spacing) * spacing, spacing
+
+
+def _is_printed_single(literal: Literal) -> bool:
+    return abs(_nearest_binary(literal.value, _SINGLE)[0] - literal.value) <= fmpq(10) ** -literal.places / 2
+
+
+def _binary_error(literal: Literal, bits: int) -> fmpq:
+    """How far a number may be from the decimal that its floating-point value prints as."""
+    nearest, spacing = _nearest_binary(literal.value, bits)
+    return spacing / 2 + abs(nearest - literal.value)

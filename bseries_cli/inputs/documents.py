@@ -82,7 +82,7 @@ def _parse_yaml(source: Source, text: str) -> Node:
         if kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
             closed = stack.pop()
             if kind is yaml.MappingEndEvent:
-                closed.node.value = tuple(zip(closed.node.value[::2], closed.node.value[1::2], strict=True))
+                closed.node.value = _merged(list(zip(closed.node.value[::2], closed.node.value[1::2], strict=True)))
             if closed.anchor:
                 anchors[closed.anchor] = closed.node, values - closed.values_before
         if not issubclass(kind, yaml.NodeEvent):
@@ -124,6 +124,17 @@ def _parse_yaml(source: Source, text: str) -> Node:
     return document
 
 
+def _merged(pairs: list[tuple[Node, Node]]) -> tuple[tuple[Node, Node], ...]:
+    """A mapping with what its merge key `<<` brings. Its own keys win, and then those of earlier mappings."""
+    own = [pair for pair in pairs if pair[0].value != "<<"]
+    for key, value in pairs:
+        if key.value == "<<":
+            for other in value.value if isinstance(value.value, list) else [value]:
+                taken = {str(name.value) for name, _ in own}
+                own += [pair for pair in other.pairs("what `<<` merges") if pair[0].value not in taken]
+    return tuple(own)
+
+
 def _place(source: Source, offset: int) -> Node:
     return Node(None, source, source.text.count("\n", 0, offset) + 1, offset - source.text.rfind("\n", 0, offset))
 
@@ -134,7 +145,7 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
         found = re.search(r"[^\t\n\x20-\x7e\x85\xa0-\ufffd\U00010000-\U0010ffff]", source.text)
         _place(source, found.start() if found else 0).fail("there is a control character here. Is this a text file?")
     place = Node(None, source, mark.line + 1, mark.column + 1)
-    line = [*source.lines, ""][mark.line]
+    line = source.lines[mark.line] if mark.line < len(source.lines) else ""
     if re.match(r" *\t", line):
         place.fail("this line is indented with a tab, which YAML forbids. Indent with spaces")
     if fence := re.search(r"(?m)^ *```", source.text):

@@ -1,18 +1,23 @@
 """Evaluates the entries of a method, and remembers how and where each was written."""
 
-from bseries_cli.core.accuracy.noise import FINEST_DIGITS
-from bseries_cli.core.definition import Decimals, Written
+import re
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
+from bseries_cli.core.definition import Written
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
-from bseries_cli.core.numbers.approximation import rational_near
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.approximation import rational_near, sign
+from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.symbols import PI, free_names, symbols_of
-from bseries_cli.inputs.decimals import rounded_entries
-from bseries_cli.inputs.expressions import Value
+from bseries_cli.core.numbers.symbols import PI, Symbol, free_names, symbols_of
+from bseries_cli.inputs.decimals import rounded_decimals
+from bseries_cli.inputs.expressions import Nudge, Value
 from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.scope import Scope
+from bseries_cli.inputs.tokens import Literal
 
 
 class Entries:
@@ -21,15 +26,25 @@ class Entries:
         self.written: dict[Entry, Written] = {}
         self.declared_rounded = False
         self._values: dict[Entry, Value] = {}
-        self._approximated: set[Entry] = set()
+        self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
 
-    def decimals(self) -> Decimals | None:
-        typed = rounded_entries(self._values, self.declared_rounded)
-        if not self._approximated:
-            return typed
-        typed = typed or Decimals(FINEST_DIGITS, FINEST_DIGITS, frozenset())
-        return typed._replace(entries=typed.entries | self._approximated, declared=True)
+    def rounding(self) -> Rounding | None:
+        arrays: dict[str, set[Literal]] = {}
+        for entry, value in self._values.items():
+            arrays.setdefault(re.sub(r"steps\[\d+\]", "steps", entry.key), set()).update(value.literals)
+        units = rounded_decimals(arrays.values(), self.declared_rounded)
+        roundings = []
+        if units:
+            moves: dict[fmpq, dict[Entry, Number]] = {}
+            for entry, value in self._values.items():
+                for decimal in sorted({one.value for one in value.literals if one.value in units.half_units}):
+                    if not is_zero(by := _effect(value, Nudge(decimal, units.half_units[decimal]))):
+                        moves.setdefault(decimal, {})[entry] = by
+            roundings.append(Rounding(list(moves.values()), units.digits, units.fewest_digits, self.declared_rounded))
+        if self._approximated:
+            roundings.append(uniform_rounding(dict.fromkeys(self._approximated, 10.0**-FINEST_DIGITS), FINEST_DIGITS))
+        return combined(roundings)
 
     def number(self, node: Node, entry: Entry) -> Number:
         if not isinstance(node.value, str) or node.value not in self._known:
@@ -37,13 +52,13 @@ class Entries:
         value, approximated = self._known[node.value]
         self._values[entry], self.written[entry] = value, Written(node.value.strip(), node.location())
         if approximated:
-            self._approximated.add(entry)
+            self._approximated.append(entry)
         return value.number
 
     def _evaluate(self, node: Node, entry: Entry) -> tuple[Value, bool]:
         """Constants that are not algebraic become long rationals, the same ones throughout the file."""
         value = self.scope.value(node, str(entry))
-        constants = [symbol for symbol in symbols_of(value.number) if symbol.arguments or symbol == PI]
+        constants = _constants(value.number)
         for symbol in constants:
             if names := free_names([variable(symbol)]):
                 node.fail(
@@ -51,7 +66,29 @@ class Entries:
                     f"parameters: give {names[0]} a value with --set, or choose another parameter"
                 )
         try:
-            number = substitute(value.number, {s: rational_near(variable(s)) for s in constants})
+            number = _with_rational_constants(value.number)
         except (ZeroDivisionError, BSeriesError):
             node.fail(f"{entry}: division by zero")
         return value._replace(number=number), bool(constants)
+
+
+def _constants(number: Number) -> list[Symbol]:
+    return [symbol for symbol in symbols_of(number) if symbol.arguments or symbol == PI]
+
+
+def _with_rational_constants(number: Number) -> Number:
+    return substitute(number, {symbol: rational_near(variable(symbol)) for symbol in _constants(number)})
+
+
+def _effect(value: Value, nudge: Nudge) -> Number:
+    """How a change of one decimal moves a value that is computed from it."""
+    if value.number in (nudge.decimal, -nudge.decimal) and len(value.literals) == 1:
+        return nudge.by * sign(value.number)
+    try:
+        after = _with_rational_constants(value.after(nudge))
+    except (BSeriesError, ZeroDivisionError):  # the decimal is an exponent, or sits on the edge of a domain
+        return ZERO
+    if free_names([after, value.number]):
+        effect: Number = after - value.number
+        return effect
+    return rational_near(after) - rational_near(value.number)

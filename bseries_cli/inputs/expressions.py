@@ -7,13 +7,16 @@ power   = primary [superscript | "^" signed]
 primary = number | name | function group | "\\frac" group group | "√" primary | group
 """
 
+import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers import functions
+from bseries_cli.core.numbers.as_typed import apply_as_typed, operands_as_typed
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import PI
@@ -35,35 +38,56 @@ from bseries_cli.inputs.tokens import (
 )
 
 _BRACKETS = {"(": ")", "{": "}", "[": "]", "⟦": "⟧"}
-_RADICALS = {"√": 2, "∛": 3}
+_RADICALS = {"√": "sqrt", "∛": "cbrt"}
 _SYNONYMS = {"ln": "log", "dsqrt": "sqrt", **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}}
 _PI = ("pi", "π")
+
+
+class Nudge(NamedTuple):
+    """A change of one decimal, wherever it is typed."""
+
+    decimal: fmpq
+    by: fmpq
 
 
 class Value(NamedTuple):
     number: Number
     literals: frozenset[Literal] = frozenset()  # the decimals that went into it
+    recompute: Callable[[Nudge], Number] | None = None
+
+    def after(self, nudge: Nudge | None) -> Number:
+        if nudge and self.recompute and any(one.value == nudge.decimal for one in self.literals):
+            return self.recompute(nudge)
+        return self.number
 
 
 def is_reserved(name: str) -> bool:
     return name in _PI or name in functions.FUNCTIONS
 
 
-def evaluate(text: str, names: Mapping[str, Value], *, free: bool = False) -> Value:
-    """With `free`, an unknown name is a new symbol. Raises ExpressionError."""
+def evaluate(text: str, names: Mapping[str, Value], *, free: bool = False, as_typed: bool = False) -> Value:
+    """With `free`, an unknown name is a new symbol. `as_typed` multiplies out nothing that could then cancel.
+
+    Raises ExpressionError.
+    """
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters", 0
         )
-    parser = _Parser(text, names, free)
+    parser = _Parser(text, names, free, as_typed)
     number = parser.sum()
     if parser.next.kind != END:
         raise parser.unexpected()
-    return Value(number, frozenset(parser.literals))
+    if not parser.literals:
+        return Value(number)
+    return Value(number, frozenset(parser.literals), cache(lambda one: _Parser(text, names, free, as_typed, one).sum()))
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Value], free: bool) -> None:
+    def __init__(
+        self, text: str, names: Mapping[str, Value], free: bool, as_typed: bool, nudge: Nudge | None = None
+    ) -> None:
+        self._as_typed, self._nudge = as_typed, nudge
         self._text, self._names, self._free = text, names, free
         self._tokens = tokens(text)
         self._last = self.next = next(self._tokens)
@@ -86,13 +110,16 @@ class _Parser:
 
     def _compute(self, at: Token, operation: Callable[[], Number]) -> Number:
         try:
-            return guards.checked(operation())
+            return operation() if self._as_typed else guards.checked(operation())
         except ZeroDivisionError:
             raise ExpressionError(f"division by zero in {quoted(self._text)}", at.offset) from None
         except BSeriesError as error:
             raise ExpressionError(f"{error}, in {quoted(self._text)}", at.offset) from None
 
     def _combine(self, at: Token, operator: str, left: Number, right: Number) -> Number:
+        if self._as_typed:
+            left, right = operands_as_typed(operator, left, right)
+
         def operation() -> Number:
             result: Number
             if operator == "^":
@@ -165,9 +192,12 @@ class _Parser:
     def _primary(self) -> Number:
         token = self.next
         if token.kind == NUMBER:
+            self._refuse_hidden_name(token)
             literal = read_literal(self._take())
             if literal.places > 0:
                 self.literals.add(literal)
+                if self._nudge and self._nudge.decimal == literal.value:
+                    return literal.value + self._nudge.by
             return self._compute(token, lambda: literal.value)
         if token.kind == FRACTION:
             return read_fraction(self._take())
@@ -175,9 +205,18 @@ class _Parser:
             return self._named(self._take())
         if token.text in _RADICALS:
             self._take()
-            radicand = self._nested(self._primary)
-            return self._compute(token, lambda: functions.root(radicand, _RADICALS[token.text]))
+            return self._apply(token, _RADICALS[token.text], self._nested(self._primary))
         return self._group()
+
+    def _refuse_hidden_name(self, number: Token) -> None:
+        """2d1 is 20 in Fortran, and 2*d1 where d1 is a name."""
+        found = re.match(r"[0-9.]+_?([^\W\d]\w*)", self._text[number.offset : number.offset + 200])
+        if found and found[1] in self._names and (found.start(1) < len(number.text) or "_" + found[1] in found[0]):
+            message = f"{quoted(found[0])} is ambiguous, since {found[1]} is a name here: write * before the name"
+            raise ExpressionError(f"{message}, or spell the number in another way", number.offset)
+
+    def _apply(self, token: Token, function: str, argument: Number) -> Number:
+        return self._compute(token, lambda: (apply_as_typed if self._as_typed else functions.apply)(function, argument))
 
     def _group(self) -> Number:
         if self.next.text not in _BRACKETS:
@@ -198,15 +237,14 @@ class _Parser:
             return self._combine(token, "/", self._group(), self._group())
         if name in self._names:
             self.literals |= self._names[name].literals
-            return self._names[name].number
+            return self._names[name].after(self._nudge)
         if function in functions.FUNCTIONS:
             if self.next.text not in _BRACKETS:
                 raise ExpressionError(f"{name} needs its argument in brackets, as in {function}(2)", token.offset)
             if token.text == "\\sqrt" and self.next.text in ("[", "⟦"):
                 exponent = self._combine(token, "/", fmpq(1), self._group())
                 return self._combine(token, "^", self._group(), exponent)
-            argument = self._group()
-            return self._compute(token, lambda: functions.apply(function, argument))
+            return self._apply(token, function, self._group())
         if name.lower() in _PI:
             return variable(PI)
         if self.next.text == "(":

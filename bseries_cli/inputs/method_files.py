@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.definition import Definition, Written, composed
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry, Method
@@ -67,12 +68,12 @@ class MethodLoader:
         if "embedded_order" in section and method.embedded() is None:
             section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
         base = (
-            composed(reader.members, reader.decimals())
+            composed(reader.members, reader.rounding())
             if reader.members
-            else Definition(method, decimals=reader.decimals())
+            else Definition(method, rounding=reader.rounding())
         )
         constants = reader.scope.constants
-        return base._replace(
+        definition = base._replace(
             name=section.text("name") or (path.stem if path else document.source.label),
             description=section.text("description"),
             source=section.text("source"),
@@ -85,6 +86,10 @@ class MethodLoader:
             constants={Entry(_LET + name): reader.scope.names[name].number for name in constants},
             with_constant=lambda entry, value: build({entry.key.removeprefix(_LET): value})[0],
         )
+        for node, message in reader.doubts:
+            if not definition.claimed_order or not judge(definition).ok:
+                node.fail(message)
+        return definition
 
     def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Definition:
         beside = node.source.path.parent if node.source.path else Path()

@@ -42,7 +42,7 @@ class Node:
         for key, _ in self.value:
             first = seen.setdefault(key.text("a key"), key)
             if first is not key:
-                _repeated(key, first)
+                _repeated(key, first, key.text("a key"))
         return self.value
 
     def integer(self, what: str, lowest: int, highest: int) -> int:
@@ -65,7 +65,7 @@ def folded(key: str) -> str:
     return re.sub(r"[-\s]+", "_", key.strip().casefold())
 
 
-def _repeated(key: Node, first: Node, meant: str = "") -> NoReturn:
+def _repeated(key: Node, first: Node, meant: str) -> NoReturn:
     where = f" (first on line {first.line})" if first.line else ""
     if key.value != first.value:
         both = f"{quoted(first.value)} and {quoted(key.value)}"

@@ -1,6 +1,7 @@
 """Loads an ODE file."""
 
 from collections.abc import Mapping
+from functools import cache
 
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.symbols import free_names
@@ -18,7 +19,11 @@ _KEYS = (
 
 
 def read_ode(source: Source, settings: Mapping[str, Value]) -> Ode:
-    section, scope = Section(documents.parse(source), "an ODE file", _KEYS), Scope(settings)
+    return ode_from(documents.parse(source), settings)
+
+
+def ode_from(document: Node, settings: Mapping[str, Value], as_typed: bool = False) -> Ode:
+    section, scope, source = Section(document, "an ODE file", _KEYS), Scope(settings, as_typed), document.source
     variables = [scope.declare(node) for node in names_in(section["variables"], "variables")]
     if not variables:
         section["variables"].fail("variables is empty: name at least one")
@@ -52,4 +57,5 @@ def read_ode(source: Source, settings: Mapping[str, Value]) -> Ode:
         invariants={key.value: scope.value(node, key.value).number for key, node in invariants},
         description=section.text("description"),
         declared=tuple(scope.parameters),
+        read_as_typed=None if as_typed else cache(lambda: ode_from(document, settings, True)),
     )

@@ -1,7 +1,10 @@
 """Turns Python, NumPy and SymPy values into a document, so that they are read exactly like a file."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
+
+from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.symbols import free_names
@@ -58,8 +61,20 @@ def _spelled(value: Any) -> str:
     if hasattr(value, "free_symbols"):
         import sympy
 
-        return str(value.xreplace({sympy.E: sympy.exp(1, evaluate=False)}))
+        long = {n: sympy.Symbol(f"({_fraction(n)})") for n in value.atoms(sympy.Rational) if _is_long(n)}
+        return str(value.xreplace({sympy.E: sympy.exp(1, evaluate=False), **long}))
+    if isinstance(value, int | Fraction) and _is_long(value):
+        return _fraction(value)
     return str(value)
+
+
+def _is_long(fraction: Any) -> bool:
+    """Python refuses to print an integer of more than some thousand digits."""
+    return max(int(part).bit_length() for part in (fraction.numerator, fraction.denominator)) > 2000
+
+
+def _fraction(value: Any) -> str:
+    return str(fmpq(int(value.numerator), int(value.denominator)))
 
 
 def _flattened(key: str, value: Any) -> Any:

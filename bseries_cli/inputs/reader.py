@@ -16,12 +16,19 @@ from bseries_cli.inputs.scope import Scope
 Include = Callable[[Node, Mapping[str, Value]], Definition]
 
 
+_FLAT_LIST = (
+    "The lists A and B of a low-storage method need `form: 2N`. "
+    "Numbers below the diagonal need their zeros, as in [[], [a], [0, b]]"
+)
+
+
 class Reader(Entries):
     def __init__(self, scope: Scope, include: Include, max_trees: int) -> None:
         """`include` loads another method, with values for some of its parameters."""
         super().__init__(scope)
         self.include, self.max_trees = include, max_trees
         self.part_names: list[str] = []
+        self.doubts: list[tuple[Node, str]] = []  # readings that stand only if the file's claim then holds
         self.members: list[tuple[Definition, Number]] = []
 
     def vector(self, section: Section, key: str, size: int | None = None, prefix: str = "") -> Vector:
@@ -65,6 +72,13 @@ class Reader(Entries):
                 node.fail(f"{mismatch}. Only an explicit method may leave out its first row")
             if len(line) < size:
                 self.written.setdefault(Entry(name, (i,)), Written("", row_nodes[i - skipped].location()))
+        is_flat = all(
+            len(line) == 1 and not isinstance(row.value, list) for row, line in zip(row_nodes, lines, strict=True)
+        )
+        if is_flat and size > 2 and not all(is_zero(row[0]) for row in matrix):
+            self.doubts.append((node, f"{name} is a flat list, and must be a list of rows. {_FLAT_LIST}"))
+        if skipped and rows.has_gap(node):
+            self.doubts.append((node, f"{mismatch}. A blank line is no row: write 0 for a row of zeros"))
         self.written.setdefault(Entry(name), Written("", node.location()))
         return matrix
 

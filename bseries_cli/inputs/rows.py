@@ -31,6 +31,11 @@ def rows(node: Node, what: str) -> list[Node]:
     return _located(node, [row for row in re.split(_ROW_ENDS, node.value) if row.strip()])
 
 
+def has_gap(node: Node) -> bool:
+    """Whether a matrix in one text has a blank line between two rows."""
+    return isinstance(node.value, str) and not all(row.strip() for row in re.split(_ROW_ENDS, node.value.strip())[1:-1])
+
+
 def decimal_comma(row: list[Node]) -> Node | None:
     """The first of two cells that read like one number with a decimal comma, as in [0,5, 1]."""
     tight = [a.line == b.line > 0 and b.column == a.column + len(str(a.value)) + 1 for a, b in pairwise(row)]

@@ -12,7 +12,8 @@ from bseries_cli.inputs.tokens import NAME_PATTERN, ExpressionError
 
 
 class Scope:
-    def __init__(self, settings: Mapping[str, Value]) -> None:
+    def __init__(self, settings: Mapping[str, Value], as_typed: bool = False) -> None:
+        self._as_typed = as_typed
         self.names: dict[str, Value] = {}
         self.parameters: list[str] = []
         self.constants: dict[str, Node] = {}
@@ -39,7 +40,7 @@ class Scope:
 
     def value(self, node: Node, what: str) -> Value:
         try:
-            return evaluate(node.text(what), self.names)
+            return evaluate(node.text(what), self.names, as_typed=self._as_typed)
         except ExpressionError as error:
             given = [name for name in self.parameters if name in self._settings]
             cause = f" with the value set for {', '.join(given)}" if given and "by zero" in str(error) else ""

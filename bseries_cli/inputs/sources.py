@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import stat
 import sys
 from functools import cache, cached_property
 from pathlib import Path
@@ -18,7 +19,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-_ODD_SPACES = "[\u00a0\u2000-\u200a\u202f\u205f\u3000]"
+# YAML would end a line at U+0085, U+2028 and U+2029, where editors show none.
+_ODD_SPACES = "[\u0085\u2028\u2029\u00a0\u2000-\u200a\u202f\u205f\u3000]"
 _INVISIBLE = "[\u200b\u2060\ufeff\u00ad]"
 
 
@@ -32,19 +34,28 @@ class Source:
         return self.text.split("\n")
 
 
-_paths_read: set[str] = set()
+_files_read: set[tuple[int, int]] = set()
 
 
-def mark_as_input(path: Path | str) -> None:
-    _paths_read.add(os.path.realpath(path))
+def identity(file: Path | str | int) -> tuple[int, int] | None:
+    """What all names of one regular file share: its links, and the descriptors that are open on it."""
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def mark_as_input(file: Path | str | int) -> None:
+    _files_read.update(filter(None, [identity(file)]))
 
 
 def forget_inputs() -> None:
-    _paths_read.clear()
+    _files_read.clear()
 
 
 def was_read(path: Path) -> bool:
-    return os.path.realpath(path) in _paths_read
+    return identity(path) in _files_read
 
 
 def read_source(path: Path, label: str) -> Source:
@@ -58,6 +69,7 @@ def read_source(path: Path, label: str) -> Source:
 
 
 def read_standard_input() -> Source:
+    mark_as_input(0)
     return _read_stream(sys.stdin)
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from bseries_cli.core import operations
 from bseries_cli.core import series as core
-from bseries_cli.core.accuracy.noise import Samples
-from bseries_cli.core.accuracy.rounding import samples
+from bseries_cli.core.accuracy.noise import Samples, for_each_sample
+from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods import base
 from bseries_cli.core.methods.composition import Composition
@@ -52,9 +52,7 @@ def compose(*methods: Method | Series, steps: Sequence[Any] | None = None, order
     if not methods:
         raise BSeriesError("compose needs methods")
     shares = read_steps(None if steps is None else list(map(text_of, steps)), len(methods), {}, "steps")[0]
-    whole = operations.for_each_sample(
-        lambda *each: Composition(list(zip(each, shares, strict=True))), *map(_samples, methods)
-    )
+    whole = for_each_sample(lambda *each: Composition(list(zip(each, shares, strict=True))), *map(_samples, methods))
     return Series(_computed(operations.series, order, [whole]), _symbols(methods) | sympy_symbols(steps))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bseries_cli.core import operations
-from bseries_cli.core.accuracy.rounding import samples
+from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
@@ -72,7 +72,7 @@ class OrderCheck:
     """What `bseries order` finds. It is true if every claim holds, and prints as the report."""
 
     ok: bool
-    order: int
+    order: int | None  # None if the digits are too few to tell
     embedded_order: int | None
     exact: bool
     data: dict[str, Any] = field(compare=False)  # this method's entry in the JSON report's `results`

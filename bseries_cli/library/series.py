@@ -1,21 +1,21 @@
 """Series and trees, as the library shows them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from bseries_cli.core import series as core
-from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits
-from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE
-from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, samples
+from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample
+from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.level_sequences import LevelSequences, find_tree
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.given import GivenSeries
+from bseries_cli.core.numbers.approximation import without_balls
 from bseries_cli.core.numbers.base import ZERO, Number
-from bseries_cli.core.operations import for_each_sample
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
 from bseries_cli.core.trees import TreeTable, tree_table
 from bseries_cli.inputs.arguments import read_entries
@@ -151,11 +151,8 @@ class Series:
         return "".join(render_template("notebook/series.j2", {"block": self._expansion(order)})).strip()
 
     def _as_definition(self) -> Definition:
-        """The series as a method, with a tolerance that covers its rounding."""
-        digits = fewest_digits(self._coefficients)
-        tolerance = min(max(10.0 ** (1 - digits), DEFAULT_TOLERANCE), LOOSEST_TOLERANCE) if digits else None
-        values = [one.value for one in self._coefficients]
-        return Definition(GivenSeries(replace(self._typed, coefficients=values)), "B-series", tolerance=tolerance)
+        with high_precision():
+            return as_definition([GivenSeries(one).mapped(without_balls) for one in self._samples], "B-series")
 
     def _expansion(self, order: int) -> object:
         return expansion(_SUBJECT, self._typed.truncated(order), self._coefficients, Precision(len(self._samples) > 1))
@@ -179,5 +176,5 @@ def series_from_rule(rule: Callable[[Tree, Any], Any], order: int, *, empty: Any
     texts = {Entry("terms", (tree,)): text_of(value) for tree, value in enumerate(known.values())}
     coefficients, decimals, _ = read_entries(texts, {}, "the rule")
     method = GivenSeries(core.Series(table, order, from_python(empty).number, coefficients))
-    copies = samples(Definition(method, decimals=decimals))
+    copies = samples(Definition(method, rounding=decimals))
     return Series([one.series(order) for one in copies], sympy_symbols([empty, *known.values()]))

@@ -8,9 +8,10 @@ from flint import fmpq
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, SYMPLECTIC
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.properties.analysis import Analysis, Stability
-from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, Reach
-from bseries_cli.core.properties.stability import Bound
+from bseries_cli.core.properties.analysis import Analysis
+from bseries_cli.core.properties.facts import UNBOUNDED, Facts
+from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, UNDECIDED, Reach
+from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.tree_kinds import GENERAL
 from bseries_cli.reports.document import (
     Block,
@@ -38,7 +39,9 @@ _QUALITIES = {
     ENERGY: "energy-preserving",
     CONJUGATE_SYMPLECTIC: "conjugate-symplectic",
 }
-_INFINITY = "oo"
+_LABELS = {"a_stable": "A-stable", "l_stable": "L-stable", "ssp_coefficient": "SSP coefficient"}
+_TOO_FEW = "too few digits to tell"
+_WORDS: dict[object, str] = {None: _TOO_FEW, UNBOUNDED: "unbounded"}
 _SHOWN_TERMS = 10
 _SHORT = 10  # digits of the decimal beside an exact value
 
@@ -99,7 +102,8 @@ class _Description:
                 for tree, value in analysis.error.terms
             ]
         parts = [{key: value for one in part for key, value in one.data.items()} for part in self._parts()]
-        return self._precision.data() | {"properties": properties | ({"parts": parts} if parts else {})}
+        properties |= {"parts": parts} if parts else {}
+        return self._precision.data() | {"properties": properties, "notes": list(map(plain_text, self.notes()))}
 
     def properties(self) -> list[_Property]:
         parts = [
@@ -109,9 +113,11 @@ class _Description:
 
     def notes(self) -> list[Line]:
         analysis, notes = self.analysis, self._precision.notes()
+        if open_labels := [one.label for one in self.properties() if _TOO_FEW in str(one.shown)]:
+            notes.append(f"The table has too few digits to tell: {'; '.join(open_labels)}. Give more digits.")
         if analysis.is_flow_of_field:
             notes.append("The input is a field. These are the properties of its exact flow.")
-        if any(part.verdicts is None for part in analysis.stability):
+        if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
         if analysis.definition.method.kind.colors > 1:
             notes.append(
@@ -149,26 +155,36 @@ class _Description:
         approximate = formula(number.value, _SHORT)
         return [exact, " ≈ ", approximate] if len(exact.text) < 40 else approximate
 
-    def _bound(self, key: str, label: str, bound: Bound) -> _Property:
-        if bound is None:
-            return _Property(label, {key: _INFINITY}, "unbounded")
-        return _Property(label, {key: self._precision.for_json(bound)}, self._number(bound))
+    def _facts(self, facts: Facts) -> Iterator[_Property]:
+        for key, value in facts.items():
+            label = _LABELS.get(key, key.replace("_", " "))
+            if isinstance(value, Settled):
+                yield _Property(label, {key: self._precision.for_json(value)}, self._number(value))
+            else:
+                words = ("yes" if value else "no") if isinstance(value, bool) else _WORDS.get(value, str(value))
+                yield _Property(label, {key: value}, words)
 
     def _whole(self) -> Iterator[_Property]:
         analysis = self.analysis
-        yield from _plain("shape", analysis.shape)
-        if analysis.structure:
-            yield from _plain("first_same_as_last", analysis.structure.first_same_as_last)
-            yield from _plain("stiffly_accurate", analysis.structure.stiffly_accurate)
-            yield from _plain("stage_order", analysis.structure.stage_order)
+        yield from self._facts(analysis.structure)
         order, effective = analysis.order, analysis.effective_order
         yield _Property(
-            "order", order_data(order, "order") | {"exact": order.exact}, accuracy(order).removeprefix("order ")
+            "order",
+            order_data(order, "order") | {"exact": order.exact},
+            accuracy(order).removeprefix("order ") + f"; {_TOO_FEW}" * (not order.is_decided),
         )
-        reach = order._replace(value=effective.order, is_lower_bound=effective.status == CHECKED)
-        yield _Property("effective order", order_data(reach, "effective_order"), order_number(reach))
+        reach = order._replace(
+            value=effective.order,
+            is_lower_bound=effective.status == CHECKED,
+            possible=None if effective.status == UNDECIDED else effective.order,
+        )
+        yield _Property(
+            "effective order",
+            order_data(reach, "effective_order"),
+            order_number(reach) + f"; {_TOO_FEW}" * (not reach.is_decided),
+        )
         if analysis.error:
-            yield self._bound("principal_error_norm", "principal error norm", analysis.error.norm)
+            yield from self._facts({"principal_error_norm": analysis.error.norm})
         if len(analysis.stability) == 1:
             yield from self._stability(analysis.stability[0])
         for quality, reaches in analysis.geometry.items():
@@ -178,7 +194,8 @@ class _Description:
         analysis = self.analysis
         shapes = analysis.part_shapes or [None] * len(analysis.stability)
         parts = [
-            [*_plain("shape", s), *self._stability(part)] for s, part in zip(shapes, analysis.stability, strict=False)
+            [*self._facts({"shape": s} if s else {}), *self._stability(part)]
+            for s, part in zip(shapes, analysis.stability, strict=False)
         ]
         return parts if len(parts) > 1 else []
 
@@ -188,21 +205,13 @@ class _Description:
         if len(stability.function[1]) > 1:
             top = Product(fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),))
         yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
-        if verdicts := stability.verdicts:
-            yield from _plain("a_stable", verdicts.a_stable, "A-stable")
-            yield from _plain("l_stable", verdicts.l_stable, "L-stable")
-            yield self._bound("real_stability_interval", "real stability interval", verdicts.real_interval)
-            yield self._bound(
-                "imaginary_stability_interval", "imaginary stability interval", verdicts.imaginary_interval
-            )
-        if stability.has_ssp:
-            yield self._bound("ssp_coefficient", "SSP coefficient", stability.ssp_coefficient)
+        yield from self._facts(stability.facts)
 
     def _geometry(self, quality: str, reaches: list[Reach]) -> Iterator[_Property]:
         is_colored = self.analysis.definition.method.kind.colors > 1
         listed: list[dict[str, Any]] = [
             {
-                "order": _INFINITY if reach.status == PROVED else reach.order,
+                "order": {PROVED: UNBOUNDED, UNDECIDED: None}.get(reach.status, reach.order),
                 "status": reach.status,
                 "problem": "additive" if is_colored and reach.problem == GENERAL else reach.problem,
             }
@@ -214,13 +223,8 @@ class _Description:
             words = {
                 PROVED: "proved for every order" + ", up to rounding" * self.analysis.rounded,
                 CHECKED: f"holds as far as checked (order {reach.order})",
+                UNDECIDED: f"at least to order {reach.order}; {_TOO_FEW}",
                 FAILS: f"to order {reach.order}; fails at order {reach.order + 1}",
             }[reach.status]
             where = f", {named['problem']} problems" if is_colored and quality != SYMMETRIC else ""
             yield _Property(_QUALITIES[quality] + where, data, words)
-
-
-def _plain(key: str, value: bool | int | str | None, label: str = "") -> Iterator[_Property]:
-    if value is not None:
-        shown = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-        yield _Property(label or key.replace("_", " "), {key: value}, shown)

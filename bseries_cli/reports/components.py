@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from flint import fmpq
-
 from bseries_cli.core.accuracy.noise import Samples, Settled, settle
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import Number, Vector, is_zero
@@ -17,7 +15,7 @@ from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, e
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.formulas.code import LANGUAGES, Program
 from bseries_cli.reports.formulas.latex import LATEX
-from bseries_cli.reports.formulas.layout import Product, Sum, as_product
+from bseries_cli.reports.formulas.layout import Product
 from bseries_cli.reports.precision import Precision
 
 _FUNCTION_NAMES = {"modified": "modified_field", "modifying": "modifying_field"}
@@ -104,18 +102,16 @@ class Components:
     def program(self, language: str) -> dict[str, Any]:
         """What the templates in templates/code need."""
         ode, step = self._ode, self._subject.step
-        rows = [[product.times(step, power) for power, product in self._products(terms)] for terms in self._whole]
-        results = [as_product(Sum(tuple(row))) if row else Product(fmpq(0)) for row in rows]
         used = free_names(one.value for terms in self._whole for one in terms.values())
         parameters = sorted({*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)})
         time = ode.time or next(
             name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
         )
-        program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time], results)
+        program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time])
         names = program.identifiers
         function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
         own = {key: program.fresh(name) for key, name in (("function", function), ("state", "y"), ("result", "out"))}
-        expressions = [program.formula(result) for result in results]
+        expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in self._whole]
         return own | {
             "title": self.title,
             "truncation": self._truncation,

@@ -8,6 +8,7 @@ from typing import Any
 
 from bseries_cli.reports.document import Code, Line, Math, Rows, Term, plain_text, runs_of
 from bseries_cli.reports.escaping import escape_latex, escape_markdown, escape_text, markdown_code
+from bseries_cli.reports.long_formulas import aligned_blocks, github_math, in_paragraphs
 from bseries_cli.reports.tree_notation import Drawing
 
 _LONG_FACTOR = 60  # characters of LaTeX; in a narrow column the tree may then need the next line
@@ -51,14 +52,9 @@ def markdown(line: Line | None) -> str:
     return "".join(escape_markdown(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
 
 
-def github_math(latex: str) -> str:
-    """GitHub refuses \\operatorname, and a bar would end a table's cell."""
-    return latex.replace(r"\allowbreak ", " ").replace(r"\operatorname", r"\mathrm").replace("|", r"\vert ")
-
-
 def latex(line: Line | None) -> str:
     def written(run: Code | Math) -> str:
-        return rf"\texttt{{{escape_latex(run.code)}}}" if isinstance(run, Code) else f"${run.latex}$"
+        return rf"\texttt{{{escape_latex(run.code)}}}" if isinstance(run, Code) else f"${in_paragraphs(run.latex)}$"
 
     return "".join(escape_latex(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
 
@@ -98,6 +94,8 @@ FILTERS: dict[str, Callable[..., Any]] = {
         markdown,
         markdown_cell,
         github_math,
+        aligned_blocks,
+        in_paragraphs,
         latex,
         latex_cell,
         latex_term,

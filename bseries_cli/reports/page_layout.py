@@ -7,6 +7,7 @@ from typing import Any
 
 from bseries_cli.reports.document import Formula, Line, Math, Run, Table, Tableau, runs_of
 from bseries_cli.reports.filters import text
+from bseries_cli.reports.long_formulas import is_outsize
 from bseries_cli.reports.tree_notation import Picture
 
 _TEXT_WIDTH = 100
@@ -39,6 +40,19 @@ def fits(tableau: Tableau, stacked: bool = False) -> bool:
 
     widths = [max(map(width, column)) for column in zip(*tableau_rows(tableau), strict=True)]
     return sum(widths) <= (_LATEX_WIDTH if stacked else _TEXT_WIDTH + 20)
+
+
+def without_outsize_cells(table: Table) -> tuple[Table, list[Line]]:
+    """A cell cannot break across pages, so a very long formula goes below its table."""
+    below: list[Line] = []
+
+    def shortened(cell: Line) -> Line:
+        if not any(isinstance(run, Math) and is_outsize(run.latex) for run in runs_of(cell)):
+            return cell
+        below.append([f"({len(below) + 1}) ", *runs_of(cell)])
+        return f"see ({len(below)}) below"
+
+    return Table(table.header, [list(map(shortened, row)) for row in table.rows]), below
 
 
 def printed_tables(table: Table) -> list[tuple[Table, list[float]]]:
@@ -80,17 +94,7 @@ def _unbreakable_width(line: Line) -> float:
     return max(map(width, runs_of(line)), default=0)
 
 
-def broken_rows(latex: str) -> str:
-    """Breaks a long formula in an `aligned` at signs outside braces, since a browser will not."""
-    rows, depth = [""], 0
-    for piece in re.split(r"(?= [-+] )", latex):
-        if depth == 0 and len(rows[-1]) > 200:
-            rows.append("")
-        rows[-1] += piece
-        depth += piece.count("{") - piece.count("}")
-    return " \\\\\n& \\qquad".join(rows)
-
-
 FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function for function in (aligned, wrapped, tableau_rows, fits, printed_tables, broken_rows)
+    function.__name__: function
+    for function in (aligned, wrapped, tableau_rows, fits, printed_tables, without_outsize_cells)
 }

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.properties.analysis import Stability
+from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.simulation.evaluation import to_float
 from bseries_cli.core.simulation.experiment import METHOD, MODIFIED, MODIFYING, REFERENCE, Experiment
 from bseries_cli.reports.escaping import escape_text

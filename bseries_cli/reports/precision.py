@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import FINEST_DIGITS, Samples, Settled, settle
-from bseries_cli.core.definition import Decimals
+from bseries_cli.core.accuracy.noise import Samples, Settled, settle
+from bseries_cli.core.accuracy.rounding import FINEST_DIGITS, Rounding
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.reports.document import Line
@@ -24,11 +24,9 @@ class Precision(NamedTuple):
         return tidy(number.value / divisor if divisor > 1 else number.value, digits)
 
     def for_json(self, number: Settled) -> str:
-        if isinstance(number.value, fmpq) and not (number.digits or self.digits):
-            top, bottom = number.value.p, number.value.q
-            # Python's integers print faster than FLINT's, but refuse to when they are very long.
-            is_short = number.value.height_bits() < 4000
-            return f"{int(top)}/{int(bottom)}".removesuffix("/1") if is_short else str(number.value)
+        value = number.value
+        if isinstance(value, fmpq) and not (number.digits or self.digits) and value.height_bits() < 4000:
+            return f"{int(value.p)}/{int(value.q)}".removesuffix("/1")  # Python's integers print faster than FLINT's
         return SYMPY.formula(self.product(number))
 
     def data(self) -> dict[str, bool]:
@@ -46,7 +44,7 @@ class Precision(NamedTuple):
         return notes
 
 
-def typed_digits(decimals: Decimals | None) -> int | None:
+def typed_digits(decimals: Rounding | None) -> int | None:
     """The digits to show a table's own decimals with; None if it has none."""
     return min(decimals.digits, SHOWN_DIGITS) if decimals else None
 

@@ -44,7 +44,11 @@ def render_own(report: Report, text: str, label: str) -> str:
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     environment = ImmutableSandboxedEnvironment(**_OPTIONS)
-    environment.filters.update(latex=escaping.escape_latex, markdown=escaping.escape_markdown, json=filters.to_json)
+    environment.filters.update(
+        latex=lambda value: escaping.escape_latex(str(value)),
+        markdown=lambda value: escaping.escape_markdown(str(value)),
+        json=filters.to_json,
+    )
     data = {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()}
     try:
         return environment.from_string(text).render({"title": report.title, "report": data, **data})

@@ -28,11 +28,16 @@ def _run_data(run: Run, steps: int) -> dict[str, Any]:
     return data | {"failure": path.failure._asdict() if path.failure else None}
 
 
-def failure_notes(experiment: Experiment) -> list[str]:
+def doubts(experiment: Experiment) -> list[str]:
+    """What a reader must know before trusting the numbers."""
     failures = [(run.label, run.trajectory.failure) for run in experiment.runs]
-    return [
-        f"The {label} stopped at t = {failure.time:.6g}: {failure.reason}." for label, failure in failures if failure
-    ]
+    notes = [f"The {label} stopped at t = {one.time:.6g}: {one.reason}." for label, one in failures if one]
+    if any(run.error.max() < 3 * experiment.uncertainty for run in experiment.runs[1:]):
+        notes.append(
+            f"The accurate solution is itself uncertain by up to {experiment.uncertainty:.0e}, so errors of that size "
+            "or less cannot be trusted."
+        )
+    return notes
 
 
 def simulation_report(title: str, experiment: Experiment, step: float, steps: int) -> Report:
@@ -46,6 +51,8 @@ def simulation_report(title: str, experiment: Experiment, step: float, steps: in
         steps=steps,
         until=step * steps,
         runs=runs,
+        reference_uncertainty=experiment.uncertainty,
+        notes=doubts(experiment),
     )
     columns = {"max_error": "largest error", "final_error": "final error"}
     if any("max_distance_from_method" in run for run in runs):
@@ -65,7 +72,7 @@ def simulation_report(title: str, experiment: Experiment, step: float, steps: in
         notes: list[Line] = [
             f"{steps:,} steps of {step:g}, until t = {step * steps:g}.",
             "Errors are Euclidean distances from the accurate solution. A drift is an invariant's largest change.",
-            *failure_notes(experiment),
+            *doubts(experiment),
         ]
         return [
             Table(["run", *columns.values(), *(f"drift of {name}" for name in ode.invariants)], rows),

@@ -10,10 +10,12 @@ _SYMBOLS = {"Gamma": r"\Gamma", "gamma": r"\gamma", "A2": "A^{(2)}", "b2": "b^{(
 
 
 def tableau_blocks(definition: Definition) -> list[Block]:
-    method, decimals = definition.method.without_extras(), definition.decimals
+    method, decimals = definition.method.without_extras(), definition.rounding
+
+    rounded = decimals.entries() if decimals else set()
 
     def shown(entry: Entry, value: Number) -> Math:
-        is_decimal = decimals and (entry in decimals.entries or entry.key == "row sum")
+        is_decimal = decimals and (entry in rounded or entry.key == "row sum")
         return formula(value, typed_digits(decimals) if is_decimal else None)
 
     def row(key: str, values: list[Number], *place: int) -> list[Math | None]:

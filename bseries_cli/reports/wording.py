@@ -14,7 +14,7 @@ PROBLEM_NAMES = {
 
 
 def order_number(order: Order) -> str:
-    return f"at least {order.value}" if order.is_lower_bound else str(order.value)
+    return f"at least {order.value}" if order.is_lower_bound or not order.is_decided else str(order.value)
 
 
 def held_digits(order: Order) -> int:
@@ -30,8 +30,18 @@ def accuracy(order: Order) -> str:
 
 
 def order_data(order: Order, key: str) -> dict[str, Any]:
+    if not order.is_decided:
+        return {key: None, f"{key}_range": [order.value, order.possible]}
     return {key: order.value} | ({f"{key}_is_lower_bound": True} if order.is_lower_bound else {})
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def undecided_order(order: Order) -> str:
+    higher = "a higher order" if order.possible is None else f"order {order.possible}"
+    return (
+        f"The table has too few digits to tell the order. They confirm order {order.value}, "
+        f"and cannot rule out that the method they stand for has {higher}."
+    )

@@ -1,7 +1,6 @@
 """Checks the orders of many files, on all cores when that pays."""
 
 import os
-import signal
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import examine
-from bseries_cli.core.progress import listening, tracked
+from bseries_cli.core.progress import tracked
 from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
 from bseries_cli.inputs.sources import mark_as_input
@@ -50,15 +49,13 @@ def _check_all(files: list[str], options: Mapping[str, Any]) -> dict[str, _Outco
     workers = min(os.cpu_count() or 1, len(files) // _FILES_PER_WORKER)
     if workers < 2 or not all(map(os.path.isfile, files)):
         return {file: check(file) for file in tracked(files, "files")}
-    from multiprocessing import Pool
+    from bseries_cli.commands.shared.workers import in_workers
 
     for file in files:
         mark_as_input(file)
-    largest_first = sorted(files, key=os.path.getsize, reverse=True)
-    with listening(None):  # the workers must not draw
-        pool = Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    with pool:
-        return dict(zip(tracked(largest_first, "files"), pool.imap(check, largest_first), strict=True))
+    outcomes = in_workers(check, sorted(files, key=os.path.getsize, reverse=True), workers)
+    lost = "the process that checked this file died, perhaps for lack of memory"
+    return {file: outcomes.get(file) or _Outcome(unreadable(file, f"{file}: {lost}"), True, set()) for file in files}
 
 
 def _check(file: str, options: Mapping[str, Any]) -> _Outcome:

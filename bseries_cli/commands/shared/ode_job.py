@@ -34,6 +34,8 @@ def show_formulas(
     point = read_assignments(options["at"], "--at")
     unset = (name for name in ode.declared if name not in already_set)
     require_known(point, {*ode.variables, *ode.parameters(), *unset, *own, *filter(None, [ode.time])}, "--at")
+    ode.for_kind(request.kind)
+    ode = ode.for_floats() if output.language else ode
     with progress_bar():
         values = {Symbol(name): value.number for name, value in point.items()}
         components = Components(subject, on_ode(request, ode), ode, values, options["digits"])

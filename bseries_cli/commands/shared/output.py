@@ -1,6 +1,7 @@
 """Chooses the format of a report, and writes it whole or not at all."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
@@ -9,7 +10,7 @@ from typing import Any
 
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.inputs.sources import forget_inputs, read_source, was_read
+from bseries_cli.inputs.sources import forget_inputs, identity, read_source, was_read
 from bseries_cli.reports import rendering
 from bseries_cli.reports.document import Report
 
@@ -59,6 +60,15 @@ class Output:
             else:
                 sys.stdout.writelines(pieces)
 
+    def picture_path(self, name: str) -> Path:
+        if Path(name).suffix.lower() not in _PICTURES:
+            raise BSeriesError(f"--plot {name}: the file must end in {', '.join(_PICTURES)}")
+        path = _writable(name)
+        is_report = self._path is not None and os.path.realpath(self._path) == os.path.realpath(path)
+        if is_report or (identity(path) and identity(path) == identity(self._path or 1)):
+            raise BSeriesError(f"{name} cannot hold both the picture and the report. Give them a file each")
+        return path
+
 
 def _writable(name: str) -> Path:
     path = Path(name)
@@ -69,30 +79,26 @@ def _writable(name: str) -> Path:
     return path
 
 
-def picture_path(name: str) -> Path:
-    if Path(name).suffix.lower() not in _PICTURES:
-        raise BSeriesError(f"--plot {name}: the file must end in {', '.join(_PICTURES)}")
-    return _writable(name)
-
-
 def write_file(path: Path, pieces: Iterable[bytes]) -> None:
     """An old file of that name stays until the new one is complete."""
     if was_read(path):
         raise BSeriesError(f"{path} is an input of this command. Write to another file")
-    is_device = os.path.exists(path) and not os.path.isfile(path)
-    target = path if is_device else Path(os.path.realpath(path))
-    draft = target if is_device else target.with_name(f".bseries-{os.getpid()}.part")
+    # A file that this process has open, as with `-o /dev/stdout >> log`, is a stream to add to.
+    is_open = identity(path) in {identity(1), identity(2)} or bool(re.match(r"/(dev|proc/[^/]+)/fd/", str(path)))
+    is_stream = os.path.exists(path) and (is_open or not os.path.isfile(path))
+    target = path if is_stream else Path(os.path.realpath(path))
+    draft = target if is_stream else target.with_name(f".bseries-{os.getpid()}.part")
     try:
-        with draft.open("wb") as stream:
+        with draft.open("ab" if is_stream else "wb") as stream:
             stream.writelines(pieces)
-        if not is_device:
+        if not is_stream:
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
     except OSError as error:
         raise BSeriesError(f"cannot write {path}: {error.strerror}") from None
     finally:
-        if not is_device and os.path.lexists(draft):
+        if not is_stream and os.path.lexists(draft):
             draft.unlink()
 
 

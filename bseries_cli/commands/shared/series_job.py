@@ -9,7 +9,7 @@ from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.accuracy.noise import Samples
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.accuracy.rounding import samples
+from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, shortest_truncation

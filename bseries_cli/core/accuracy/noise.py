@@ -5,22 +5,24 @@ and then those for copies whose rounded entries were moved within their last dig
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from random import Random
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly
 
-from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.numbers.approximation import high_precision, magnitude, rational_near
+from bseries_cli.core.accuracy.rounding import FINEST_DIGITS
+from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
+from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring
+from bseries_cli.core.numbers.symbols import free_names
 
 Value = TypeVar("Value")
 Samples: TypeAlias = Sequence[Value]
 
-COPIES = 3
-FINEST_DIGITS = 70  # disturbances stay well above the working precision
+# The copies only estimate the noise, by the most that any of them differs from the value as typed.
+_ERROR, _SIGNAL = 2, 5  # times that noise: what a value may be off by, and what surely is not zero
+COARSEST_NOISE = 1e-3  # of a quantity's natural size; with more, nothing shows that the quantity is zero
 
 
 class Settled(NamedTuple):
@@ -30,39 +32,42 @@ class Settled(NamedTuple):
     digits: int | None = None
 
 
-def disturbed(method: Method, uncertainty: Mapping[Entry, float]) -> list[Method]:
-    """The method, and copies of it in which each uncertain entry is off by about its uncertainty.
+def for_each_sample(operation: Callable[..., Value], *inputs: Samples[object]) -> list[Value]:
+    """Runs an operation on the input as typed and, if any of it is rounded, on each disturbed copy."""
+    copies = range(1, max(map(len, inputs)))
+    # With more bits, the round-off of the first value lies far below that of the copies, and counts as noise.
+    with high_precision(WORKING_BITS + 64 * bool(copies)):
+        results = [operation(*(samples[0] for samples in inputs))]
+    with high_precision():
+        for k in copies:
+            results.append(operation(*(one[1 + (k - 1) % (len(one) - 1) if one[1:] else 0] for one in inputs)))
+    return results
 
-    Equal entries were rounded alike, so their errors add up. They are moved alike too.
-    """
-    random, copies = Random(0), [method]
-    for _ in range(COPIES):
-        values, draws = [], dict[Number, float]()
-        for entry, value in method.entries():
-            if entry in uncertainty:
-                draw = draws.setdefault(value, random.uniform(0.5, 1) * random.choice((-1, 1)))
-                size = max(uncertainty[entry], 10.0**-FINEST_DIGITS) * draw
-                shift = fmpq(*size.as_integer_ratio())
-                value = value * (1 + shift) if isinstance(value, RationalFunction) else value + shift
-            values.append(value)
-        copies.append(method.with_values(values))
-    return copies
+
+def value_and_noise(samples: Samples[Number]) -> tuple[fmpq, fmpq]:
+    """Of a constant."""
+    value, *others = map(rational_near, samples)
+    return value, max((abs(other - value) for other in others), default=fmpq(0))
+
+
+def known_digits(value: fmpq, error: fmpq) -> int:
+    """How many significant digits the error moves by less than half a unit."""
+    if not error:
+        return FINEST_DIGITS
+    return min(math.floor(log10(value)) + 1 + math.floor(-log10(2 * error)), FINEST_DIGITS) if value else 0
 
 
 def settle(samples: Samples[Number]) -> Settled:
+    """A value is noise if the rounding can move it to 0, however large or small it is."""
     if len(samples) == 1:
         return Settled(samples[0])
-    with high_precision():
-        if any(isinstance(sample, RationalFunction) for sample in samples):
+    if any(isinstance(sample, RationalFunction) for sample in samples) and free_names(samples):
+        with high_precision():
             return _settle_coefficients(samples)
-        value, *others = map(rational_near, samples)
-        noise = max(magnitude(other - value) for other in others)
-    if is_zero(value) or noise == 0:
-        return Settled(value, FINEST_DIGITS)
-    # Three samples only estimate the noise. The more digits there are, the wider a margin is safe.
-    margin = max(5.0, min(noise, 1.0) ** -0.2)
-    ratio = magnitude(value) / noise
-    return Settled(value, max(2, int(math.log10(ratio / 3)))) if ratio > margin else Settled(ZERO, 2)
+    value, noise = value_and_noise(samples)
+    if abs(value) <= _SIGNAL * noise or not value:
+        return Settled(ZERO, FINEST_DIGITS)
+    return Settled(value, max(1, known_digits(value, _ERROR * noise)))
 
 
 def fewest_digits(numbers: Iterable[Settled]) -> int | None:
@@ -72,6 +77,33 @@ def fewest_digits(numbers: Iterable[Settled]) -> int | None:
 
 def vanishes(samples: Samples[Number]) -> bool:
     return is_zero(settle(samples).value)
+
+
+def sure_sign(samples: Samples[Number]) -> int:
+    """The sign of a constant, or 0 if the rounding can change it."""
+    return sign(settle(samples).value)
+
+
+def noise_of(samples: Samples[Number]) -> float:
+    return max((magnitude(other - samples[0]) for other in samples[1:]), default=0.0)
+
+
+def all_zero(quantities: Iterable[Samples[Number]], coarsest: float = COARSEST_NOISE) -> bool | None:
+    """Whether all are zero up to the rounding. None if none is surely not, but the digits are too few to show it."""
+    verdict: bool | None = True
+    for samples in quantities:
+        if not is_zero(samples[0]) and not vanishes(samples):
+            return False
+        if len(samples) > 1 and verdict:
+            noise = noise_of(samples)
+            if noise > coarsest or magnitude(samples[0]) > 1.5 * _ERROR * noise > 0:
+                verdict = None
+    return verdict
+
+
+def both(first: bool | None, second: bool | None) -> bool | None:
+    """`and`, where None is unknown."""
+    return False if first is False or second is False else first and second
 
 
 def _settle_coefficients(samples: Samples[Number]) -> Settled:
@@ -84,5 +116,5 @@ def _settle_coefficients(samples: Samples[Number]) -> Settled:
     settled = {powers: settle([one.get(powers, ZERO) for one in coefficients]) for powers in coefficients[0]}
     kept = {(0, *powers): rational_near(one.value) for powers, one in settled.items() if not is_zero(one.value)}
     numerator: fmpq_mpoly = ring.context.from_dict(kept)
-    digits = fewest_digits(settled.values()) or 2
+    digits = fewest_digits(settled.values()) or FINEST_DIGITS
     return Settled(ring.quotient(numerator, shared), digits)

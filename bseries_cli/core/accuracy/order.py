@@ -1,22 +1,33 @@
 """Finds the order by growing the table until a condition fails."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import arb
 
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.laws import require_map
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.numbers.approximation import high_precision, magnitude
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order
 from bseries_cli.core.trees import TreeTable, tree_table
 
-DEFAULT_TOLERANCE = 1e-9
+View: TypeAlias = Callable[[Method], Method]  # picks a row of weights, or a part, from the method as it was typed
 _ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats
+_DOUBTFUL_TREES = 3000
+
+
+def whole(method: Method) -> Method:
+    return method
+
+
+def embedded_row(method: Method) -> Method:
+    return method.embedded() or method
 
 
 class Failure(NamedTuple):
@@ -25,6 +36,7 @@ class Failure(NamedTuple):
     tree: int
     found: Number
     residual: float
+    is_sure: bool = True  # False if rounding can explain the miss, which is too large to confirm anything
 
 
 class Order(NamedTuple):
@@ -33,6 +45,15 @@ class Order(NamedTuple):
     exact: bool  # every condition through `value` holds exactly
     residual: float  # the largest among those conditions
     table: TreeTable
+    allowed: float  # how far that condition was allowed to miss
+    possible: int | None  # the highest order that the digits do not rule out; None if they rule out none
+
+    @property
+    def is_decided(self) -> bool:
+        return self.possible == self.value
+
+    def may_be(self, order: int) -> bool:
+        return self.possible is None or order <= self.possible
 
 
 class Conditions:
@@ -42,15 +63,18 @@ class Conditions:
     and the rest are computed in balls, which is far faster for long decimals.
     """
 
-    def __init__(self, method: Method, tolerance: float, kind: TreeKind | None = None, span: Number = ONE) -> None:
-        require_map(method.empty, "the order")
-        self.table = tree_table(kind or method.kind)
-        self._method, self._tolerance, self._span = method, tolerance, span
-        self._weights = method.weights(self.table)
-        self.exact, self.largest = True, 0.0
+    def __init__(
+        self, method: Method, tolerance: Tolerance, kind: TreeKind | None = None, span: Number = ONE, view: View = whole
+    ) -> None:
+        self.method, self._floor, self._span = view(method), tolerance.floor, span
+        require_map(self.method.empty, "the order")
+        self.table = tree_table(kind or self.method.kind)
+        self._weights = self.method.weights(self.table)
+        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().weights(self.table))
+        self.exact, self.worst = True, Failure(0, ONE, 0.0)
 
     def failures(self, order: int) -> Iterator[Failure]:
-        """The failing conditions of one order. `exact` and `largest` take note of those that hold."""
+        """The failing conditions of one order. `exact` and `worst` take note of those that hold."""
         target, density = self._span**order, self.table.density
         scale = magnitude(target) or 1.0
         for tree in tracked(self.table.of_order(order), f"order {order}"):
@@ -59,15 +83,27 @@ class Conditions:
             if is_zero(defect):
                 continue
             residual = magnitude(defect) / scale
-            if isinstance(defect, arb) and _is_undecided(residual, float(defect.rad()) / scale, self._tolerance):
+            if isinstance(defect, arb) and _is_undecided(residual, float(defect.rad()) / scale, self._floor):
                 raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
-            if not residual <= self._tolerance * (1 + _ROUNDOFF) or self._tolerance == 0:
-                yield Failure(tree, found, residual)
-                continue
-            self.largest = max(self.largest, residual)
+            if not residual <= self._floor * (1 + _ROUNDOFF) or self._floor == 0:
+                is_rounding = self._floor > 0 and self._leeway.explains(tree, found, defect / density[tree])
+                if not is_rounding or residual > LOOSEST_TOLERANCE * (1 + _ROUNDOFF):
+                    yield Failure(tree, found, residual, not is_rounding)
+                    continue
+            if residual > self.worst.residual:
+                self.worst = Failure(tree, found, residual)
             if self.exact:
                 self.exact = False
-                self._weights = self._method.in_balls().weights(self.table)
+                self._weights = self.method.in_balls().weights(self.table)
+
+    def sure_failures(self, order: int) -> Iterator[Failure]:
+        return (failure for failure in self.failures(order) if failure.is_sure)
+
+    def allowed(self, condition: Failure) -> float:
+        """How far a condition may miss."""
+        scale = magnitude(self._span ** self.table.order[condition.tree]) or 1.0
+        reach = self._leeway.reach(condition.tree, condition.found) * self.table.density[condition.tree] / scale
+        return max(self._floor, reach)
 
 
 def _is_undecided(residual: float, uncertainty: float, tolerance: float) -> bool:
@@ -75,24 +111,35 @@ def _is_undecided(residual: float, uncertainty: float, tolerance: float) -> bool
 
 
 def find_order(
-    method: Method, tolerance: float, *, kind: TreeKind | None = None, span: Number = ONE, max_trees: int = MAX_TREES
+    method: Method,
+    tolerance: Tolerance,
+    *,
+    kind: TreeKind | None = None,
+    span: Number = ONE,
+    max_trees: int = MAX_TREES,
+    view: View = whole,
 ) -> Order:
-    limit = highest_order(kind or method.kind, max_trees)
-    if method.truncation is not None:
-        limit = min(limit, method.truncation)
     with high_precision():
-        conditions = Conditions(method, tolerance, kind, span)
-        for order in range(limit):
-            reached = Order(order, False, conditions.exact, conditions.largest, conditions.table)
-            if next(conditions.failures(order + 1), None):
-                return reached
-    return Order(limit, True, conditions.exact, conditions.largest, conditions.table)
+        conditions = Conditions(method, tolerance, kind, span, view)
+        table, ceiling = conditions.table, conditions.method.highest_possible_order()
+        limit = min(highest_order(table.kind, max_trees), conditions.method.truncation or max_trees)
+        value, exact, worst, failure = 0, True, conditions.worst, None
+        while value not in (limit, ceiling) and not (failure := next(conditions.failures(value + 1), None)):
+            value, exact, worst = value + 1, conditions.exact, conditions.worst
+        possible: int | None = value
+        if failure and not failure.is_sure:
+            last = min(limit, max(value + 1, highest_order(table.kind, _DOUBTFUL_TREES)), ceiling or limit)
+            possible = next((n for n in range(value, last) if next(conditions.sure_failures(n + 1), None)), ceiling)
+        allowed = conditions.allowed(worst) if worst.residual > tolerance.floor else tolerance.floor
+    return Order(value, not failure and value != ceiling, exact, worst.residual, table, allowed, possible)
 
 
-def failing_conditions(method: Method, tolerance: float, found: Order, most: int | None = None) -> list[Failure]:
+def failing_conditions(
+    method: Method, tolerance: Tolerance, found: Order, most: int | None = None, view: View = whole
+) -> list[Failure]:
     """The conditions that keep the method from the next order, or the first few of them."""
     if found.is_lower_bound:
         return []
     with high_precision():
-        failures = Conditions(method, tolerance, found.table.kind).failures(found.value + 1)
+        failures = Conditions(method, tolerance, found.table.kind, view=view).failures(found.value + 1)
         return list(islice(failures, most))

@@ -1,86 +1,67 @@
-"""Decides whether a table is rounded, by how much, and which tolerance fits its digits."""
+"""What a rounded table stands for: all tables within the last digits of its rounded numbers."""
 
-import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from random import Random
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, disturbed
-from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE, Order, find_order
-from bseries_cli.core.definition import Decimals, Definition
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.numbers.approximation import high_precision, magnitude
-from bseries_cli.core.numbers.base import ONE, Number, is_zero
-from bseries_cli.core.tree_kinds import highest_order
-from bseries_cli.core.trees import tree_table
+from bseries_cli.core.numbers.approximation import from_float, magnitude
+from bseries_cli.core.numbers.base import Number
 
-LOOSEST_TOLERANCE = 1e-3
-LONG_DECIMAL = 7  # with this many digits, a decimal counts as rounded whatever the conditions say
-_AMPLE_DIGITS = 24  # no published table loses enough of these to miss the default tolerance
-_PROBED_TREES = 500
+Move: TypeAlias = Mapping[Entry, Number]  # how half a unit in the last digit of one number moves the entries
+FINEST_DIGITS = 70  # moves stay well above the working precision
 
 
-def _half_units(method: Method, decimals: Decimals) -> dict[Entry, float]:
-    """Half a unit in the last digit of each rounded entry."""
-    units = {}
-    for entry, value in method.entries():
-        if entry in decimals.entries:
-            leading = math.ceil(math.log10(min(magnitude(value), 1e300) or 1))
-            units[entry] = 0.5 * 10.0 ** max(leading - decimals.digits, -decimals.places)
-    return units
+class Rounding(NamedTuple):
+    """One move for each rounded number, away from zero. Equal numbers were rounded alike, so they share one."""
+
+    moves: Sequence[Move]
+    digits: int  # of the longest number
+    fewest_digits: int  # of the most coarsely rounded array
+    declared: bool = False  # known to be rounded: a rounded report, or a constant such as exp(1)
+
+    def entries(self) -> set[Entry]:
+        return {entry for move in self.moves for entry in move}
+
+    def renamed(self, rename: Callable[[Entry], Entry | None]) -> "Rounding":
+        """For a method that holds the same numbers under other keys. None leaves an entry out."""
+        moves = ({new: by for entry, by in move.items() if (new := rename(entry))} for move in self.moves)
+        return self._replace(moves=list(filter(None, moves)))
 
 
-def fitting_tolerance(definition: Definition, span: Number = ONE) -> float:
-    """The file's own tolerance, or the power of ten that covers the rounding of its digits."""
-    if definition.tolerance is not None:
-        return definition.tolerance
-    reach = rounding_reach(definition, span)
-    if reach <= DEFAULT_TOLERANCE:
-        return DEFAULT_TOLERANCE
-    return float(f"1e{math.ceil(math.log10(min(reach, LOOSEST_TOLERANCE)))}")
+def uniform_rounding(sizes: Mapping[Entry, float], digits: int) -> Rounding:
+    """For numbers that were computed and not typed, each of which may be off by its own size."""
+    return Rounding([{entry: from_float(size)} for entry, size in sizes.items()], digits, digits, declared=True)
 
 
-def rounding_reach(definition: Definition, span: Number = ONE) -> float:
-    """How large a residual the rounding of the typed digits can cause."""
-    method, decimals = definition.method, definition.decimals
-    if decimals is None or decimals.digits >= _AMPLE_DIGITS or method.empty != ONE:
-        return 0.0
-    loose = find_order(method, LOOSEST_TOLERANCE, span=span, max_trees=60_000)
-    claimed = min(definition.claimed_order or 0, highest_order(method.kind, 60_000), method.truncation or 99)
-    table = tree_table(method.kind)
-    trees = table.through(max(loose.value, claimed, 1))
-    probes = [*trees[:_PROBED_TREES], *trees[_PROBED_TREES :: len(trees) // _PROBED_TREES + 1], trees[-1]]
-    noise = 0.0
-    with high_precision():
-        copies = [copy.in_balls() for copy in disturbed(method, _half_units(method, decimals))]
-        for row in copies, [embedded for copy in copies if (embedded := copy.embedded())]:
-            weights = [copy.weights(table) for copy in row]
-            for tree in probes if weights else []:
-                typed, *others = (weight(tree) for weight in weights)
-                scale = table.density[tree] / (magnitude(span ** table.order[tree]) or 1.0)
-                noise = max(noise, *(magnitude(other - typed) * scale for other in others))
-    return noise * 3
+def combined(roundings: Sequence[Rounding]) -> Rounding | None:
+    if not roundings:
+        return None
+    return Rounding(
+        [move for one in roundings for move in one.moves],
+        min(one.digits for one in roundings),
+        min(one.fewest_digits for one in roundings),
+        any(one.declared for one in roundings),
+    )
 
 
-def samples(definition: Definition, span: Number = ONE) -> Samples[Method]:
-    """The method alone if it is exact, and with disturbed copies if it is rounded."""
-    method, decimals = definition.method, definition.decimals
-    found: Order | None = None
-    suspect = decimals or definition.tolerance
-    if method.empty == ONE and (suspect or any(_is_long(value) for _, value in method.entries())):
-        found = find_order(method, fitting_tolerance(definition, span), span=span, max_trees=_PROBED_TREES)
-    residual = found.residual if found else 0.0
-    if decimals and (residual or decimals.declared or decimals.digits >= LONG_DECIMAL):
-        units = _half_units(method, decimals)
-        # A table may hold to far fewer digits than it prints.
-        floor = residual if residual > 100 * max(units.values(), default=0) else 0.0
-        return disturbed(method, {entry: max(unit, floor) for entry, unit in units.items()})
-    if residual:
-        nonzero = [entry for entry, value in method.entries() if not is_zero(value)]
-        approximate = [entry for entry in nonzero if _is_long(method[entry])] or nonzero
-        return disturbed(method, dict.fromkeys(approximate, residual))
-    return [method]
+def size_of(move: Move) -> float:
+    return max(map(magnitude, set(move.values())))
 
 
-def _is_long(value: Number) -> bool:
-    """Whether a number could be a rational approximation."""
-    return isinstance(value, fmpq) and not is_zero(value) and value.height_bits() > 12
+def moved(method: Method, moves: Iterable[tuple[Move, Number]]) -> Method:
+    """The method after each move, times its factor."""
+    changes: dict[Entry, Number] = {}
+    for move, factor in moves:
+        for entry, by in move.items():
+            if entry.key in method.arrays:
+                changes[entry] = (changes[entry] if entry in changes else method[entry]) + by * factor
+    return method.replaced(changes)
+
+
+def disturbed(method: Method, moves: Sequence[Move], seed: int) -> Method:
+    """One of the tables that the method stands for, far from it and at random."""
+    random = Random(seed)
+    return moved(method, ((move, fmpq(random.randint(512, 1024), random.choice((-1024, 1024)))) for move in moves))

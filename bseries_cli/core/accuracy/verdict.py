@@ -1,9 +1,12 @@
 """Holds a method's orders against what is claimed of it."""
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.order import DEFAULT_TOLERANCE, Order, find_order
-from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE, fitting_tolerance, rounding_reach
+from bseries_cli.core.accuracy.order import Order, View, embedded_row, find_order, whole
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance, tolerance_of
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, Entry, Method
@@ -11,8 +14,6 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind
-
-_COARSEST = 0.05  # a larger residual is no rounding, however few the digits
 
 
 class Row(NamedTuple):
@@ -22,6 +23,7 @@ class Row(NamedTuple):
     autonomous: Order
     nonautonomous: Order | None
     claimed: int | None
+    view: View
 
     @property
     def lowest(self) -> Order:
@@ -32,11 +34,15 @@ class Row(NamedTuple):
     def holds(self) -> bool:
         return self.lowest.value >= (self.claimed or 0)
 
+    @property
+    def may_hold(self) -> bool:
+        """Whether the digits leave the claim possible."""
+        return all(order.may_be(self.claimed or 0) for order in (self.autonomous, self.nonautonomous) if order)
+
 
 class Verdict(NamedTuple):
     definition: Definition
-    tolerance: float
-    tolerance_fits_digits: bool
+    tolerance: Tolerance
     main: Row
     embedded: Row | None
     parts: list[Order]
@@ -52,24 +58,33 @@ class Verdict(NamedTuple):
     def ok(self) -> bool:
         return all(row.holds for row in self.rows)
 
-    def order_within_rounding(self, row: Row) -> int:
-        """The order that the digits leave possible. The rounding of a very short table exceeds any tolerance."""
-        order = row.lowest
-        if not self.tolerance_fits_digits or self.tolerance < LOOSEST_TOLERANCE:
-            return order.value
-        reach = rounding_reach(self.definition._replace(claimed_order=max(row.claimed or 0, order.value + 1)))
-        # Twice the reach also covers digits that were cut off, and not rounded.
-        possible = find_order(row.method, min(2 * reach, _COARSEST), kind=order.table.kind, max_trees=5000)
-        return max(order.value, possible.value)
+    @property
+    def widest_tolerance(self) -> float:
+        """The power of ten that covers what any condition was allowed to miss by."""
+        orders = [order for row in self.rows for order in (row.autonomous, row.nonautonomous) if order]
+        allowed = max(order.allowed if order.is_decided else LOOSEST_TOLERANCE for order in orders)
+        if allowed <= self.tolerance.floor:
+            return self.tolerance.floor
+        return float(f"1e{math.ceil(math.log10(min(allowed, LOOSEST_TOLERANCE)))}")
+
+    @property
+    def tolerance_fits_digits(self) -> bool:
+        return self.widest_tolerance > self.tolerance.floor
 
 
-def time_mismatches(method: Method, tolerance: float) -> list[tuple[Entry, Number]]:
+def time_mismatches(method: Method, tolerance: Tolerance) -> list[tuple[Entry, Number]]:
     """The entries of c that differ from their row sum by more than rounding, each with that sum."""
-    return [
-        (entry, row_sum)
-        for entry, row_sum in method.time_mismatches()
-        if not tolerance or magnitude(method[entry] - row_sum) > tolerance * max(1.0, magnitude(row_sum))
-    ]
+
+    def misses(one: Method) -> Callable[[Entry], Number]:
+        sums = dict(one.time_mismatches())
+        return lambda entry: one[entry] - sums.get(entry, one[entry])
+
+    def is_rounding(entry: Entry, row_sum: Number) -> bool:
+        miss = method[entry] - row_sum
+        return magnitude(miss) <= tolerance.floor * max(1.0, magnitude(row_sum)) or leeway.explains(entry, miss, miss)
+
+    leeway = Leeway(method, tolerance.moves, misses)
+    return [pair for pair in method.time_mismatches() if not (tolerance.floor and is_rounding(*pair))]
 
 
 def judge(
@@ -79,40 +94,38 @@ def judge(
     method = definition.method
     claims = [claim for claim in (definition.claimed_order, expect) if claim is not None]
     claimed = max(claims, default=None)
-    fitted = tolerance is None and definition.tolerance is None
-    limit = fitting_tolerance(definition._replace(claimed_order=claimed)) if tolerance is None else tolerance
+    limit = tolerance_of(definition, tolerance)
     mismatches = time_mismatches(method, limit)
 
-    def order_of(one: Method, kind: TreeKind | None = None) -> Order:
-        return find_order(one, limit, kind=kind, max_trees=max_trees)
+    def order_of(view: View, kind: TreeKind | None = None) -> Order:
+        return find_order(method, limit, kind=kind, max_trees=max_trees, view=view)
 
-    def row_of(one: Method, claim: int | None) -> Row:
-        row = Row(one, order_of(one), order_of(one, one.kind._replace(timed=True)) if mismatches else None, claim)
+    def row_of(view: View, claim: int | None) -> Row:
+        timed = order_of(view, method.kind._replace(timed=True)) if mismatches else None
+        row = Row(view(method), order_of(view), timed, claim, view)
         if not row.holds and row.lowest.is_lower_bound:
-            cause = "the series ends there" if row.lowest.value == one.truncation else "raise --max-trees to go on"
+            cause = "the series ends there" if row.lowest.value == method.truncation else "raise --max-trees to go on"
             raise BSeriesError(
                 f"order {claim} cannot be checked: all holds through order {row.lowest.value}, but {cause}"
             )
         return row
 
     def dense_order() -> Order:
-        """An interpolant may be rounded where the rest is exact, so its tolerance is its own."""
         theta = variable(THETA)
-        interpolant = definition.interpolant(theta)._replace(claimed_order=None)
-        own = max(limit, fitting_tolerance(interpolant, theta)) if fitted else limit
-        return find_order(interpolant.method, own, span=theta, max_trees=max_trees)
+        interpolant = definition.interpolant(theta)
+        return find_order(interpolant.method, tolerance_of(interpolant, tolerance), span=theta, max_trees=max_trees)
 
-    main, embedded = row_of(method, claimed), method.embedded()
-    second = row_of(embedded, definition.claimed_embedded_order) if embedded else None
-    unneeded = fitted and all(row.holds and row.lowest.exact for row in (main, second) if row)
     return Verdict(
         definition,
-        tolerance=DEFAULT_TOLERANCE if unneeded else limit,
-        tolerance_fits_digits=fitted and not unneeded and limit != DEFAULT_TOLERANCE,
-        main=main,
-        embedded=second,
-        parts=[order_of(part) for part in method.parts()],
+        tolerance=limit,
+        main=row_of(whole, claimed),
+        embedded=row_of(embedded_row, definition.claimed_embedded_order) if method.embedded() else None,
+        parts=[order_of(partial(_part, k)) for k in range(len(method.parts()))],
         dense=dense_order() if method.dense() else None,
-        narrower={p: order_of(method, method.kind._replace(problem=p)) for p in method.narrower_problems()},
+        narrower={p: order_of(whole, method.kind._replace(problem=p)) for p in method.narrower_problems()},
         time_mismatches=mismatches,
     )
+
+
+def _part(position: int, method: Method) -> Method:
+    return method.parts()[position]

@@ -1,10 +1,13 @@
 """A failed claim: its clues, and the test that a mended method must pass."""
 
 import time
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from bseries_cli.core.accuracy.noise import noise_of
 from bseries_cli.core.accuracy.order import Conditions
+from bseries_cli.core.accuracy.rounding import disturbed, size_of
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.numbers.base import Number
@@ -47,6 +50,18 @@ class Case:
         self.table = tree_table(self.method.kind._replace(timed=bool(verdict.time_mismatches)))
         self._diagonals: dict[str, int | None] = {}
 
+    @cached_property
+    def slack(self) -> float:
+        """About the most that rounding lets a claimed condition miss by. It screens candidates, and decides nothing."""
+        floor, moves = self.verdict.tolerance
+        noise = 0.0
+        if moves and max(map(size_of, moves)) > 1e-20:
+            copies = [self.method, *(disturbed(self.method, moves, seed) for seed in range(3))]
+            weights = [[row.in_balls().weights(self.table) for row in rows_of(copy)] for copy in copies]
+            for row, tree in self.probes() + self.failing():
+                noise = max(noise, noise_of([one[row](tree) for one in weights]) * self.table.density[tree])
+        return max(floor, 10 * noise, 1e-60)
+
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
             raise OutOfTime
@@ -55,11 +70,11 @@ class Case:
         """A few failing conditions from the lowest orders that have any."""
         found = []
         for position, row in enumerate(self.verdict.rows):
-            conditions = Conditions(row.method, self.verdict.tolerance, self.table.kind)
+            conditions = Conditions(self.method, self.verdict.tolerance, self.table.kind, view=row.view)
             first = row.lowest.value + 1
             for order in range(first, min(self.claims[position], first + 2) + 1):
                 if order == first or order <= highest_order(self.table.kind, 5000):
-                    failures = islice(conditions.failures(order), _CLUES_PER_ORDER)
+                    failures = islice(conditions.sure_failures(order), _CLUES_PER_ORDER)
                     found += [Condition(position, failure.tree) for failure in failures]
         return sorted(found, key=lambda condition: self.table.order[condition.tree])
 
@@ -83,11 +98,11 @@ class Case:
         for timed in False, True:
             if timed and not time_mismatches(method, tolerance):
                 break
-            for row, claim in zip(rows_of(method), self.claims, strict=True):
-                conditions = Conditions(row, tolerance, method.kind._replace(timed=timed))
+            for row, claim in zip(self.verdict.rows, self.claims, strict=True):
+                conditions = Conditions(method, tolerance, method.kind._replace(timed=timed), view=row.view)
                 for order in range(1, claim + 1):
                     self.check_time()
-                    if next(conditions.failures(order), None):
+                    if next(conditions.sure_failures(order), None):
                         return False
         return True
 

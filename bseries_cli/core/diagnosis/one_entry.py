@@ -92,7 +92,7 @@ def solve_for(case: Case, entry: Entry, failing: list[Condition], probes: list[C
     except BSeriesError:  # a constant under a root or in an exponent
         return
     weights = [row.weights(case.table) for row in rows_of(method)]
-    residuals, tolerance = _Residuals(), max(case.verdict.tolerance, 1e-60)
+    residuals, tolerance = _Residuals(), case.slack
 
     def residual(condition: Condition) -> Number:
         case.check_time()
@@ -124,7 +124,7 @@ def _mends(case: Case, suggestion: Suggestion) -> bool:
 
 def _tidy_values(case: Case, entry: Entry, point: fmpq, residuals: _Residuals) -> Iterator[Suggestion]:
     """The value as its author would have typed it, likeliest first, and in the end with all digits."""
-    decimals, found = case.definition.decimals, case.definition.value_of(entry)
+    decimals, found = case.definition.rounding, case.definition.value_of(entry)
     for root in residuals.common_roots():
         is_short = isinstance(root, fmpq) and root.height_bits() <= 24
         if magnitude(root - point) <= 1e-6 * max(1.0, magnitude(point)) and (is_short or not decimals):

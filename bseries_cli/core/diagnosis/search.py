@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.order import find_order
+from bseries_cli.core.accuracy.order import embedded_row, find_order
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, OutOfTime, Suggestion
 from bseries_cli.core.diagnosis.one_entry import Solution, solve_for
 from bseries_cli.core.methods.base import DENSE_KEY, Entry
-from bseries_cli.core.numbers.approximation import ball, high_precision
+from bseries_cli.core.numbers.approximation import ball
 from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
 
 SEARCH_SECONDS = 10.0
@@ -25,7 +26,7 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
-    if all(verdict.order_within_rounding(row) >= (row.claimed or 0) for row in verdict.rows):
+    if all(row.may_hold for row in verdict.rows):
         return Diagnosis([], [], complete=True, too_few_digits=True)
     case = Case(verdict, seconds)
     found: list[Suggestion] = []
@@ -104,6 +105,6 @@ def _unlikeliness(case: Case, suggestion: Suggestion) -> tuple[float, ...]:
     return (
         sum(not case.fits_shape(entry) and not is_zero(value) for entry, value in suggestion.changes.items()),
         len(time_mismatches(mended, tolerance)),
-        -find_order(embedded, tolerance, max_trees=500).value if embedded else 0,
+        -find_order(mended, tolerance, max_trees=500, view=embedded_row).value if embedded else 0,
         -_likeness(case, suggestion),
     )

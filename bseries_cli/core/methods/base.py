@@ -65,6 +65,10 @@ class Method:
         """Each part's own method, where the parts are methods."""
         return []
 
+    def highest_possible_order(self) -> int | None:
+        """What no choice of the numbers can exceed."""
+        return None
+
     def narrower_problems(self) -> list[str]:
         """The classes of problems for which `order` should report an order of their own."""
         return []
@@ -130,9 +134,11 @@ class Method:
         return changed
 
     def replaced(self, changes: Mapping[Entry, Number]) -> Self:
-        arrays = dict(self.arrays)
+        arrays = self.arrays | {key: _copied(self.arrays[key]) for key in {entry.key for entry in changes}}
         for entry, value in changes.items():
-            arrays[entry.key] = _with_item(arrays[entry.key], entry.place, value)
+            *path, last = entry.key, *entry.place
+            holder: Any = reduce(getitem, path, arrays)
+            holder[last] = value
         return self.with_arrays(arrays)
 
     def mapped(self, change: Callable[[Number], Number]) -> Self:
@@ -178,7 +184,7 @@ def shortest_truncation(methods: Iterable[Method]) -> int | None:
     return min((method.truncation for method in methods if method.truncation is not None), default=None)
 
 
-def _with_item(array: Any, place: tuple[int, ...], value: Number) -> Any:
-    if not place:
-        return value
-    return [*array[: place[0]], _with_item(array[place[0]], place[1:], value), *array[place[0] + 1 :]]
+def _copied(array: Any) -> Any:
+    if not isinstance(array, list):
+        return array
+    return list(map(_copied, array)) if array and isinstance(array[0], list) else list(array)

@@ -66,11 +66,11 @@ class ContinuousStage(Method):
         times = basis @ M @ moments.sum(axis=1)
 
         def step(time: float, state: Array, h: float) -> Array:
-            def update(slopes: Array) -> Array:
-                stages = zip(time + h * times, state + h * basis @ slopes, strict=True)
-                return M @ moments @ [system.slope(*stage) for stage in stages]
+            def update(moved: Array, share: float) -> Array:
+                stages = zip(time + share * h * times, state + basis @ (moved - state), strict=True)
+                return state + share * h * M @ moments @ [system.slope(*stage) for stage in stages]
 
-            return state + h * (1 / powers) @ system.fixed_point(update, [0 * state] * len(M))
+            return state + (1 / powers) @ (system.implicit(update, [state] * len(M)) - state)
 
         return step
 

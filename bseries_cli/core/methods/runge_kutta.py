@@ -15,7 +15,7 @@ from bseries_cli.core.methods.base import (
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.base import ONE, Number, Vector
-from bseries_cli.core.numbers.matrices import growth_factor
+from bseries_cli.core.numbers.matrices import growth_factor, is_lower
 from bseries_cli.core.tree_kinds import GENERAL
 from bseries_cli.core.trees import TreeTable
 
@@ -51,6 +51,11 @@ class RungeKutta(StageMethod):
             [arrays[f"{prefix}b"] for prefix in prefixes],
             [arrays.get(f"{prefix}c") for prefix in prefixes],
         )
+
+    def highest_possible_order(self) -> int:
+        stages = self.stages()
+        is_explicit = self.kind.problem == GENERAL and any(is_lower(A, strictly=True) for A in stages.A)
+        return stages.size * (1 if is_explicit else 2)
 
     def time_mismatches(self) -> list[tuple[Entry, Number]]:
         stages = self.stages()

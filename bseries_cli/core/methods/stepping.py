@@ -20,7 +20,8 @@ class System(Protocol):
     def flow(self, part: int | None, time: float, state: Array, step: float) -> Array:
         """The exact flow of one part, or of their sum. Time moves with the first part."""
 
-    def fixed_point(self, update: Callable[[Array], Array], guess: Array) -> Array: ...
+    def implicit(self, update: Callable[[Array, float], Array], start: Array) -> Array:
+        """The solution of x = update(x, 1) that continues from start = update(start, 0)."""
 
     def quadrature(self) -> tuple[Array, Array]:
         """Nodes and weights on [0, 1]."""

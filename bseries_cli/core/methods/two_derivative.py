@@ -53,11 +53,12 @@ class TwoDerivative(Method):
         A, A2, b, b2 = (system.array(self.arrays[key]) for key in ("A", "A2", "b", "b2"))
 
         def step(time: float, state: Array, h: float) -> Array:
-            def advance(first: Array, second: Array, stages: Array) -> Array:
+            def advance(first: Array, second: Array, stages: Array, h: float) -> Array:
                 points = list(zip(time + h * A.sum(axis=1), stages, strict=True))
                 slopes = [system.slope(*point) for point in points]
                 return state + h * first @ slopes + h**2 * second @ [system.second_derivative(*p) for p in points]
 
-            return advance(b, b2, system.fixed_point(lambda stages: advance(A, A2, stages), [state] * len(b)))
+            stages = system.implicit(lambda stages, share: advance(A, A2, stages, share * h), [state] * len(b))
+            return advance(b, b2, stages, h)
 
         return step

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from flint import arb, ctx, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from bseries_cli.core.numbers.base import FieldElement, Number
 from bseries_cli.core.numbers.fields import NumberField, Surd, field_with, join
+from bseries_cli.core.numbers.precision import high_precision
 
 
 class Algebraic(FieldElement):
@@ -44,11 +45,11 @@ class Algebraic(FieldElement):
         return isinstance(other, Algebraic) and self - other == 0
 
     def __hash__(self) -> int:
-        with ctx.workprec(128):
+        with high_precision(128):
             return hash(float(self.ball()))
 
     def __repr__(self) -> str:
-        with ctx.workprec(128):
+        with high_precision(128):
             return self.ball().str(30, radius=False)
 
 

@@ -1,22 +1,17 @@
 """Sizes, signs and high-precision values of numbers."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic
 from bseries_cli.core.numbers.base import Number, is_zero
+from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
 from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol
-
-WORKING_BITS = 320
-
-
-def high_precision(bits: int = WORKING_BITS) -> Any:
-    """A context in which balls are computed with at least this precision."""
-    return ctx.workprec(max(bits, ctx.prec))
 
 
 def ball(number: Any) -> arb:
@@ -91,3 +86,16 @@ def rounded_to(value: fmpq, digits: int) -> fmpq:
 def negligible(numbers: Iterable[Number], tolerance: float) -> bool:
     """Whether all are within the tolerance of zero; exactly zero, for a tolerance of 0."""
     return all(is_zero(number) or (tolerance and magnitude(number) <= tolerance) for number in numbers)
+
+
+def from_float(value: float) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
+
+
+def log10(value: fmpq) -> float:
+    """Of the absolute value, at any size."""
+    return math.log10(abs(int(value.p))) - math.log10(int(value.q))
+
+
+def without_balls(number: Number) -> Number:
+    return midpoint(number) if isinstance(number, arb) else number

@@ -81,3 +81,9 @@ class FieldElement:
             return self if exponent else ONE
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
+
+
+def as_rationals(numbers: Vector) -> list[fmpq] | None:
+    """The numbers if all are rational, so that FLINT can take them whole."""
+    rationals = [number for number in numbers if isinstance(number, fmpq)]
+    return rationals if len(rationals) == len(numbers) else None

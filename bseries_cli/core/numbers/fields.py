@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.precision import high_precision
 
 MAX_DEGREE = 64
 _TOO_DEEP = f"the surds need a number field of degree above the limit of {MAX_DEGREE}: write some as decimals"
@@ -65,7 +66,7 @@ class NumberField:
         """An enclosure that is accurate to the working precision, whatever cancels."""
         wanted = ctx.prec
         for doubling in count(1):
-            with ctx.workprec(wanted << doubling):
+            with high_precision(wanted << doubling):
                 value = _evaluate(element, self.theta())
             if value.rel_accuracy_bits() >= wanted:
                 break
@@ -146,7 +147,7 @@ def _factor_at(polynomial: fmpq_poly, field: NumberField, surd: Surd, multiple: 
     factors = [factor / factor.leading_coefficient() for factor, _ in polynomial.factor()[1]]
     precision = 64
     while len(factors) > 1:
-        with ctx.workprec(precision := 2 * precision):
+        with high_precision(precision := 2 * precision):
             point = field.theta() + surd.ball() * multiple
             factors = [factor for factor in factors if _evaluate(factor, point).contains(arb(0))]
     return factors[0]

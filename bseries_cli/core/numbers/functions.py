@@ -10,12 +10,13 @@ from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.fields import RATIONALS, Surd, cosine_polynomial
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
-from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol, free_names
+from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol, free_names, symbols_of
 
 _ODD = ("sin", "sinh", "atan", "asin", "asinh", "atanh")
 _EVEN = ("cos", "cosh")
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh"), "coth": ("cosh", "sinh")}
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
+_HIGHEST_INDEX = 1000
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 FUNCTIONS = frozenset([*_ODD, *_EVEN, *_QUOTIENTS, *_RECIPROCALS, *_ROOTS, "exp", "log", "acos", "acosh"])
 
@@ -44,10 +45,15 @@ def apply(name: str, argument: Number) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
-    if not isinstance(exponent, fmpq):
+    if is_zero(base) and isinstance(exponent, fmpq) and exponent > 0:
+        return ZERO
+    # An exponent such as 0.3333333333333333 is a decimal, and no root of that index.
+    if not isinstance(exponent, fmpq) or (exponent.q > _HIGHEST_INDEX and base != ONE):
         if not free_names([base]) and sign(base) <= 0:
-            raise BSeriesError("a power whose exponent is not rational needs a positive base")
+            raise BSeriesError("a power whose exponent is no simple fraction needs a positive base")
         return _new_symbol(POWER, base, exponent)
+    if base == ONE:
+        return ONE
     value: Number = root(base, int(exponent.q)) ** int(exponent.p)
     return value
 
@@ -62,8 +68,6 @@ def root(radicand: Number, index: int) -> Number:
             raise BSeriesError("this is an even root of a negative number, and only real numbers are allowed")
         value = -root(-radicand, index)
     elif isinstance(radicand, fmpq):
-        if index > 1000:
-            raise BSeriesError(f"a root of index {index} is beyond the limit: write the value as a decimal")
         outside, inside = _extract_powers(radicand.p * radicand.q ** (index - 1), index)
         value = fmpq(outside, radicand.q)
         if inside != 1:
@@ -86,9 +90,20 @@ def substitute(number: Number, values: Mapping[Symbol, Number]) -> Number:
             return root(argument, symbol.arguments[1])
         if symbol.name == POWER:
             return power(argument, substitute(symbol.arguments[1], values))
+        if symbol.name == GROUP:
+            return grouped(argument)
+        if symbol.name in ("tanh", "sech") and free_names([argument]):
+            return variable(Symbol(symbol.name, (argument,)))
         return apply(symbol.name, argument)
 
     return number.evaluate(value_of) if isinstance(number, RationalFunction) else number
+
+
+def grouped(number: Number) -> Number:
+    """The number as one symbol, unless it is a constant or a symbol already."""
+    if not free_names([number]) or number == variable(symbols_of(number)[0]):
+        return number
+    return variable(Symbol(GROUP, (number,)))
 
 
 def _new_symbol(name: str, *arguments: object) -> Number:

@@ -1,11 +1,12 @@
 """Small dense matrices over any kind of number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 from flint import fmpq, fmpq_mat
 
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Vector, dot, is_zero, total
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, as_rationals, dot, is_zero, total
 from bseries_cli.core.numbers.polynomials import Polynomial
 
 
@@ -43,9 +44,8 @@ def determinant_polynomial(matrix: Matrix) -> Polynomial:
         for i, row in enumerate(matrix):
             result = polynomials.multiply(result, polynomials.trimmed([ONE, -row[i]]))
         return result
-    rationals = [[value for value in row if isinstance(value, fmpq)] for row in matrix]
-    if all(len(row) == len(matrix) for row in rationals):
-        return polynomials.trimmed(reversed(fmpq_mat(rationals).charpoly().coeffs()))
+    if (rational := _as_flint(matrix)) is not None:
+        return polynomials.trimmed(reversed(rational.charpoly().coeffs()))
     power, traces = identity(len(matrix)), []
     for degree in range(1, len(matrix) + 1):  # Newton's identities
         power = product(power, matrix)
@@ -56,8 +56,25 @@ def determinant_polynomial(matrix: Matrix) -> Polynomial:
 
 def growth_factor(matrix: Matrix, weights: Vector, start: Vector) -> tuple[Polynomial, Polynomial]:
     """The numerator and denominator of 1 + z weights·(I − z matrix)⁻¹ start."""
-    denominator, taylor, apply = determinant_polynomial(matrix), [ONE], linear_map(matrix)
-    for _ in matrix:
-        taylor.append(dot(weights, start))
-        start = apply(start)
+    denominator, taylor = determinant_polynomial(matrix), [ONE, *islice(_moments(matrix, weights, start), len(matrix))]
     return polynomials.trimmed(polynomials.multiply(denominator, taylor)[: len(taylor)]), denominator
+
+
+def _moments(matrix: Matrix, weights: Vector, start: Vector) -> Iterator[Number]:
+    """weights · matrix^k start, for k = 0, 1, ..."""
+    rational = [one for one in map(_as_flint, (matrix, [weights], [start])) if one is not None]
+    if len(rational) == 3:  # in integers, which need no gcd
+        (square, divisor), (row, first), (column, second) = (one.numer_denom() for one in rational)
+        column, scale = column.transpose(), first * second
+        while True:
+            yield fmpq((row * column)[0, 0], scale)
+            column, scale = square * column, scale * divisor
+    apply = linear_map(matrix)
+    while True:
+        yield dot(weights, start)
+        start = apply(start)
+
+
+def _as_flint(matrix: Matrix) -> fmpq_mat | None:
+    entries = as_rationals([value for row in matrix for value in row])
+    return fmpq_mat(len(matrix), len(matrix[0]), entries) if entries else None

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
-from bseries_cli.core.numbers.base import ZERO, Number, is_zero, total
+from bseries_cli.core.numbers.base import ZERO, Number, as_rationals, is_zero, total
 from bseries_cli.core.numbers.rational_functions import RationalFunction
 from bseries_cli.core.numbers.symbols import Symbol
 
 Polynomial: TypeAlias = list[Number]
+_LONG = 6  # from this length on, FLINT is faster despite the conversion
 
 
 def trimmed(polynomial: Iterable[Number]) -> Polynomial:
@@ -28,7 +29,11 @@ def add(first: Polynomial, second: Polynomial, factor: Number | int = 1) -> Poly
 def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
     if not first or not second:
         return []
-    product = [ZERO] * (len(first) + len(second) - 1)
+    size = len(first) + len(second) - 1
+    if min(len(first), len(second)) > _LONG and (left := as_rationals(first)) and (right := as_rationals(second)):
+        whole = fmpq_poly(left) * fmpq_poly(right)
+        return [whole[k] for k in range(size)]
+    product = [ZERO] * size
     for i, a in enumerate(first):
         for j, b in enumerate(second, i):
             product[j] += a * b
@@ -67,6 +72,8 @@ def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polyn
 
 
 def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
+    if (left := as_rationals(first)) and (right := as_rationals(second)):
+        return list(fmpq_poly(left).gcd(fmpq_poly(right)).coeffs())
     while second:
         scale = 1 / second[-1]
         second = [value * scale for value in second]

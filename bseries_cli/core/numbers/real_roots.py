@@ -1,38 +1,56 @@
 """Real roots and signs of polynomials with algebraic coefficients, by rigorous root isolation."""
 
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-from flint import acb, arb, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.approximation import high_precision, sign
-from bseries_cli.core.numbers.base import ZERO, Number
+from bseries_cli.core.numbers.approximation import sign
+from bseries_cli.core.numbers.base import Number, as_rationals
 from bseries_cli.core.numbers.functions import root
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.numbers.rational_functions import common_ring, midpoint
+from bseries_cli.core.numbers.precision import high_precision
+from bseries_cli.core.numbers.rational_functions import common_ring
 from bseries_cli.core.numbers.symbols import Symbol
 
 _UNKNOWN = Symbol("x")
+_EXACT_BITS = 400
 
 
-class RealRoot(NamedTuple):
-    place: arb
-    minimal_polynomial: fmpq_poly
+class RealRoot:
+    """The only root of an irreducible polynomial between two bounds, which can be drawn closer."""
+
+    def __init__(self, minimal_polynomial: fmpz_poly, low: fmpq, high: fmpq) -> None:
+        self.minimal_polynomial, self.low, self.high = fmpq_poly(minimal_polynomial), low, high
+        self._rises = self.minimal_polynomial(low) < 0
+
+    def halve(self) -> None:
+        middle = (self.low + self.high) / 2
+        if (self.minimal_polynomial(middle) < 0) == self._rises:
+            self.low = middle
+        else:
+            self.high = middle
+
+    def near(self, bits: int) -> fmpq:
+        while (self.high - self.low) * 2**bits > abs(self.low):
+            self.halve()
+        return (self.low + self.high) / 2
 
     def value(self) -> Number:
         """Exact where square roots can write it, and otherwise a ball."""
         coefficients = self.minimal_polynomial.coeffs()
         if len(coefficients) == 2:
-            return -coefficients[0] / coefficients[1]
+            return self.low
         if len(coefficients) == 3 and max(value.height_bits() for value in coefficients) < 200:
             c, b, a = coefficients
             centre = -b / (2 * a)
-            with high_precision():
-                side = 1 if self.place > arb(centre) else -1
-            value: Number = centre + side * root(centre**2 - c / a, 2)
+            value: Number = centre + (1 if self._rises == (a > 0) else -1) * root(centre**2 - c / a, 2)
             return value
-        return self.place
+        self.near(_EXACT_BITS)
+        with high_precision(_EXACT_BITS):
+            return arb(self.low).union(arb(self.high))
 
 
 def complex_roots(polynomial: fmpq_poly) -> list[acb]:
@@ -41,8 +59,29 @@ def complex_roots(polynomial: fmpq_poly) -> list[acb]:
     return [place for place, _ in with_multiplicities]
 
 
-def _candidates(polynomial: Polynomial) -> list[RealRoot]:
-    """The real roots of the polynomial and of its conjugates, ascending, in disjoint balls."""
+def _positive_roots(polynomial: fmpz_poly) -> Iterator[tuple[fmpq, fmpq]]:
+    """Bisects until Descartes' rule of signs counts one root in each interval. No root may be rational."""
+    *lower, leading = polynomial.coeffs()
+    degree = len(lower)
+    bits = max((c.bit_length() - leading.bit_length()) // (degree - k) for k, c in enumerate(lower) if c)
+    width = fmpq(2) ** int(bits + 3)
+    waiting = [(fmpq_poly(polynomial)(fmpq_poly([0, width])).numer(), fmpq(0), width)]
+    shift = fmpz_poly([1, 1])
+    while waiting:
+        scaled, low, width = waiting.pop()
+        signs = [c > 0 for c in fmpz_poly(scaled.coeffs()[::-1])(shift).coeffs() if c]
+        changes = sum(a != b for a, b in pairwise(signs))
+        if changes == 1:
+            yield low, low + width
+        elif changes:
+            left = fmpz_poly([c << (degree - k) for k, c in enumerate(scaled.coeffs())])
+            waiting += [(left(shift), low + width / 2, width / 2), (left, low, width / 2)]
+
+
+def _norm(polynomial: Polynomial) -> fmpz_poly:
+    """The product of the polynomial's conjugates."""
+    if rationals := as_rationals(polynomial):
+        return fmpq_poly(rationals).numer()
     ring = common_ring(polynomial, [_UNKNOWN])
     unknown = ring.generators[_UNKNOWN]
     norm = sum((ring.split(value)[0] * unknown**k for k, value in enumerate(polynomial)), 0 * unknown)
@@ -51,50 +90,37 @@ def _candidates(polynomial: Polynomial) -> list[RealRoot]:
     rational = fmpq_poly()
     for powers, value in norm.terms():
         rational[int(powers[1])] = value
-    factors = [factor for factor, _ in rational.factor()[1]]
-    bits = 256
+    return rational.numer()
+
+
+def candidate_roots(factors: list[Polynomial], sides: tuple[int, ...] = (-1, 1)) -> list[RealRoot]:
+    """The real roots of the factors and of their conjugates on these sides of 0, and 0 itself, ascending and apart."""
+    irreducible = {tuple(one.coeffs()): one for factor in factors for one, _ in _norm(factor).factor()[1]}
+    roots = [RealRoot(fmpz_poly([0, 1]), fmpq(0), fmpq(0))]
+    for one in irreducible.values():
+        if one.degree() > 1:
+            for side in sides:
+                ends = _positive_roots(one(fmpz_poly([0, side])))
+                roots += [RealRoot(one, *sorted((low * side, high * side))) for low, high in ends]
+        elif sign(place := fmpq(-one[0], one[1])) in sides:
+            roots.append(RealRoot(one, place, place))
     while True:
-        with high_precision(bits := 2 * bits):
-            roots = [
-                RealRoot(place.real, factor)
-                for factor in factors
-                for place in complex_roots(factor)
-                if place.imag.is_zero()
-            ]
-        roots.sort(key=lambda found: midpoint(found.place))
-        if not any(a.place.overlaps(b.place) for a, b in pairwise(roots)):
+        roots.sort(key=lambda found: (found.low, found.high))
+        touching = [found for a, b in pairwise(roots) if a.high >= b.low for found in (a, b)]
+        if not touching:
             return roots
+        for found in touching:
+            found.halve()
 
 
-def _signs_between(polynomial: Polynomial, roots: list[RealRoot]) -> list[int]:
-    """The sign before the first root, and after each."""
-    if not roots:
-        return [sign(polynomial[-1])]
-    ends = [(midpoint(r.place) - midpoint(r.place.rad()), midpoint(r.place) + midpoint(r.place.rad())) for r in roots]
-    points = [(a[1] + b[0]) / 2 for a, b in pairwise(ends)]
-    return [sign(polynomials.evaluate(polynomial, x)) for x in [ends[0][0] - 1, *points, ends[-1][1] + 1]]
+def points_after(roots: list[RealRoot]) -> list[fmpq]:
+    """A point between each root and the next, and one beyond the last."""
+    return [*((a.high + b.low) / 2 for a, b in pairwise(roots)), 2 * abs(roots[-1].high) + 1]
 
 
 def real_roots(polynomial: Polynomial) -> list[RealRoot]:
     """The distinct real roots of a non-zero polynomial, ascending."""
     simple = polynomials.divide(polynomial, polynomials.gcd(polynomial, polynomials.derivative(polynomial)))[0]
-    roots = _candidates(simple)
-    signs = _signs_between(simple, roots)
+    roots = candidate_roots([simple])
+    signs = [sign(polynomials.evaluate(simple, x)) for x in [roots[0].low - 1, *points_after(roots)]]
     return [found for found, before, after in zip(roots, signs, signs[1:], strict=False) if before != after]
-
-
-def negative_from(polynomial: Polynomial) -> list[Number]:
-    """The points x ≥ 0 at which the intervals begin where the polynomial is negative, ascending."""
-    if not polynomial:
-        return []
-    shifted = [ZERO, ZERO, *polynomial]  # the same signs, and 0 is a root
-    roots = _candidates(shifted)
-    after = _signs_between(shifted, roots)[1:]
-    starts: list[Number] = []
-    previous = 1
-    for found, current in zip(roots, after, strict=True):
-        if midpoint(found.place) >= 0:
-            if current < 0 < previous:
-                starts.append(found.value())
-            previous = current
-    return starts

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-ROOT, POWER = "<root>", "<power>"  # no name of a user can look like these
+ROOT, POWER, GROUP = "<root>", "<power>", "<group>"  # no name of a user can look like these
 
 
 class Symbol(NamedTuple):
-    """A name; or the function `name` of `arguments`. A ROOT has a radicand and an index."""
+    """A name; or the function `name` of `arguments`. A ROOT has a radicand and an index.
+
+    A GROUP is its argument, in brackets that are never multiplied out.
+    """
 
     name: str
     arguments: tuple[Any, ...] = ()

@@ -6,24 +6,28 @@ from math import lcm
 
 from flint import fmpq
 
+from bseries_cli.core.numbers.as_typed import apply_as_typed, grouped_like
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.numbers.functions import apply, root, substitute
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
-from bseries_cli.core.numbers.symbols import POWER, ROOT, Symbol, all_symbols
+from bseries_cli.core.numbers.symbols import GROUP, POWER, ROOT, Symbol, all_symbols
 
 _DERIVATIVES: dict[str, Callable[[Number], Number]] = {
+    GROUP: lambda x: ONE,
+    "tanh": lambda x: apply_as_typed("sech", x) ** 2,
+    "sech": lambda x: -apply_as_typed("sech", x) * apply_as_typed("tanh", x),
     "exp": lambda x: apply("exp", x),
     "log": lambda x: 1 / x,
     "sin": lambda x: apply("cos", x),
     "cos": lambda x: -apply("sin", x),
     "sinh": lambda x: apply("cosh", x),
     "cosh": lambda x: apply("sinh", x),
-    "atan": lambda x: 1 / (1 + x * x),
-    "atanh": lambda x: 1 / (1 - x * x),
-    "asin": lambda x: 1 / root(1 - x * x, 2),
-    "acos": lambda x: -1 / root(1 - x * x, 2),
-    "asinh": lambda x: 1 / root(x * x + 1, 2),
-    "acosh": lambda x: 1 / root(x * x - 1, 2),
+    "atan": lambda x: 1 / grouped_like(x, 1 + x * x),
+    "atanh": lambda x: 1 / grouped_like(x, 1 - x * x),
+    "asin": lambda x: 1 / root(grouped_like(x, 1 - x * x), 2),
+    "acos": lambda x: -1 / root(grouped_like(x, 1 - x * x), 2),
+    "asinh": lambda x: 1 / root(grouped_like(x, x * x + 1), 2),
+    "acosh": lambda x: 1 / root(grouped_like(x, x * x - 1), 2),
 }
 # Each pair (c, s, sign) has c² = 1 + sign·s².
 CIRCLES = (("cos", "sin", -1), ("cosh", "sinh", 1))
@@ -64,7 +68,7 @@ def with_shared_arguments(numbers: Vector) -> Vector:
         argument = symbol.arguments[0]
         if symbol.name == ROOT:
             index = lcm(*(s.arguments[1] for s in symbols if s.name == ROOT and s.arguments[0] == argument))
-            if index != symbol.arguments[1]:
+            if index != symbol.arguments[1] and index <= 10**6:
                 rewritten[symbol] = root(argument, index) ** (index // symbol.arguments[1])
         for names in [("exp",), *(circle[:2] for circle in CIRCLES)]:
             if symbol.name in names:

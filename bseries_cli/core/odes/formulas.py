@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bseries_cli.core import operations
-from bseries_cli.core.accuracy.noise import Samples
+from bseries_cli.core.accuracy.noise import Samples, for_each_sample
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector
@@ -38,12 +38,12 @@ def on_ode(request: Request, ode: Ode) -> Samples[Formulas]:
     methods, order, result = request.methods[0], request.order, _TREELESS.get(request.operation)
     if result is None or not _prefers_treeless(methods[0], order):
         timed = not ode.is_autonomous and any(samples[0].has_own_times() for samples in request.methods)
-        return operations.for_each_sample(lambda series: by_tree(series, ode), request.series(timed))
+        return for_each_sample(lambda series: by_tree(series, ode), request.series(timed))
     if order > MAX_TREELESS_ORDER:
         raise BSeriesError(f"order {order} is beyond the limit of {MAX_TREELESS_ORDER} for formulas")
     if result == MODIFIED:
         operations.require_consistent(methods, "the modified equation", request.span)
-    return operations.for_each_sample(lambda method: without_trees(method, ode, order, result, request.span), methods)
+    return for_each_sample(lambda method: without_trees(method, ode, order, result, request.span), methods)
 
 
 def by_tree(series: Series, ode: Ode) -> Formulas:

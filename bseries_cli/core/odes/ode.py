@@ -1,5 +1,6 @@
 """An ODE, and the checks that it suits a method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from bseries_cli.core.errors import BSeriesError
@@ -19,6 +20,15 @@ class Ode:
     invariants: dict[str, Number] = field(default_factory=dict)
     description: str = ""
     declared: tuple[str, ...] = ()  # the parameters that its file names, also those that are set or unused
+    read_as_typed: Callable[[], "Ode"] | None = field(default=None, compare=False)
+
+    @property
+    def is_as_typed(self) -> bool:
+        return self.read_as_typed is None
+
+    def for_floats(self) -> "Ode":
+        """The ODE with its author's brackets, in which it loses no digits in floating point."""
+        return self.read_as_typed() if self.read_as_typed else self
 
     @property
     def coordinates(self) -> list[Symbol]:

@@ -7,11 +7,12 @@ keeps elements small without a single gcd. Only a final result is turned back in
 from math import prod
 from typing import TypeAlias
 
-from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Number, Vector
-from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, midpoint, variable
+from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, variable
 from bseries_cli.core.numbers.symbols import ROOT, Symbol, all_symbols, symbols_of
 from bseries_cli.core.odes.calculus import CIRCLES, symbol_derivative, with_shared_arguments
 from bseries_cli.core.odes.ode import Ode
@@ -23,7 +24,10 @@ _INVERSE = "<inverse>"
 class DifferentialRing:
     def __init__(self, ode: Ode, constants: Vector) -> None:
         """`constants` are the numbers that elements will be multiplied by."""
-        flat = with_shared_arguments([value for part in ode.parts for value in part])
+        flat = [value for part in ode.parts for value in part]
+        # Identities such as cos² = 1 − sin² shorten a formula, but can cancel in floating point.
+        self._circles = () if ode.is_as_typed else CIRCLES
+        flat = flat if ode.is_as_typed else with_shared_arguments(flat)
         derivatives = _closed_under_differentiation(flat, ode.coordinates)
         symbols = {*derivatives, *all_symbols(constants)}
         radicands = [symbol.arguments[0] for symbol in symbols if symbol.name == ROOT]
@@ -77,7 +81,7 @@ class DifferentialRing:
 
     def factor(self, number: Number) -> Element | fmpq:
         """A number in the form that multiplies elements fastest."""
-        number = midpoint(number) if isinstance(number, arb) else number
+        number = rational_near(number, ctx.prec) if isinstance(number, arb) else number
         return number if isinstance(number, fmpq) else self.element(number)
 
     def number(self, element: Element) -> Number:
@@ -134,7 +138,7 @@ class DifferentialRing:
         if symbol.name == ROOT:
             power: Element = generator ** symbol.arguments[1]
             return power - self._unreduced(argument)
-        for even, odd, sign in CIRCLES:
+        for even, odd, sign in self._circles:
             pair = [Symbol(name, symbol.arguments) for name in (even, odd)]
             if all(one in self._generator for one in pair) and symbol == min(pair, key=self._symbols.index):
                 return self._generator[pair[0]] ** 2 - 1 - sign * self._generator[pair[1]] ** 2

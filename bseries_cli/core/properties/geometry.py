@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.noise import Samples, vanishes
+from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample, vanishes
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.flows import logarithm
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ZERO, Vector
-from bseries_cli.core.operations import fast_samples, for_each_sample
+from bseries_cli.core.operations import fast_samples
 from bseries_cli.core.properties import field_conditions
 from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
 from bseries_cli.core.series import Series
@@ -17,13 +18,14 @@ from bseries_cli.core.tree_kinds import GENERAL, SEPARABLE, highest_order
 
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
 QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)
-FAILS, CHECKED, PROVED = "fails", "checked", "proved"
+FAILS, CHECKED, PROVED, UNDECIDED = "fails", "checked", "proved", "undecided"
+_TELLING_NOISE = 0.02  # of a field's coefficients; with more, a condition on them can seem to hold by chance
 
 Defects = Callable[[Series, Conditions, int], Iterator[Vector]]
 
 
 class Reach(NamedTuple):
-    """The quality holds through `order`. Beyond, it FAILS, was not CHECKED, or is PROVED to hold."""
+    """The quality holds through `order`. Beyond, it FAILS, was not CHECKED, is PROVED, or is UNDECIDED."""
 
     order: int
     status: str
@@ -54,7 +56,7 @@ def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list
 def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> Reach:
     """The highest order of any conjugate of the method."""
     method, table, order = methods[0], found.table, found.value
-    reach = order, FAILS if order == 0 else CHECKED
+    reach = order, UNDECIDED if not found.is_decided else FAILS if order == 0 else CHECKED
     limit = min(highest_order(method.kind, max_trees), method.truncation or max_trees)
     weights = [one.weights(table) for one in fast_samples(methods)]
     while reach[1] == CHECKED and reach[0] < limit:
@@ -82,12 +84,15 @@ def _conditions(quality: str, problem: str) -> Conditions:
 
 def _is_proved(methods: Samples[Method], quality: str, problem: str) -> bool:
     proofs = [proof for method in methods if (proof := method.proof(quality, problem)) is not None]
-    return len(proofs) == len(methods) and all(map(vanishes, zip(*proofs, strict=True)))
+    return len(proofs) == len(methods) and bool(all_zero(zip(*proofs, strict=True)))
 
 
 def _reach(fields: Samples[Series], defects: Defects, conditions: Conditions, order: int) -> tuple[int, str]:
     for by_sample in zip(*(defects(field, conditions, order + 1) for field in fields), strict=True):
-        if not all(map(vanishes, zip_longest(*by_sample, fillvalue=ZERO))):
-            return order, FAILS
+        nearby = fields[0].of_order(order + 1) + (fields[0].of_order(order) if order > 1 else [])
+        size = max(map(magnitude, nearby)) if len(fields) > 1 else 0.0
+        holds = all_zero(zip_longest(*by_sample, fillvalue=ZERO), max(_TELLING_NOISE * size, 1e-30))
+        if not holds:
+            return order, FAILS if holds is False else UNDECIDED
         order += 1
     return order, CHECKED

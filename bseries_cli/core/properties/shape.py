@@ -1,14 +1,13 @@
 """The structure of a tableau, and its stage order."""
 
-from itertools import count
+from collections.abc import Iterator
 
-from flint import fmpq
-
+from bseries_cli.core.accuracy.noise import Samples, all_zero, both
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.numbers.approximation import negligible
-from bseries_cli.core.numbers.base import dot
+from bseries_cli.core.numbers.base import ONE, Number, Vector, dot
 from bseries_cli.core.numbers.matrices import is_lower
+from bseries_cli.core.properties.facts import Facts
 
 
 def shape(method: Method) -> str | None:
@@ -22,27 +21,40 @@ def shape(method: Method) -> str | None:
     return "diagonally implicit" if all(map(is_lower, couplings)) else "implicit"
 
 
-def is_stiffly_accurate(stages: Stages, tolerance: float) -> bool:
-    """The last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
+def structure(methods: Samples[Method]) -> Facts:
+    facts: Facts = {"shape": found} if (found := shape(methods[0])) else {}
+    samples = [stages for method in methods if (stages := method.stages())]
+    if not samples or not methods[0].takes_any_field:
+        return facts
+    stiffly_accurate = all_zero(zip(*map(_last_stage_defects, samples), strict=True))
+    if samples[0].Gamma:
+        return facts | {"stiffly_accurate": stiffly_accurate}
+    reuses = both(samples[0].size > 1 and not samples[0].moves(0), stiffly_accurate)
+    return facts | {
+        "first_same_as_last": reuses,
+        "stiffly_accurate": stiffly_accurate,
+        "stage_order": stage_order(samples),
+    }
+
+
+def _last_stage_defects(stages: Stages) -> Vector:
+    """Zero if the last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
     defects = [x - y for k, b in enumerate(stages.b) for x, y in zip(stages.with_jacobian(k)[-1], b, strict=True)]
-    if stages.Gamma:
-        defects.append(stages.row_sums(0)[-1] - 1)
-    return negligible(defects, tolerance)
+    return [*defects, stages.row_sums(0)[-1] - 1] if stages.Gamma else defects
 
 
-def is_first_same_as_last(stages: Stages, tolerance: float) -> bool:
-    return stages.size > 1 and not stages.moves(0) and is_stiffly_accurate(stages, tolerance)
-
-
-def stage_order(stages: Stages, tolerance: float) -> int:
+def stage_order(samples: Samples[Stages]) -> int | None:
     """The largest q for which the stages and the result integrate polynomials of degree q − 1 exactly."""
-    for power in count(1):
-        defects = []
-        for part, (matrix, b) in enumerate(zip(stages.A, stages.b, strict=True)):
-            for times in map(stages.times, range(len(stages.A))) if power > 1 else [stages.times(part)]:
-                values = [time ** (power - 1) for time in times]
-                ends = zip([*matrix, b], [*times, fmpq(1)], strict=True)
-                defects += [dot(row, values) * power - end**power for row, end in ends]
-        if not negligible(defects, tolerance) or power > 2 * stages.size:
-            break
-    return power - 1
+    for power in range(1, samples[0].size + 1):  # no quadrature on s nodes reaches further from 0 to the nearest one
+        holds = all_zero(zip(*(_quadrature_defects(stages, power) for stages in samples), strict=True))
+        if not holds:
+            return None if holds is None else power - 1
+    return samples[0].size
+
+
+def _quadrature_defects(stages: Stages, power: int) -> Iterator[Number]:
+    for part, (matrix, b) in enumerate(zip(stages.A, stages.b, strict=True)):
+        for times in map(stages.times, range(len(stages.A))) if power > 1 else [stages.times(part)]:
+            values = [time ** (power - 1) for time in times]
+            for row, end in zip([*matrix, b], [*times, ONE], strict=True):
+                yield dot(row, values) * power - end**power

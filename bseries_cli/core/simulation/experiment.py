@@ -10,7 +10,10 @@ from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.odes.formulas import Formulas
 from bseries_cli.core.odes.ode import Ode
 from bseries_cli.core.simulation.evaluation import to_float
-from bseries_cli.core.simulation.runs import Trajectory, solved, stepped, with_field
+from bseries_cli.core.simulation.reference import solved
+from bseries_cli.core.simulation.runs import Trajectory, stepped, with_field
+from bseries_cli.core.simulation.system import NumericalSystem
+from bseries_cli.core.tree_kinds import TreeKind
 
 REFERENCE, METHOD, MODIFIED, MODIFYING = "reference", "method", "modified", "modifying"
 _OUTLINE_POINTS = 1500
@@ -30,6 +33,7 @@ class Run(NamedTuple):
 class Experiment(NamedTuple):
     ode: Ode
     runs: list[Run]  # the reference and the method come first
+    uncertainty: float  # of the reference: its distance from a second, coarser solution
 
 
 def run_experiment(
@@ -40,7 +44,9 @@ def run_experiment(
     own = stepped(method, ode, start, times)
     finer = max(_OUTLINE_POINTS // steps, 4 if steps <= 10 * _OUTLINE_POINTS else 1)
     fine_times = np.linspace(0, times[-1], steps * finer + 1)
-    accurate = solved(ode, start, fine_times)
+    system = NumericalSystem(ode.for_kind(TreeKind()))
+    accurate = solved(system, start, fine_times, times[1])
+    uncertainty = solved(system, start, times, 1.37 * times[1], 1e-12).distance(accurate.thinned(finer)).max()
 
     def run(role: str, order: int | None, label: str, outline: Trajectory) -> Run:
         path = outline.thinned(finer if role in (REFERENCE, MODIFIED) else 1)
@@ -51,8 +57,9 @@ def run_experiment(
     for role, order, field in fields:
         changed = with_field(ode, field, order, step)
         if role == MODIFIED:
-            runs.append(run(role, order, f"modified equation, order {order}", solved(changed, start, fine_times)))
+            path = solved(NumericalSystem(changed), start, fine_times, times[1])
+            runs.append(run(role, order, f"modified equation, order {order}", path))
         else:
             path = stepped(method, changed, start, times)
             runs.append(run(role, order, f"modifying integrator, order {order}", path))
-    return Experiment(ode, runs)
+    return Experiment(ode, runs, float(uncertainty))

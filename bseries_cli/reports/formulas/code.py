@@ -1,56 +1,66 @@
-"""Formulas as straight-line programs, in which whatever occurs twice is computed once."""
+"""Formulas as straight-line programs that lose no more digits than the expressions that they come from."""
 
 import keyword
 import re
 import unicodedata
-from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from flint import fmpq
 
+from bseries_cli.core.numbers.approximation import from_float, log10
+from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.functions import FUNCTIONS
-from bseries_cli.reports.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
-from bseries_cli.reports.formulas.linear import Writer, decimal
+from bseries_cli.core.numbers.monomials import Monomial, mantissa_and_exponent, monomials
+from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol
 
-_TERMS_PER_STATEMENT = 6
+_TERMS_PER_STATEMENT = 6  # compilers limit how deep an expression may nest
+# Up to this degree and this size of a coefficient, values from 1e-12 to 1e12 keep a product within range.
+_PLAIN_DEGREE, _PLAIN_COEFFICIENT = 20, 60
 _C_WORDS = """alignas alignof asm auto bool break case char const constexpr continue default do double else enum
     extern false float for goto if inline int linux long nullptr register restrict return short signed sizeof
     static struct switch true typedef typeof union unix unsigned void volatile while pow I NULL NAN INFINITY
-    MAXFLOAT math_errhandling"""
+    MAXFLOAT math_errhandling fabs copysign frexp ldexp"""
 _JULIA_WORDS = """abstract baremodule begin break catch ccall const continue do else elseif end export false finally
     float for function global if import in isa let local macro module mutable nothing primitive quote return struct
-    true try type using where while"""
+    true try type using where while abs copysign frexp ldexp"""
 
 
 class Language(NamedTuple):
     reserved: frozenset[str]
     library: str  # the prefix of the elementary functions
-    power: str
+    whole_power: str
+    real_power: str
+    absolute: str
     pi: str
 
 
 LANGUAGES = {
-    "python": Language(frozenset([*keyword.kwlist, "math"]), "math.", "{}**{}", "math.pi"),
-    "c": Language(frozenset(_C_WORDS.split()), "", "pow({}, {})", "3.14159265358979323846"),
-    "julia": Language(frozenset(_JULIA_WORDS.split()), "", "{}^{}", "pi"),
+    "python": Language(frozenset([*keyword.kwlist, "math"]), "math.", "{}**{}", "math.pow({}, {})", "fabs", "math.pi"),
+    "c": Language(frozenset(_C_WORDS.split()), "", "pow({}, {})", "pow({}, {})", "fabs", "3.14159265358979323846"),
+    "julia": Language(frozenset(_JULIA_WORDS.split()), "", "{}^{}", "{}^{}", "abs", "pi"),
 }
 
 
-class Program(Writer):
-    """Collects `statements`, each a new variable with its expression."""
+class Statement(NamedTuple):
+    name: str
+    expression: str
+    exponent: str = ""  # if given, the expression is split as name · 2^exponent
 
-    times = "*"
 
-    def __init__(self, language: Language, names: list[str], results: list[Product]) -> None:
+class Program:
+    """Collects `statements`. Each atom, and each power of one, is computed once."""
+
+    def __init__(self, language: Language, names: list[str]) -> None:
         self._language, self._taken = language, set(language.reserved)
         self.identifiers = {name: self.fresh(name) for name in names}
-        self.statements: list[tuple[str, str]] = []
-        self._uses: Counter[Factor] = Counter()
-        self._known: dict[Factor, str] = {}
+        self.statements: list[Statement] = []
+        self._known: dict[str, str] = {}
+        self._atoms: dict[Symbol, str] = {}
+        self._splits: dict[str, Statement] = {}
         self._numbers = count()
-        for result in results:
-            self._count(result)
 
     def fresh(self, wanted: str) -> str:
         """An unused ASCII identifier that resembles the name: α is alpha, and lambda is lambda_."""
@@ -67,77 +77,106 @@ class Program(Writer):
         self._taken.add(identifier)
         return identifier
 
-    def _count(self, product: Product) -> None:
-        for base, exponent in product.factors:
-            self._use((base, abs(exponent)))
+    def series(self, coefficients: Mapping[int, Number], step: str) -> str:
+        """A polynomial in the step size."""
+        terms = [
+            term._replace(powers=((Symbol(step), power),) * bool(power) + term.powers)
+            for power, coefficient in sorted(coefficients.items(), reverse=True)  # the small terms add up first
+            for term in monomials(coefficient)
+        ]
+        return self._sum(terms)
 
-    def _use(self, factor: Factor) -> None:
-        self._uses[factor] += 1
-        base, exponent = factor
-        if self._uses[factor] > 1:
-            return
-        if exponent != 1:
-            self._use((base, fmpq(1) if exponent.p == 1 or exponent.q == 1 else fmpq(1, exponent.q)))
-        elif not isinstance(base, str):
-            inner = base.terms if isinstance(base, Sum) else base.arguments if isinstance(base, Call) else [base]
-            for product in inner:
-                self._count(product)
-
-    def assign(self, expression: str) -> str:
-        self.statements.append((self.fresh(f"x{next(self._numbers)}"), expression))
-        return self.statements[-1][0]
-
-    def formula(self, product: Product) -> str:
-        base = as_base(product)
-        return self.sum(base) if isinstance(base, Sum) and self._uses[base, fmpq(1)] < 2 else self.product(product)
-
-    def product(self, product: Product) -> str:
-        if product.coefficient.height_bits() > 50 and not product.digits:
-            product = product._replace(digits=17)
-        return super().product(product)
-
-    def quotient(self, top: str, above: list[Factor], bottom: str, below: list[Factor]) -> str:
-        return re.sub(r"^1(?=/|$)", "1.0", super().quotient(top, above, bottom, below))
-
-    def number(self, text: str) -> str:
-        return f"{text}.0" if text.isdecimal() else text
-
-    def sum(self, base: Sum) -> str:
-        """Long sums are cut up, because compilers limit how deep an expression may nest."""
-        terms = base.terms
-        if len(terms) <= _TERMS_PER_STATEMENT:
-            return super().sum(base)
-        chunks = [terms[start : start + _TERMS_PER_STATEMENT] for start in range(0, len(terms), _TERMS_PER_STATEMENT)]
+    def _sum(self, terms: list[Monomial]) -> str:
         text = ""
-        for chunk in chunks:
-            part = super().sum(Sum(chunk))
-            text = f"{self.assign(text)} {'- ' + part[1:] if part[0] == '-' else '+ ' + part}" if text else part
-        return text
+        for k, term in enumerate(terms):
+            if k and k % _TERMS_PER_STATEMENT == 0:
+                text = self._named(text)
+            sign = "-" if term.coefficient < 0 else "+"
+            product = self._wide_product(term) if _needs_range(term) else self._product(term)
+            text = f"{text} {sign} {product}" if text else sign.strip("+") + product
+        return text or "0.0"
 
-    def power(self, base: Base, exponent: fmpq) -> str:
-        factor = base, exponent
-        if factor not in self._known:
-            text = self._power(base, exponent)
-            if self._uses[factor] < 2 or text.isidentifier():
-                return text
-            self._known[factor] = self.assign(text[1:-1] if exponent == 1 and isinstance(base, Sum | Product) else text)
-        return self._known[factor]
+    def _product(self, term: Monomial) -> str:
+        return self._quotient(abs(term.coefficient), [(self._atom(atom), power) for atom, power in term.powers])
 
-    def _power(self, base: Base, exponent: fmpq) -> str:
-        if exponent == 1:
-            return self.base(base)
-        if exponent.q == 1 or exponent.p > 1:
-            return self.raised(self.power(base, fmpq(1, exponent.q)), str(exponent.p))
-        if exponent.q <= 3:
-            return self.call("sqrt" if exponent.q == 2 else "cbrt", self.formula(as_product(base)))
-        return self.raised(self.power(base, fmpq(1)), decimal(exponent, 17))
+    def _wide_product(self, term: Monomial) -> str:
+        """Multiplies the mantissas and adds the exponents, so that only the result must be within range."""
+        mantissa, exponent = mantissa_and_exponent(abs(term.coefficient))
+        parts = [(self._split(self._atom(atom)), power) for atom, power in term.powers]
+        scale = str(exponent) + "".join(f" {'-+'[power > 0]} {abs(power)}*{part.exponent}" for part, power in parts)
+        product = self._quotient(from_float(mantissa), [(part.name, power) for part, power in parts])
+        return self._call("ldexp", product, scale)
 
-    def raised(self, base: str, exponent: str) -> str:
-        base, exponent = (text if re.fullmatch(r"[\w.]+", text) else f"({text})" for text in (base, exponent))
-        return self._language.power.format(base, exponent)
+    def _quotient(self, size: fmpq, factors: list[tuple[str, int]]) -> str:
+        is_short = size.height_bits() <= 24
+        top, bottom = (f"{size.p}.0", f"{size.q}.0") if is_short else (_literal(size), "1.0")
+        above = [top] * (top != "1.0") + [self._power(base, power) for base, power in factors if power > 0]
+        below = [bottom] * (bottom != "1.0") + [self._power(base, -power) for base, power in factors if power < 0]
+        divisor = f"/({'*'.join(below)})" if len(below) > 1 else "".join(f"/{one}" for one in below)
+        return "*".join(above or ["1.0"]) + divisor
 
-    def call(self, function: str, argument: str) -> str:
-        return f"{self._language.library}{function}({argument})"
+    def _power(self, base: str, power: int) -> str:
+        return base if power == 1 else self._named(self._language.whole_power.format(base, power))
 
-    def name(self, name: str) -> str:
-        return self._language.pi if name == "pi" else self.identifiers[name]
+    def _named(self, expression: str) -> str:
+        if expression.isidentifier():
+            return expression
+        if expression not in self._known:
+            self._known[expression] = self.fresh(f"x{next(self._numbers)}")
+            self.statements.append(Statement(self._known[expression], expression))
+        return self._known[expression]
+
+    def _split(self, name: str) -> Statement:
+        if name not in self._splits:
+            self._splits[name] = Statement(self.fresh(f"{name}_mantissa"), name, self.fresh(f"{name}_exponent"))
+            self.statements.append(self._splits[name])
+        return self._splits[name]
+
+    def _call(self, function: str, *arguments: str) -> str:
+        return f"{self._language.library}{function}({', '.join(arguments)})"
+
+    def _atom(self, atom: Symbol) -> str:
+        if atom not in self._atoms:
+            self._atoms[atom] = self._named(self._value(atom))
+        return self._atoms[atom]
+
+    def _value(self, atom: Symbol) -> str:
+        language = self._language
+        if not atom.arguments:
+            return language.pi if atom == PI else self.identifiers[atom.name]
+        argument = self._sum(monomials(atom.arguments[0]))
+        if atom.name == GROUP:
+            return argument
+        if atom.name == POWER:
+            return language.real_power.format(self._named(argument), f"({self._sum(monomials(atom.arguments[1]))})")
+        if atom.name == "sech":
+            decay = self._named(self._call("exp", f"-{self._call(language.absolute, argument)}"))
+            return f"2.0*{decay}/(1.0 + {decay}*{decay})"
+        if atom.name != ROOT:
+            return self._call(atom.name, argument)
+        _, index, power = atom.arguments
+        if index <= 3:
+            return self._power(self._named(self._call("sqrt" if index == 2 else "cbrt", argument)), power)
+        radicand = self._named(argument)
+        size = self._call(language.absolute, radicand) if index % 2 else radicand
+        text = language.real_power.format(size, _literal(fmpq(power, index)))
+        return self._call("copysign", text, radicand) if index % 2 and power % 2 else text
+
+
+def _literal(value: fmpq) -> str:
+    return repr(int(value.p) / int(value.q))
+
+
+def _needs_range(term: Monomial) -> bool:
+    degrees = [_degree(atom) * power for atom, power in term.powers]
+    above, below = sum(degree for degree in degrees if degree > 0), -sum(degree for degree in degrees if degree < 0)
+    return max(above, below) > _PLAIN_DEGREE or abs(log10(term.coefficient)) > _PLAIN_COEFFICIENT
+
+
+@lru_cache(1000)
+def _degree(atom: Symbol) -> float:
+    """About the power of the input's size that the atom has."""
+    if atom.name in (GROUP, ROOT):
+        inner = max(sum(_degree(one) * abs(k) for one, k in term.powers) for term in monomials(atom.arguments[0]))
+        return inner * (atom.arguments[2] / atom.arguments[1] if atom.name == ROOT else 1)
+    return {"exp": 8.0, "sinh": 8.0, "cosh": 8.0, POWER: 4.0}.get(atom.name, float(not atom.arguments))

@@ -1,6 +1,7 @@
 """Formulas in LaTeX. Whatever is too wide for a line is written so that TeX can break it."""
 
 import re
+import unicodedata
 
 from flint import fmpq
 
@@ -93,11 +94,21 @@ class _LatexWriter(Writer):
 
 
 def _word(word: str) -> str:
+    """In commands that both TeX and KaTeX know."""
     if word in _MACROS:
         return _MACROS[word]
     if word.isascii() and word.isalnum():
         return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
-    return rf"\textit{{{escape_latex(word)}}}"
+    runs = re.findall(r"[a-zA-Z0-9]+|.", unicodedata.normalize("NFKC", word))
+    return f"{{{' '.join(map(_run, runs))}}}"
 
 
 LATEX = _LatexWriter()
+
+
+def _run(run: str) -> str:
+    if run in GREEK:
+        return GREEK[run]
+    text = escape_latex(run)
+    is_portable = "ensuremath" not in text and run not in "łŁ"
+    return rf"\textit{{{text if is_portable else f'[U+{ord(run):04X}]'}}}"

@@ -12,6 +12,8 @@ from bseries_cli.reports.formulas.layout import Base, Call, Factor, Product, Sum
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+# Python reads no longer integer, and compiles no much longer flat sum.
+_LONGEST_INTEGER, _LONGEST_SUM = 4000, 200
 _SAFE_IN_SYMPY = re.compile(r"pi|(?:[a-zA-DF-HJ-MPRT-Z]|alpha|delta|theta|mu|omega)[0-9_]*")
 
 
@@ -117,6 +119,26 @@ class _SympyWriter(Writer):
 
     def name(self, name: str) -> str:
         return _sympy_name(name)
+
+    def sum(self, base: Sum) -> str:
+        if len(base.terms) <= _LONGEST_SUM:
+            return super().sum(base)
+        chunks = (base.terms[start : start + _LONGEST_SUM] for start in range(0, len(base.terms), _LONGEST_SUM))
+        return self.sum(Sum(tuple(as_product(Sum(chunk)) for chunk in chunks)))
+
+    def number(self, text: str) -> str:
+        if len(text) <= _LONGEST_INTEGER:
+            return text
+        mantissa, _, exponent = text.partition("e")
+        whole, _, fraction = mantissa.partition(".")
+        digits, shift = whole + fraction, int(exponent or 0) - len(fraction)
+        pieces = (
+            (start, digits[start : start + _LONGEST_INTEGER]) for start in range(0, len(digits), _LONGEST_INTEGER)
+        )
+        terms = (
+            f"{piece.lstrip('0') or 0}*10**({len(digits) - start - len(piece) + shift})" for start, piece in pieces
+        )
+        return f"({' + '.join(terms)})"
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Failure
-from bseries_cli.core.accuracy.rounding import LOOSEST_TOLERANCE
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.accuracy.verdict import Row, Verdict
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.numbers.base import Number
@@ -19,7 +19,7 @@ def failure_blocks(examination: Examination) -> list[Block]:
     verdict, blocks = examination.verdict, list[Block]()
     for row, failures in zip(verdict.rows, examination.failures, strict=True):
         blocks += _row_blocks(verdict, row, failures) if failures else []
-    return blocks + (diagnosis_blocks(verdict.definition, examination.diagnosis) if examination.diagnosis else [])
+    return blocks + (diagnosis_blocks(verdict, examination.diagnosis) if examination.diagnosis else [])
 
 
 def failure_data(examination: Examination) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def failure_data(examination: Examination) -> dict[str, Any]:
 
 def shown_value(verdict: Verdict, number: Number) -> Formula:
     is_long = isinstance(number, fmpq) and number.height_bits() > 64
-    return formula(number, 12 if verdict.definition.decimals or is_long else None)
+    return formula(number, 12 if verdict.definition.rounding or is_long else None)
 
 
 def failed_condition(row: Row, failure: Failure) -> Math:
@@ -55,8 +55,8 @@ def condition_data(verdict: Verdict, row: Row, failure: Failure) -> dict[str, An
 
 def _may_be_rounding(verdict: Verdict, row: Row, residual: float) -> bool:
     """Small, and not far above what the digits and the conditions that hold would lead one to expect."""
-    decimals = verdict.definition.decimals
-    if decimals is None or residual >= max(LOOSEST_TOLERANCE / 100, 10 * verdict.tolerance):
+    decimals = verdict.definition.rounding
+    if decimals is None or residual >= max(LOOSEST_TOLERANCE / 100, 10 * verdict.widest_tolerance):
         return False
     return row.lowest.value == 0 or residual < 1e6 * max(row.lowest.residual, 10.0**-decimals.digits)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from flint import fmpq
 
+from bseries_cli.core.accuracy.verdict import Verdict
 from bseries_cli.core.definition import Definition
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Suggestion
@@ -83,7 +84,8 @@ def suggestion_data(definition: Definition, suggestion: Suggestion) -> dict[str,
     return {"entry": first.key, **together, "exact": True, **described, "changes": changes}
 
 
-def diagnosis_blocks(definition: Definition, diagnosis: Diagnosis) -> list[Block]:
+def diagnosis_blocks(verdict: Verdict, diagnosis: Diagnosis) -> list[Block]:
+    definition = verdict.definition
     lines: list[Line] = []
     for suggestion in diagnosis.suggestions[:_SHOWN]:
         location = _location(definition, next(iter(suggestion.changes)))
@@ -106,4 +108,6 @@ def diagnosis_blocks(definition: Definition, diagnosis: Diagnosis) -> list[Block
         lines = ["No simple slip explains it: so few conditions are at stake that nothing singles out an entry."]
     else:
         lines = ["No simple slip explains it: no single entry, swap or transposition restores the claim."]
+    if any(row.autonomous.value == 0 for row in verdict.rows):
+        return [Paragraph([*lines, "The weights do not even sum to 1: check the numbers, and the form they are in."])]
     return [Paragraph([*lines, "The claim itself may be wrong."] if diagnosis.complete else lines)]

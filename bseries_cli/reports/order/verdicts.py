@@ -7,7 +7,15 @@ from bseries_cli.core.examination import Examination
 from bseries_cli.core.tree_kinds import GENERAL
 from bseries_cli.reports.document import Block, Code, Line, Paragraph, frozen, joined, plain_text
 from bseries_cli.reports.order.summary import FileResult
-from bseries_cli.reports.wording import PROBLEM_NAMES, accuracy, exactness, held_digits, order_data, order_number
+from bseries_cli.reports.wording import (
+    PROBLEM_NAMES,
+    accuracy,
+    exactness,
+    held_digits,
+    order_data,
+    order_number,
+    undecided_order,
+)
 
 _LOST_DIGITS = 5
 
@@ -56,11 +64,13 @@ def _data(verdict: Verdict, expect: int | None) -> dict[str, Any]:
     data |= {
         "exact": order.exact,
         "digits": None if order.exact else held_digits(order),
-        "tolerance": verdict.tolerance,
+        "tolerance": verdict.widest_tolerance,
     }
     for row, key in zip(verdict.rows, ("nonautonomous_order", "nonautonomous_embedded_order"), strict=False):
         data |= order_data(row.nonautonomous, key) if row.nonautonomous else {}
-    data |= {"part_orders": [part.value for part in verdict.parts]} if verdict.parts else {}
+    data |= (
+        {"part_orders": [part.value if part.is_decided else None for part in verdict.parts]} if verdict.parts else {}
+    )
     data |= order_data(verdict.dense, "dense_order") if verdict.dense else {}
     for problem, narrower in verdict.narrower.items():
         data |= order_data(narrower, f"{problem.replace('-', '_')}_problem_order")
@@ -70,6 +80,8 @@ def _data(verdict: Verdict, expect: int | None) -> dict[str, Any]:
 def _claim(row: Row) -> str:
     if row.claimed is None:
         return ""
+    if not row.holds and row.may_hold:
+        return f" FAILED: order {row.claimed} is claimed, and cannot be confirmed."
     if not row.holds:
         return f" FAILED: order {row.claimed} is claimed."
     return (
@@ -100,7 +112,7 @@ def _orders(verdict: Verdict) -> list[Line]:
 
 
 def _notes(verdict: Verdict) -> list[Line]:
-    decimals, order = verdict.definition.decimals, verdict.main.autonomous
+    decimals, order = verdict.definition.rounding, verdict.main.autonomous
     notes: list[Line] = []
     if verdict.time_mismatches:
         entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
@@ -111,14 +123,20 @@ def _notes(verdict: Verdict) -> list[Line]:
         )
     if verdict.tolerance_fits_digits and decimals:
         notes.append(
-            f"The table is rounded to {decimals.digits} digits, so the tolerance is {verdict.tolerance:g}. "
-            "--tol or --exact overrides it."
+            f"The table is rounded to {decimals.fewest_digits} digits, so each condition may miss by what that can "
+            f"cause, and by at most {verdict.widest_tolerance:g}. --tol or --exact overrides it."
         )
-        if (possible := verdict.order_within_rounding(verdict.main)) > verdict.main.lowest.value:
-            notes.append(f"So few digits cannot rule out that the method they stand for has order {possible}.")
     elif not order.exact:
-        notes.append(f"The tolerance is {verdict.tolerance:g}.")
-    if decimals and not order.exact and held_digits(order) < min(decimals.digits - _LOST_DIGITS, 0.7 * decimals.digits):
+        notes.append(f"The tolerance is {verdict.tolerance.floor:g}.")
+    others = [*verdict.parts, *verdict.narrower.values(), *filter(None, [verdict.dense])]
+    for one in [*(row.lowest for row in verdict.rows), *others]:
+        if not one.is_decided and (remark := undecided_order(one)) not in notes:
+            notes.append(remark)
+    if (
+        decimals
+        and not order.exact
+        and held_digits(order) < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
+    ):
         notes.append(
             f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
         )
