@@ -21,7 +21,7 @@ def timed(work):
 def midpoint():
     from flint import fmpq
 
-    from bseries_cli.core.methods.runge_kutta import RungeKutta
+    from bseries_cli.core.families.runge_kutta import RungeKutta
 
     zero = fmpq(0)
     return RungeKutta({"A": [[zero, zero], [fmpq(1, 2), zero]], "b": [zero, fmpq(1)]})
@@ -39,8 +39,8 @@ def kauri():
 
 
 def cold_table():
-    from bseries_cli.core.laws import modified_equation
-    from bseries_cli.core.level_sequences import LevelSequences
+    from bseries_cli.core.series.laws import modified_equation
+    from bseries_cli.core.trees.level_sequences import LevelSequences
 
     method = midpoint()
     field, seconds = timed(lambda: modified_equation(method.series(7)))
@@ -79,10 +79,10 @@ def sympy_trees():
 def ring_trees():
     from flint import fmpq
 
-    from bseries_cli.core.laws import modified_equation
     from bseries_cli.core.numbers.functions import substitute
     from bseries_cli.core.numbers.symbols import Symbol
     from bseries_cli.core.odes.formulas import by_tree
+    from bseries_cli.core.series.laws import modified_equation
     from bseries_cli.inputs.catalogue import bundled_source
     from bseries_cli.inputs.ode_files import read_ode
     from bseries_cli.resources import ODES

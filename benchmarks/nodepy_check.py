@@ -21,7 +21,7 @@ import sympy
 from nodepy import rk
 
 from bseries_cli.inputs.method_files import MethodLoader
-from bseries_cli.reports.document import formula
+from bseries_cli.typeset.document import formula
 
 mpmath.mp.dps = 60
 AXES = {"real_stability_interval": -1, "imaginary_stability_interval": 1j}

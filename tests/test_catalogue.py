@@ -7,8 +7,8 @@ from bseries_cli.core.numbers.base import dot
 from bseries_cli.core.odes.calculus import differentiate
 from bseries_cli.inputs.catalogue import bundled_names, bundled_source
 from bseries_cli.inputs.ode_files import read_ode
-from bseries_cli.reports.document import formula
 from bseries_cli.resources import ODES
+from bseries_cli.typeset.document import formula
 
 
 @pytest.mark.parametrize("name", sorted(set(bundled_names()) - {"exact"}))

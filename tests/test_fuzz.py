@@ -7,8 +7,8 @@ import pytest
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.inputs.expressions import evaluate
-from bseries_cli.reports.document import formula
 from bseries_cli.resources import METHODS, ODES
+from bseries_cli.typeset.document import formula
 
 WORDS = r"0 1 2 3 10 0.5 1e-3 1.d0 999 a b pi ½ ² ⁻¹ √ + - * / ^ ** // ( ) ( ) { } [ ] , . _ \frac \sqrt".split()
 WORDS += [*"sqrt( cbrt( sin( cos( tan( exp( log( asin(".split(), *"−α'\\$\0 "]

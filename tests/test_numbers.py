@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from bseries_cli.inputs.expressions import evaluate
-from bseries_cli.reports.document import formula
+from bseries_cli.typeset.document import formula
 
 
 def number(text):

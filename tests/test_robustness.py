@@ -14,9 +14,9 @@ import pytest
 import sympy
 
 import bseries_cli as bs
-from bseries_cli.commands.shared.workers import in_workers
-from bseries_cli.core.tree_kinds import TreeKind
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.trees.kinds import TreeKind
+from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.library.workers import in_workers
 
 BSERIES = f"{sys.executable} -m bseries_cli"
 KATEX = Path(__file__).parent.parent / "node_modules" / "katex"

@@ -5,15 +5,15 @@ import click
 from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core import operations
 from bseries_cli.core.accuracy.order import find_order
 from bseries_cli.core.accuracy.tolerance import tolerance_of
-from bseries_cli.core.definition import composed
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions import operations
+from bseries_cli.core.families.composition import composed
 from bseries_cli.core.numbers.base import ONE, total
 from bseries_cli.inputs.arguments import read_steps
-from bseries_cli.reports.document import formula, joined
 from bseries_cli.reports.precision import typed_digits
+from bseries_cli.typeset.document import formula, joined
 
 
 @click.command()

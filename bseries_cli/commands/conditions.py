@@ -9,14 +9,14 @@ from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.accuracy.order import find_order
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.unknowns import largest_condition, unknown_method
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.parameter_conditions import largest_condition, unknown_method
-from bseries_cli.core.tree_kinds import GENERAL, require_few_trees
+from bseries_cli.core.trees.kinds import GENERAL, require_few_trees
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
 from bseries_cli.reports.conditions import equations_report, sums_report
-from bseries_cli.reports.document import Report
 from bseries_cli.reports.precision import typed_digits
 from bseries_cli.reports.wording import counted
+from bseries_cli.typeset.document import Report
 
 
 @click.command()

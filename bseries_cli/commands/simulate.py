@@ -6,9 +6,9 @@ from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.console import note, progress_bar
 from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.commands.shared.output import Output, require_plot_extra, write_file
-from bseries_cli.core import operations
 from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions import operations
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.odes.formulas import on_ode
 from bseries_cli.inputs.arguments import read_initial_values, read_orders, read_positive

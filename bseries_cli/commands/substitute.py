@@ -4,7 +4,7 @@ import click
 
 from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core import operations
+from bseries_cli.core.expansions import operations
 
 
 @click.command()

@@ -5,7 +5,7 @@ import click
 from bseries_cli.commands.shared import options
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.tree_kinds import require_few_trees
+from bseries_cli.core.trees.kinds import require_few_trees
 from bseries_cli.inputs.limits import COUNTED_ORDER
 from bseries_cli.reports.trees import counts_report, trees_report
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.rounding import Rounding
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.rounding import Rounding
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.symbols import free_names

@@ -4,10 +4,10 @@ import re
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
-from bseries_cli.core.definition import Written
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import Written
+from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
 from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.functions import substitute

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from bseries_cli.core.accuracy.verdict import judge
-from bseries_cli.core.definition import Definition, Written, composed
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.composition import composed
 from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.definition import Definition, Written
 from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.tree_kinds import MAX_TREES
+from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs import catalogue, documents, limits
 from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.families import FAMILIES

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 
-from bseries_cli.core.definition import Definition, Written
 from bseries_cli.core.methods.base import THETA, Entry
+from bseries_cli.core.methods.definition import Definition, Written
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.inputs import rows

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bseries_cli.core import operations
-from bseries_cli.core import series as core
 from bseries_cli.core.accuracy.noise import Samples, for_each_sample
 from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions import operations
+from bseries_cli.core.families.composition import Composition
 from bseries_cli.core.methods import base
-from bseries_cli.core.methods.composition import Composition
 from bseries_cli.core.methods.given import GivenSeries
+from bseries_cli.core.series import truncated
 from bseries_cli.inputs.arguments import read_steps
 from bseries_cli.inputs.python_values import sympy_symbols, text_of
 from bseries_cli.library.methods import Method
@@ -26,7 +26,9 @@ def _samples(operand: Method | Series) -> Samples[base.Method]:
     raise TypeError(f"expected a Method or a Series, not {type(operand).__name__}. load_method loads a name or a file")
 
 
-def _apply(operation: Callable[..., Samples[core.Series]], order: int | None, *operands: Method | Series) -> Series:
+def _apply(
+    operation: Callable[..., Samples[truncated.Series]], order: int | None, *operands: Method | Series
+) -> Series:
     return Series(_computed(operation, order, list(map(_samples, operands))), _symbols(operands))
 
 
@@ -35,8 +37,8 @@ def _symbols(operands: Sequence[Method | Series]) -> dict[str, Any]:
 
 
 def _computed(
-    operation: Callable[..., Samples[core.Series]], order: int | None, methods: list[Samples[base.Method]]
-) -> Samples[core.Series]:
+    operation: Callable[..., Samples[truncated.Series]], order: int | None, methods: list[Samples[base.Method]]
+) -> Samples[truncated.Series]:
     if order is None:
         order = base.shortest_truncation(one[0] for one in methods)
     if order is None:

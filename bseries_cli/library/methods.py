@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bseries_cli.core import operations
 from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.accuracy.verdict import judge
-from bseries_cli.core.definition import Definition
+from bseries_cli.core.diagnosis.examination import examine
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.examination import examine
+from bseries_cli.core.expansions import operations
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.inputs import catalogue, documents
 from bseries_cli.inputs.arguments import require_known
 from bseries_cli.inputs.method_files import MethodLoader
@@ -21,7 +21,7 @@ from bseries_cli.library.series import Series
 from bseries_cli.library.values import Symbols, from_python, whole_number
 from bseries_cli.reports.order.summary import order_report
 from bseries_cli.reports.order.verdicts import file_result
-from bseries_cli.reports.rendering import render
+from bseries_cli.typeset.rendering import render
 
 
 class Method:

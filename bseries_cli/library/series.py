@@ -5,26 +5,26 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from bseries_cli.core import series as core
 from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample
 from bseries_cli.core.accuracy.samples import as_definition, samples
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.level_sequences import LevelSequences, find_tree
 from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.core.numbers.approximation import without_balls
 from bseries_cli.core.numbers.base import ZERO, Number
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
-from bseries_cli.core.trees import TreeTable, tree_table
+from bseries_cli.core.series import truncated
+from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
+from bseries_cli.core.trees.level_sequences import LevelSequences, find_tree
+from bseries_cli.core.trees.table import TreeTable, tree_table
 from bseries_cli.inputs.arguments import read_entries
 from bseries_cli.inputs.python_values import sympy_symbols, text_of
 from bseries_cli.library.values import Symbols, from_python, to_sympy, whole_number
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
-from bseries_cli.reports.rendering import render, render_template
 from bseries_cli.reports.series import expansion, series_report
+from bseries_cli.typeset.rendering import render, render_template
 
 _NOTEBOOK_TERMS = 200
 
@@ -61,7 +61,7 @@ class Series:
 
     __array_ufunc__ = None  # lets a NumPy number multiply from the left
 
-    def __init__(self, samples: Samples[core.Series], symbols: Symbols) -> None:
+    def __init__(self, samples: Samples[truncated.Series], symbols: Symbols) -> None:
         self._samples, self._typed, self._symbols = samples, samples[0], symbols
 
     @cached_property
@@ -175,6 +175,6 @@ def series_from_rule(rule: Callable[[Tree, Any], Any], order: int, *, empty: Any
         known[tree] = rule(tree, known)
     texts = {Entry("terms", (tree,)): text_of(value) for tree, value in enumerate(known.values())}
     coefficients, decimals, _ = read_entries(texts, {}, "the rule")
-    method = GivenSeries(core.Series(table, order, from_python(empty).number, coefficients))
+    method = GivenSeries(truncated.Series(table, order, from_python(empty).number, coefficients))
     copies = samples(Definition(method, rounding=decimals))
     return Series([one.series(order) for one in copies], sympy_symbols([empty, *known.values()]))

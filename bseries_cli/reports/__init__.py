@@ -1,1 +1,1 @@
-"""Turns results into plain data and into documents, and renders either through a template."""
+"""What each command reports, as JSON data and as the blocks of a document."""

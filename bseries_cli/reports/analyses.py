@@ -12,8 +12,11 @@ from bseries_cli.core.properties.analysis import Analysis
 from bseries_cli.core.properties.facts import UNBOUNDED, Facts
 from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, UNDECIDED, Reach
 from bseries_cli.core.properties.stability import Stability
-from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.reports.document import (
+from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.reports.precision import Precision
+from bseries_cli.reports.tableaux import tableau_blocks
+from bseries_cli.reports.wording import accuracy, order_data, order_number
+from bseries_cli.typeset.document import (
     Block,
     Formula,
     Heading,
@@ -27,11 +30,8 @@ from bseries_cli.reports.document import (
     plain_text,
     report_data,
 )
-from bseries_cli.reports.formulas.layout import Product, as_base, series_in
-from bseries_cli.reports.precision import Precision
-from bseries_cli.reports.tableaux import tableau_blocks
-from bseries_cli.reports.tree_notation import Drawing, TreeNotation
-from bseries_cli.reports.wording import accuracy, order_data, order_number
+from bseries_cli.typeset.formulas.layout import Product, as_base, series_in
+from bseries_cli.typeset.tree_notation import Drawing, TreeNotation
 
 _QUALITIES = {
     SYMPLECTIC: "symplectic",

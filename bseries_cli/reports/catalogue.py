@@ -1,8 +1,8 @@
 """The report of `methods`."""
 
-from bseries_cli.core.definition import Definition
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.odes.ode import Ode
-from bseries_cli.reports.document import Block, Code, Heading, Line, Report, Table, report_data
+from bseries_cli.typeset.document import Block, Code, Heading, Line, Report, Table, report_data
 
 
 def catalogue_report(methods: dict[str, Definition], odes: dict[str, Ode]) -> Report:

@@ -11,12 +11,12 @@ from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.odes.formulas import Formulas
 from bseries_cli.core.odes.ode import Ode
-from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, equation, formula, joined, report_data
 from bseries_cli.reports.expansions import Subject
-from bseries_cli.reports.formulas.code import LANGUAGES, Program
-from bseries_cli.reports.formulas.latex import LATEX
-from bseries_cli.reports.formulas.layout import Product
 from bseries_cli.reports.precision import Precision
+from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, equation, formula, joined, report_data
+from bseries_cli.typeset.formulas.code import LANGUAGES, Program
+from bseries_cli.typeset.formulas.latex import LATEX
+from bseries_cli.typeset.formulas.layout import Product
 
 _FUNCTION_NAMES = {"modified": "modified_field", "modifying": "modifying_field"}
 

@@ -11,9 +11,10 @@ from bseries_cli.core.numbers.approximation import negligible
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.tree_kinds import TreeKind
-from bseries_cli.core.trees import TreeTable, tree_table
-from bseries_cli.reports.document import (
+from bseries_cli.core.trees.kinds import TreeKind
+from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.reports.wording import counted
+from bseries_cli.typeset.document import (
     Block,
     Formula,
     Heading,
@@ -28,9 +29,8 @@ from bseries_cli.reports.document import (
     joined,
     report_data,
 )
-from bseries_cli.reports.formulas.layout import tidy
-from bseries_cli.reports.tree_notation import TreeNotation
-from bseries_cli.reports.wording import counted
+from bseries_cli.typeset.formulas.layout import tidy
+from bseries_cli.typeset.tree_notation import TreeNotation
 
 _ROW_SUMS = Math("c_i = Σ a_ij", r"c_i = {\textstyle\sum_j} a_{ij}")
 _BETA = Math(

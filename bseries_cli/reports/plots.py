@@ -12,7 +12,7 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.simulation.evaluation import to_float
 from bseries_cli.core.simulation.experiment import METHOD, MODIFIED, MODIFYING, REFERENCE, Experiment
-from bseries_cli.reports.escaping import escape_text
+from bseries_cli.typeset.escaping import escape_text
 
 _COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]  # Okabe and Ito's, safe for all eyes
 _DASHES = ["--", "-.", ":"]

@@ -7,14 +7,14 @@ from bseries_cli.core.accuracy.noise import Samples, Settled
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.reports.document import Block, Expansion, Line, Math, Report, Rows, joined, report_data
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.reports.expansions import Subject
-from bseries_cli.reports.formulas.latex import LATEX
 from bseries_cli.reports.precision import Precision, settled
-from bseries_cli.reports.tree_notation import Drawing, Picture, TreeNotation
 from bseries_cli.reports.wording import PROBLEM_NAMES
+from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, Rows, joined, report_data
+from bseries_cli.typeset.formulas.latex import LATEX
+from bseries_cli.typeset.tree_notation import Drawing, Picture, TreeNotation
 
 _CONVENTION: Line = [
     "Each term shows the whole factor ",

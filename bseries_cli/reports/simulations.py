@@ -5,7 +5,7 @@ from typing import Any
 
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.simulation.experiment import REFERENCE, Experiment, Run
-from bseries_cli.reports.document import Block, Line, Paragraph, Report, Table, report_data
+from bseries_cli.typeset.document import Block, Line, Paragraph, Report, Table, report_data
 
 
 def _largest(values: Array) -> float | None:

@@ -1,10 +1,10 @@
 """Shows a method's numbers. It goes by the keys of the arrays, so it serves every family."""
 
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.base import Number, is_zero, total
-from bseries_cli.reports.document import Block, Math, Paragraph, Tableau, equation, formula
 from bseries_cli.reports.precision import typed_digits
+from bseries_cli.typeset.document import Block, Math, Paragraph, Tableau, equation, formula
 
 _SYMBOLS = {"Gamma": r"\Gamma", "gamma": r"\gamma", "A2": "A^{(2)}", "b2": "b^{(2)}", "b_velocity": "b'"}
 

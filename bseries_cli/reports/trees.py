@@ -5,12 +5,12 @@ from itertools import accumulate, islice
 from typing import Any
 
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.tree_kinds import GENERAL, TreeKind, tree_counts
-from bseries_cli.core.trees import tree_table
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind, tree_counts
+from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.conditions import notation_note
-from bseries_cli.reports.document import Block, Line, Math, Paragraph, Report, Rows, Table, report_data
-from bseries_cli.reports.tree_notation import TreeNotation
 from bseries_cli.reports.wording import PROBLEM_NAMES
+from bseries_cli.typeset.document import Block, Line, Math, Paragraph, Report, Rows, Table, report_data
+from bseries_cli.typeset.tree_notation import TreeNotation
 
 
 def counts_report(kind: TreeKind, order: int) -> Report:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, SEPARABLE
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEPARABLE
 
 PROBLEM_NAMES = {
     GENERAL: "general problems",

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from bseries_cli.commands.shared.console import note
 from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.core.accuracy.verdict import judge
+from bseries_cli.core.diagnosis.examination import examine
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.examination import examine
 from bseries_cli.core.progress import tracked
 from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
@@ -49,7 +49,7 @@ def _check_all(files: list[str], options: Mapping[str, Any]) -> dict[str, _Outco
     workers = min(os.cpu_count() or 1, len(files) // _FILES_PER_WORKER)
     if workers < 2 or not all(map(os.path.isfile, files)):
         return {file: check(file) for file in tracked(files, "files")}
-    from bseries_cli.commands.shared.workers import in_workers
+    from bseries_cli.library.workers import in_workers
 
     for file in files:
         mark_as_input(file)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import click
 
 from bseries_cli.core.progress import listening
-from bseries_cli.reports.escaping import escape_text
+from bseries_cli.typeset.escaping import escape_text
 
 _CLEAR_LINE = "\r\x1b[K"
 _PATIENCE, _REDRAW = 0.7, 0.1  # seconds

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from bseries_cli.commands.shared.console import note
-from bseries_cli.core.definition import Definition
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.inputs import catalogue, documents
 from bseries_cli.inputs.arguments import read_assignments, require_known

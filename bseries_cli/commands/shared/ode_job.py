@@ -6,14 +6,14 @@ from typing import Any
 from bseries_cli.commands.shared.console import note, progress_bar
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions.operations import Request
 from bseries_cli.core.numbers.symbols import Symbol
 from bseries_cli.core.odes.formulas import on_ode
 from bseries_cli.core.odes.ode import Ode
-from bseries_cli.core.operations import Request
 from bseries_cli.inputs.arguments import read_assignments, require_known
 from bseries_cli.reports.components import Components
 from bseries_cli.reports.expansions import Subject
-from bseries_cli.reports.rendering import render_template
+from bseries_cli.typeset.rendering import render_template
 
 
 def show_formulas(

@@ -8,7 +8,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.tree_kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind
+from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.catalogue import bundled_names
 from bseries_cli.resources import METHODS, ODES

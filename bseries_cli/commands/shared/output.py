@@ -11,8 +11,8 @@ from typing import Any
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.inputs.sources import forget_inputs, identity, read_source, was_read
-from bseries_cli.reports import rendering
-from bseries_cli.reports.document import Report
+from bseries_cli.typeset import rendering
+from bseries_cli.typeset.document import Report
 
 _FORMATS = {".txt": "text", ".tex": "latex", ".md": "markdown", ".json": "json"}
 _LANGUAGES = {".py": "python", ".c": "c", ".h": "c", ".jl": "julia"}

@@ -10,18 +10,18 @@ from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.accuracy.noise import Samples
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.accuracy.samples import samples
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions.operations import Request, local_error
 from bseries_cli.core.methods.base import THETA, shortest_truncation
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.operations import Request, local_error
-from bseries_cli.core.series import Series
+from bseries_cli.core.series.truncated import Series
 from bseries_cli.inputs.expressions import is_reserved
 from bseries_cli.inputs.tokens import NAME_PATTERN
-from bseries_cli.reports.document import Line
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.series import series_report
+from bseries_cli.typeset.document import Line
 
 DEFAULT_ORDER = 4
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly
 
-from bseries_cli.core.accuracy.rounding import FINEST_DIGITS
+from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision

@@ -8,14 +8,14 @@ from flint import arb
 
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.laws import require_map
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind, highest_order
-from bseries_cli.core.trees import TreeTable, tree_table
+from bseries_cli.core.series.laws import require_map
+from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind, highest_order
+from bseries_cli.core.trees.table import TreeTable, tree_table
 
 View: TypeAlias = Callable[[Method], Method]  # picks a row of weights, or a part, from the method as it was typed
 _ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats

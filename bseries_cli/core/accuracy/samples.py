@@ -6,10 +6,10 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, noise_of
 from bseries_cli.core.accuracy.order import Order, find_order
-from bseries_cli.core.accuracy.rounding import FINEST_DIGITS, Move, Rounding, disturbed, size_of, uniform_rounding
 from bseries_cli.core.accuracy.tolerance import tolerance_of
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, Rounding, disturbed, size_of, uniform_rounding
 from bseries_cli.core.numbers.approximation import from_float
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.numbers.symbols import free_names

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import Generic, NamedTuple, TypeVar
 
-from bseries_cli.core.accuracy.rounding import Move, disturbed, moved, size_of
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.rounding import Move, disturbed, moved, size_of
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import Order, View, embedded_row, find_order, whole
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance, tolerance_of
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, Entry, Method
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.tree_kinds import MAX_TREES, TreeKind
+from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind
 
 
 class Row(NamedTuple):

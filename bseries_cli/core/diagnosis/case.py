@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from bseries_cli.core.accuracy.noise import noise_of
 from bseries_cli.core.accuracy.order import Conditions
-from bseries_cli.core.accuracy.rounding import disturbed, size_of
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.rounding import disturbed, size_of
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.matrices import is_lower
-from bseries_cli.core.tree_kinds import highest_order
-from bseries_cli.core.trees import tree_table
+from bseries_cli.core.trees.kinds import highest_order
+from bseries_cli.core.trees.table import tree_table
 
 _CLUES_PER_ORDER = 3
 _PROBED_TREES = 90

@@ -1,1 +1,1 @@
-"""The method families, one module each. `base.Method` is what the rest of the program sees of them."""
+"""What all methods share: their interface, stage forms, and how their numbers were typed."""

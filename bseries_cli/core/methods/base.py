@@ -14,9 +14,9 @@ from bseries_cli.core.numbers.base import ONE, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.series import Series, require_general_problem
-from bseries_cli.core.tree_kinds import GENERAL, TreeKind
-from bseries_cli.core.trees import TreeTable, tree_table
+from bseries_cli.core.series.truncated import Series, require_general_problem
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind
+from bseries_cli.core.trees.table import TreeTable, tree_table
 
 Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices, by their key in a method file
 Weights: TypeAlias = Callable[[int], Number]

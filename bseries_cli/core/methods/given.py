@@ -5,9 +5,9 @@ from flint import fmpq
 from bseries_cli.core.methods.base import Method, Weights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.base import Vector
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.core.trees import TreeTable, tree_table
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.table import TreeTable, tree_table
 
 
 class ExactFlow(Method):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
-from bseries_cli.core.trees import NO_TREE, TreeTable
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
 class Stages(NamedTuple):

@@ -5,8 +5,8 @@ from functools import cache
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.odes.ring import DifferentialRing, Element
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.series import Series
-from bseries_cli.core.trees import NO_TREE
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.table import NO_TREE
 
 Field = list[Element]  # one element for each coordinate
 

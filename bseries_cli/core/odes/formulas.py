@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-from bseries_cli.core import operations
 from bseries_cli.core.accuracy.noise import Samples, for_each_sample
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions import operations
+from bseries_cli.core.expansions.operations import Request
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector
 from bseries_cli.core.odes import by_trees, treeless
 from bseries_cli.core.odes.by_trees import Field
 from bseries_cli.core.odes.ode import Ode
 from bseries_cli.core.odes.ring import DifferentialRing
-from bseries_cli.core.operations import Request
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import highest_order
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import highest_order
 
 MAX_TREELESS_ORDER = 200
 STEP, ERROR, MODIFIED = "step", "error", "modified"

@@ -7,7 +7,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import Number, Vector, is_zero, total
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.odes.calculus import differentiate
-from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, TreeKind
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, TreeKind
 
 
 @dataclass(frozen=True)

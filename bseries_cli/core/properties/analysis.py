@@ -10,22 +10,22 @@ from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample, k
 from bseries_cli.core.accuracy.order import Order, find_order
 from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.accuracy.tolerance import EXACTLY, tolerance_of
-from bseries_cli.core.definition import Definition
-from bseries_cli.core.flows import exponential
+from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near
 from bseries_cli.core.numbers.base import Number, dot, is_zero
 from bseries_cli.core.numbers.functions import root
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.operations import fast_samples
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.properties import geometry, shape
 from bseries_cli.core.properties.facts import Facts
 from bseries_cli.core.properties.monotonicity import ssp_coefficient
 from bseries_cli.core.properties.stability import Stability, linear_stability
-from bseries_cli.core.tree_kinds import MAX_TREES, highest_order, require_few_trees
+from bseries_cli.core.series.flows import exponential
+from bseries_cli.core.trees.kinds import MAX_TREES, highest_order, require_few_trees
 
 LEADING_TERMS = 20
 _NOISE_PROBES = 1000  # error terms that are computed again for each copy of a rounded table

@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from bseries_cli.core.flows import cut_sums
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.properties.field_conditions import Functional
-from bseries_cli.core.series import Series
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.series.flows import cut_sums
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.table import TreeTable
 
 Conditions: TypeAlias = Callable[[TreeTable, int], Iterator[Functional]]
 _Equation: TypeAlias = tuple[dict[int, fmpq], Number]  # Σ factor·w(tree) + constant = 0

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.trees.table import TreeTable
 
 Functional: TypeAlias = list[tuple[int, fmpq]]  # trees with factors; the sum must vanish
 _PLUS, _MINUS = fmpq(1), fmpq(-1)

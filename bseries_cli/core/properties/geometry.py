@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample, vanishes
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.flows import logarithm
+from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ZERO, Vector
-from bseries_cli.core.operations import fast_samples
 from bseries_cli.core.properties import field_conditions
 from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import GENERAL, SEPARABLE, highest_order
+from bseries_cli.core.series.flows import logarithm
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import GENERAL, SEPARABLE, highest_order
 
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
 QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)

@@ -13,7 +13,7 @@ from bseries_cli.core.simulation.evaluation import to_float
 from bseries_cli.core.simulation.reference import solved
 from bseries_cli.core.simulation.runs import Trajectory, stepped, with_field
 from bseries_cli.core.simulation.system import NumericalSystem
-from bseries_cli.core.tree_kinds import TreeKind
+from bseries_cli.core.trees.kinds import TreeKind
 
 REFERENCE, METHOD, MODIFIED, MODIFYING = "reference", "method", "modified", "modifying"
 _OUTLINE_POINTS = 1500

@@ -1,15 +1,15 @@
 """Readers for a series that is listed term by term, and for the kinds that need no numbers."""
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.level_sequences import find_tree
+from bseries_cli.core.families.continuous import AverageVectorField
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.continuous import AverageVectorField
 from bseries_cli.core.methods.given import ExactFlow, GivenSeries
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.rational_functions import unified
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import TreeKind, require_few_trees
-from bseries_cli.core.trees import tree_table
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import TreeKind, require_few_trees
+from bseries_cli.core.trees.level_sequences import find_tree
+from bseries_cli.core.trees.table import tree_table
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.families.tableaux import read_problem

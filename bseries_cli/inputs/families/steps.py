@@ -1,9 +1,9 @@
 """Readers for the families that are given by a list of steps."""
 
-from bseries_cli.core.definition import composed
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.composition import composed
+from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.splitting import Splitting
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family

@@ -1,14 +1,14 @@
 """Readers for the families that are given by matrices and weights."""
 
+from bseries_cli.core.families.continuous import ContinuousStage
+from bseries_cli.core.families.nystrom import Nystrom
+from bseries_cli.core.families.rosenbrock import Rosenbrock, TransformedRosenbrock
+from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
+from bseries_cli.core.families.two_derivative import TwoDerivative
 from bseries_cli.core.methods.base import DENSE_KEY, Arrays, Entry, Method
-from bseries_cli.core.methods.continuous import ContinuousStage
-from bseries_cli.core.methods.nystrom import Nystrom
-from bseries_cli.core.methods.rosenbrock import Rosenbrock, TransformedRosenbrock
-from bseries_cli.core.methods.runge_kutta import AdditiveRungeKutta, RungeKutta
-from bseries_cli.core.methods.two_derivative import TwoDerivative
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.matrices import is_lower
-from bseries_cli.core.tree_kinds import GENERAL, PROBLEMS
+from bseries_cli.core.trees.kinds import GENERAL, PROBLEMS
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.nodes import Section

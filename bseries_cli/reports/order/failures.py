@@ -7,12 +7,12 @@ from flint import fmpq
 from bseries_cli.core.accuracy.order import Failure
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.accuracy.verdict import Row, Verdict
-from bseries_cli.core.examination import Examination
+from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.reports.conditions import condition, notation_note, wanted
-from bseries_cli.reports.document import Block, Formula, Items, Line, Math, Paragraph, formula
 from bseries_cli.reports.order.suggestions import diagnosis_blocks, suggestion_data
-from bseries_cli.reports.tree_notation import TreeNotation
+from bseries_cli.typeset.document import Block, Formula, Items, Line, Math, Paragraph, formula
+from bseries_cli.typeset.tree_notation import TreeNotation
 
 
 def failure_blocks(examination: Examination) -> list[Block]:

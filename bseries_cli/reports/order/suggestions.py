@@ -5,15 +5,15 @@ from typing import Any
 from flint import fmpq
 
 from bseries_cli.core.accuracy.verdict import Verdict
-from bseries_cli.core.definition import Definition
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Suggestion
 from bseries_cli.core.diagnosis.one_entry import ONE_ENTRY
 from bseries_cli.core.diagnosis.search import Diagnosis
 from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import rational_near, significand
 from bseries_cli.core.numbers.base import Number
-from bseries_cli.reports.document import Block, Code, Items, Line, Paragraph, Run, formula, joined, plain_text
+from bseries_cli.typeset.document import Block, Code, Items, Line, Paragraph, Run, formula, joined, plain_text
 
 _SHOWN = 4
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bseries_cli.reports.document import Block, Code, Heading, Line, Paragraph, Report, Rows, Table, report_data
+from bseries_cli.typeset.document import Block, Code, Heading, Line, Paragraph, Report, Rows, Table, report_data
 
 
 class FileResult(NamedTuple):

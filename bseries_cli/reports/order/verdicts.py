@@ -3,9 +3,8 @@
 from typing import Any
 
 from bseries_cli.core.accuracy.verdict import Row, Verdict
-from bseries_cli.core.examination import Examination
-from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.reports.document import Block, Code, Line, Paragraph, frozen, joined, plain_text
+from bseries_cli.core.diagnosis.examination import Examination
+from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.reports.order.summary import FileResult
 from bseries_cli.reports.wording import (
     PROBLEM_NAMES,
@@ -16,6 +15,7 @@ from bseries_cli.reports.wording import (
     order_number,
     undecided_order,
 )
+from bseries_cli.typeset.document import Block, Code, Line, Paragraph, frozen, joined, plain_text
 
 _LOST_DIGITS = 5
 

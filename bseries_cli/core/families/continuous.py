@@ -10,7 +10,7 @@ from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.trees import NO_TREE, TreeTable
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
 class ContinuousStage(Method):

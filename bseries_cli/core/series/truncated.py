@@ -7,8 +7,8 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero
-from bseries_cli.core.tree_kinds import GENERAL, TreeKind, common_kind
-from bseries_cli.core.trees import NO_TREE, TreeTable, tree_table
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind, common_kind
+from bseries_cli.core.trees.table import NO_TREE, TreeTable, tree_table
 
 
 @dataclass(frozen=True)

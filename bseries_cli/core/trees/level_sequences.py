@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.trees.table import TreeTable
 
 _DEEPER = bytes([*range(1, 256), 0])
 

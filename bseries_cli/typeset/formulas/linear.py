@@ -8,7 +8,7 @@ from flint import fmpq
 
 from bseries_cli.core.numbers.approximation import significand
 from bseries_cli.core.numbers.symbols import POWER
-from bseries_cli.reports.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
+from bseries_cli.typeset.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

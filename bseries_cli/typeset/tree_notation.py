@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
-from bseries_cli.core.level_sequences import LevelSequences
-from bseries_cli.core.trees import TreeTable
-from bseries_cli.reports.document import Math
-from bseries_cli.reports.formulas.linear import subscript, superscript
+from bseries_cli.core.trees.level_sequences import LevelSequences
+from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.typeset.document import Math
+from bseries_cli.typeset.formulas.linear import subscript, superscript
 
 _LETTERS = "ijklmnpqrstuvw"
 

@@ -2,12 +2,12 @@
 
 from itertools import product
 
+from bseries_cli.core.families.runge_kutta import StageMethod
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Arrays, StabilityFunction
-from bseries_cli.core.methods.runge_kutta import StageMethod
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers.base import ONE, ZERO, Vector, total
 from bseries_cli.core.numbers.matrices import identity
-from bseries_cli.core.tree_kinds import SECOND_ORDER
+from bseries_cli.core.trees.kinds import SECOND_ORDER
 
 
 class Nystrom(StageMethod):

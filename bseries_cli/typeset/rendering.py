@@ -7,9 +7,9 @@ from typing import Any
 import jinja2
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.reports import escaping, filters, page_layout
-from bseries_cli.reports.document import Report, Rows
 from bseries_cli.resources import TEMPLATES
+from bseries_cli.typeset import escaping, filters, page_layout
+from bseries_cli.typeset.document import Report, Rows
 
 _OPTIONS: dict[str, Any] = {
     "trim_blocks": True,

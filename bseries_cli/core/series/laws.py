@@ -5,13 +5,11 @@ from dataclasses import replace
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.flows import Logarithm, Transport, after_flow, exponential, logarithm
-from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
-from bseries_cli.core.series import Series, aligned, exact_flow, require_general_problem
-from bseries_cli.core.substitution import Substitution
-from bseries_cli.core.tree_kinds import common_kind
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero
+from bseries_cli.core.series.flows import after_flow, exponential, logarithm
+from bseries_cli.core.series.substitution import Substitution
+from bseries_cli.core.series.truncated import Series, aligned, exact_flow, require_general_problem
+from bseries_cli.core.trees.kinds import common_kind
 
 
 def require_map(empty: Number, role: str = "this") -> None:
@@ -75,30 +73,6 @@ def modifying_integrator(series: Series) -> Series:
         rows = zip(exact.of_order(order), law.from_lower_orders(order), _root_weights(series, order), strict=True)
         law.accept(order, [(wanted - lower) / root for wanted, lower, root in rows])
     return Series(series.table, series.truncation, ZERO, law.field)
-
-
-def modifying_by_stages(stages: Stages, table: TreeTable, truncation: int) -> Series:
-    """The modifying integrator of a tableau, by carrying the unknown field to each stage. Much faster."""
-    field: Vector = []
-    logarithms = {i: Logarithm(table, truncation) for i in range(stages.size) if stages.moves(i)}
-    slopes = {i: Transport(table, truncation, log.field, ZERO) for i, log in logarithms.items()}
-    inverse_sums = [1 / dot(b, [ONE] * len(b)) for b in stages.b]
-    for order in range(1, truncation + 1):
-        trees = table.of_order(order)
-        colors, zeros = table.color[trees.start : trees.stop], [ZERO] * len(trees)
-        by_stage = [slopes[i].from_lower_orders(order) if i in slopes else zeros for i in range(stages.size)]
-        lower = list(zip(*by_stage, strict=True))
-        values = [
-            (fmpq(1, table.density[tree]) - dot(stages.b[color], known)) * inverse_sums[color]
-            for tree, color, known in zip(trees, colors, lower, strict=True)
-        ]
-        field += values
-        if order < truncation:
-            whole = [[k + value for k in known] for known, value in zip(lower, values, strict=True)]
-            for i, stage in logarithms.items():
-                stage.accept(order, [dot(stages.A[c][i], k) for c, k in zip(colors, whole, strict=True)])
-                slopes[i].accept(order, values)
-    return Series(table, truncation, ZERO, field)
 
 
 def _root_weights(series: Series, order: int) -> Vector:

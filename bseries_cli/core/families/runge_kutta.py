@@ -16,8 +16,8 @@ from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.base import ONE, Number, Vector
 from bseries_cli.core.numbers.matrices import growth_factor, is_lower
-from bseries_cli.core.tree_kinds import GENERAL
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.table import TreeTable
 
 
 class StageMethod(Method):

@@ -12,8 +12,8 @@ from flint import fmpq
 
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.series import Series
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.table import TreeTable
 
 
 def cut_sums(table: TreeTable, order: int, trunk_values: Vector, branch_values: Vector) -> Vector:

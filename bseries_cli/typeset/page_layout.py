@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bseries_cli.reports.document import Formula, Line, Math, Run, Table, Tableau, runs_of
-from bseries_cli.reports.filters import text
-from bseries_cli.reports.long_formulas import is_outsize
-from bseries_cli.reports.tree_notation import Picture
+from bseries_cli.typeset.document import Formula, Line, Math, Run, Table, Tableau, runs_of
+from bseries_cli.typeset.filters import text
+from bseries_cli.typeset.long_formulas import is_outsize
+from bseries_cli.typeset.tree_notation import Picture
 
 _TEXT_WIDTH = 100
 _LATEX_WIDTH, _SMALL_LATEX_WIDTH = 88, 106  # characters in a line of the LaTeX document

@@ -12,8 +12,8 @@ from typing import TypeAlias
 
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.series import Series
-from bseries_cli.core.trees import NO_TREE
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.table import NO_TREE
 
 Weights: TypeAlias = dict[int, Number]  # by skeleton
 Partitions: TypeAlias = dict[int, Weights]  # by root component

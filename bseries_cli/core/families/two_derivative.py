@@ -6,7 +6,7 @@ from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, 
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Vector, dot
-from bseries_cli.core.trees import NO_TREE, TreeTable
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
 class TwoDerivative(Method):

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.rounding import Rounding, combined
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
-from bseries_cli.core.methods.composition import Composition, member_key
+from bseries_cli.core.methods.rounding import Rounding
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.symbols import Symbol
@@ -51,24 +50,3 @@ class Definition(NamedTuple):
             )
             rounding = rounding._replace(moves=[{e: at_theta(by) for e, by in m.items()} for m in rounding.moves])
         return self._replace(method=dense.without_extras().mapped(at_theta), rounding=rounding)
-
-
-def composed(steps: list[tuple[Definition, Number]], own_rounding: Rounding | None = None) -> Definition:
-    """The composition, with the rounding of its members and of its steps."""
-    roundings = [own_rounding] if own_rounding else []
-    for first, (member, _) in enumerate(steps, 1):
-        # The copies of one member stand for one and the same method.
-        places = [k for k, (other, _) in enumerate(steps, 1) if other.method == member.method]
-        if member.rounding and first == places[0]:
-            moves = [
-                {Entry(member_key(k, entry.key), entry.place): by for entry, by in move.items() for k in places}
-                for move in member.rounding.moves
-            ]
-            roundings.append(member.rounding._replace(moves=moves))
-    tolerances = [member.tolerance for member, _ in steps if member.tolerance is not None]
-    return Definition(
-        Composition([(member.method, step) for member, step in steps]),
-        name=", then ".join(member.name for member, _ in steps),
-        tolerance=max(tolerances, default=None),
-        rounding=combined(roundings),
-    )

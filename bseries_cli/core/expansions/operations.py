@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bseries_cli.core import laws
 from bseries_cli.core.accuracy.noise import Samples, for_each_sample, vanishes
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions.modifying_by_stages import modifying_by_stages
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
-from bseries_cli.core.series import Series, exact_flow, require_general_problem
-from bseries_cli.core.tree_kinds import GENERAL, MAX_TREES, TreeKind, common_kind, require_few_trees
-from bseries_cli.core.trees import tree_table
+from bseries_cli.core.series import laws
+from bseries_cli.core.series.truncated import Series, exact_flow, require_general_problem
+from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, TreeKind, common_kind, require_few_trees
+from bseries_cli.core.trees.table import tree_table
 
 
 class Request(NamedTuple):
@@ -75,7 +76,7 @@ def modifying_integrator(methods: Samples[Method], order: int, kind: TreeKind) -
     def of_one(method: Method) -> Series:
         stages = method.tableau()
         if stages and not kind.timed:
-            return laws.modifying_by_stages(stages.for_parts(kind.colors), tree_table(kind), order)
+            return modifying_by_stages(stages.for_parts(kind.colors), tree_table(kind), order)
         return laws.modifying_integrator(method.series(order, kind._replace(problem=GENERAL))).on(kind)
 
     require_consistent(methods, "the modifying integrator")

@@ -6,7 +6,7 @@ from functools import cache
 from typing import TypeAlias
 
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.tree_kinds import GENERAL, SECOND_ORDER, TreeKind
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, TreeKind
 
 NO_TREE = -1
 _SHIFT = 32

@@ -1,27 +1,21 @@
-"""Order conditions as polynomial equations: on a family's parameters, or on a whole unknown tableau."""
+"""The values of a family's parameter that raise its order."""
 
-from collections.abc import Callable
 from functools import partial, reduce
-from math import comb
 from typing import NamedTuple
 
 from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Failure, find_order
 from bseries_cli.core.accuracy.tolerance import Tolerance
-from bseries_cli.core.methods.base import Arrays, Method
-from bseries_cli.core.methods.rosenbrock import Rosenbrock
-from bseries_cli.core.methods.runge_kutta import AdditiveRungeKutta, RungeKutta
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, rational_near
-from bseries_cli.core.numbers.base import ZERO, Matrix, Number
+from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.numbers.rational_functions import unified, variable
 from bseries_cli.core.numbers.real_roots import real_roots
 from bseries_cli.core.numbers.symbols import Symbol
-from bseries_cli.core.tree_kinds import TreeKind
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.trees.table import TreeTable
 
 
 class BetterMember(NamedTuple):
@@ -52,32 +46,3 @@ def better_members(
                 if order >= table.order[failures[0].tree]:
                     found.append(BetterMember(value, list(root.minimal_polynomial.coeffs()), order))
     return found
-
-
-def largest_condition(family: str, size: int, explicit: bool, order: int) -> int:
-    """About how many terms the longest polynomial condition has."""
-    if explicit or family == "rosenbrock":
-        return comb(size + order - 2, order) * 2 ** (order - 2) if order > 1 else size
-    return int(size**order)
-
-
-def unknown_method(family: str, size: int, explicit: bool, kind: TreeKind) -> Method:
-    """A tableau of symbols: a21 and b1, or a2_21 and b2_1 in part 2; from ten stages on, a10_1."""
-    separator = "_" if size > 9 else ""
-
-    def matrix(prefix: str, is_free: Callable[[int, int], bool]) -> Matrix:
-        rows = range(1, size + 1)
-        return [[variable(f"{prefix}{i}{separator}{j}") if is_free(i, j) else ZERO for j in rows] for i in rows]
-
-    def tableau(part: str, strictly_lower: bool) -> Arrays:
-        weights = [variable(f"b{part}{i}") for i in range(1, size + 1)]
-        return {"A": matrix(f"a{part}", lambda i, j: j < i or not strictly_lower), "b": weights}
-
-    method: Method
-    if family == "ark":
-        method = AdditiveRungeKutta([tableau(f"{k}_", explicit) for k in range(1, kind.colors + 1)], kind.problem)
-    elif family == "rosenbrock":
-        method = Rosenbrock(tableau("", True) | {"Gamma": matrix("gamma", lambda i, j: j <= i)})
-    else:
-        method = RungeKutta(tableau("", explicit))
-    return method.with_values(unified([value for _, value in method.entries()]))

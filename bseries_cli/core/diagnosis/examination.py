@@ -6,8 +6,8 @@ from bseries_cli.core.accuracy.order import Failure, failing_conditions
 from bseries_cli.core.accuracy.verdict import Verdict
 
 if TYPE_CHECKING:
+    from bseries_cli.core.accuracy.better_members import BetterMember
     from bseries_cli.core.diagnosis.search import Diagnosis
-    from bseries_cli.core.parameter_conditions import BetterMember
 
 SHOWN_FAILURES = 5
 
@@ -39,7 +39,7 @@ def examine(verdict: Verdict, *, search: bool = True) -> Examination:
 
         diagnosis = diagnose(verdict)
     if following and len(method.parameters()) == 1:
-        from bseries_cli.core.parameter_conditions import better_members
+        from bseries_cli.core.accuracy.better_members import better_members
 
         better = better_members(method, order.table, following, tolerance)
     return Examination(verdict, failures, diagnosis, following, better)

@@ -1,6 +1,6 @@
 """Rosenbrock methods: k_i = h f(y + Σ A_ij k_j) + h J Σ Gamma_ij k_j, and y1 = y + Σ b_i k_i."""
 
-from bseries_cli.core.methods.runge_kutta import StageMethod
+from bseries_cli.core.families.runge_kutta import StageMethod
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.base import Matrix, dot

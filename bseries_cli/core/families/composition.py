@@ -2,16 +2,18 @@
 
 from functools import cache, reduce
 
-from bseries_cli.core import laws
-from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights, shortest_truncation
+from bseries_cli.core.methods.base import SYMMETRIC, Entry, Method, StabilityFunction, Weights, shortest_truncation
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import ExactFlow
+from bseries_cli.core.methods.rounding import Rounding, combined
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, total
-from bseries_cli.core.series import Series
-from bseries_cli.core.tree_kinds import common_kind
-from bseries_cli.core.trees import TreeTable
+from bseries_cli.core.series import laws
+from bseries_cli.core.series.truncated import Series
+from bseries_cli.core.trees.kinds import common_kind
+from bseries_cli.core.trees.table import TreeTable
 
 
 def member_key(position: int, key: str) -> str:
@@ -121,3 +123,24 @@ class Composition(Method):
             return state
 
         return step
+
+
+def composed(steps: list[tuple[Definition, Number]], own_rounding: Rounding | None = None) -> Definition:
+    """The composition, with the rounding of its members and of its steps."""
+    roundings = [own_rounding] if own_rounding else []
+    for first, (member, _) in enumerate(steps, 1):
+        # The copies of one member stand for one and the same method.
+        places = [k for k, (other, _) in enumerate(steps, 1) if other.method == member.method]
+        if member.rounding and first == places[0]:
+            moves = [
+                {Entry(member_key(k, entry.key), entry.place): by for entry, by in move.items() for k in places}
+                for move in member.rounding.moves
+            ]
+            roundings.append(member.rounding._replace(moves=moves))
+    tolerances = [member.tolerance for member, _ in steps if member.tolerance is not None]
+    return Definition(
+        Composition([(member.method, step) for member, step in steps]),
+        name=", then ".join(member.name for member, _ in steps),
+        tolerance=max(tolerances, default=None),
+        rounding=combined(roundings),
+    )

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from bseries_cli.reports.document import Code, Line, Math, Rows, Term, plain_text, runs_of
-from bseries_cli.reports.escaping import escape_latex, escape_markdown, escape_text, markdown_code
-from bseries_cli.reports.long_formulas import aligned_blocks, github_math, in_paragraphs
-from bseries_cli.reports.tree_notation import Drawing
+from bseries_cli.typeset.document import Code, Line, Math, Rows, Term, plain_text, runs_of
+from bseries_cli.typeset.escaping import escape_latex, escape_markdown, escape_text, markdown_code
+from bseries_cli.typeset.long_formulas import aligned_blocks, github_math, in_paragraphs
+from bseries_cli.typeset.tree_notation import Drawing
 
 _LONG_FACTOR = 60  # characters of LaTeX; in a narrow column the tree may then need the next line
 

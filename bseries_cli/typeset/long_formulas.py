@@ -2,7 +2,7 @@
 
 import re
 
-from bseries_cli.reports.document import Expansion
+from bseries_cli.typeset.document import Expansion
 
 _PARAGRAPH, _ROW = 6000, 200  # characters
 _ROWS_IN_A_BLOCK = 100  # KaTeX gives up after 1000 macros, and each row has a few

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from bseries_cli.core.numbers.base import Number
-from bseries_cli.reports.formulas.latex import LATEX
-from bseries_cli.reports.formulas.layout import Product, tidy
-from bseries_cli.reports.formulas.linear import SYMPY, TEXT
+from bseries_cli.typeset.formulas.latex import LATEX
+from bseries_cli.typeset.formulas.layout import Product, tidy
+from bseries_cli.typeset.formulas.linear import SYMPY, TEXT
 
 
 class Math:

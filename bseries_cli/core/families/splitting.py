@@ -7,8 +7,8 @@ from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, total
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.tree_kinds import SECOND_ORDER
-from bseries_cli.core.trees import NO_TREE, TreeTable
+from bseries_cli.core.trees.kinds import SECOND_ORDER
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
 class Splitting(Method):

@@ -1,0 +1,1 @@
+"""The series that can be asked of methods, rounded or exact."""

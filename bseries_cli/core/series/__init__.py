@@ -1,0 +1,1 @@
+"""Truncated B-series and their laws. Nothing here knows of methods."""

@@ -1,0 +1,1 @@
+"""Rooted trees: which kinds there are, their table, and their names."""
