@@ -33,7 +33,7 @@ def bseries(*arguments):
 
 
 def tableau(name):
-    arrays = MethodLoader({}, lambda _: None).load(name).method.arrays
+    arrays = MethodLoader({}).load(name).method.arrays
     *A, b = ([sympy.sympify(formula(x).sympy) for x in row] for row in [*arrays["A"], arrays["b"]])
     return A, b
 

@@ -5,36 +5,87 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bseries_cli.core.errors import BSeriesError
-    from bseries_cli.library.laws import adjoint, compose, inverse, modified_equation, modifying_integrator, substitute
-    from bseries_cli.library.methods import Method, OrderCheck, check_order, load_method, make_method
-    from bseries_cli.library.series import Series, Tree, series_from_rule
+    from bseries_cli.library.analyses import Analysis, analyze
+    from bseries_cli.library.bundled import Catalogue, catalogue
+    from bseries_cli.library.conditions import OrderConditions, order_conditions
+    from bseries_cli.library.formulas import Formulas
+    from bseries_cli.library.laws import (
+        adjoint,
+        compose,
+        inverse,
+        modified_equation,
+        modifying_integrator,
+        series,
+        substitute,
+    )
+    from bseries_cli.library.methods import Method, load_method, make_method
+    from bseries_cli.library.odes import Ode, load_ode, make_ode
+    from bseries_cli.library.orders import OrderCheck, OrderChecks, check_order, check_orders
+    from bseries_cli.library.results import Result
+    from bseries_cli.library.series import Series, series_from_rule
+    from bseries_cli.library.simulations import Simulation, simulate
+    from bseries_cli.library.tree_lists import Tree, Trees, trees
 
 __version__ = "1.0.0"
+
 __all__ = [
+    "Analysis",
     "BSeriesError",
+    "Catalogue",
+    "Formulas",
     "Method",
+    "Ode",
     "OrderCheck",
+    "OrderChecks",
+    "OrderConditions",
+    "Result",
     "Series",
+    "Simulation",
     "Tree",
+    "Trees",
     "adjoint",
+    "analyze",
+    "catalogue",
     "check_order",
+    "check_orders",
     "compose",
     "inverse",
     "load_method",
+    "load_ode",
     "make_method",
+    "make_ode",
     "modified_equation",
     "modifying_integrator",
+    "order_conditions",
+    "series",
     "series_from_rule",
+    "simulate",
     "substitute",
+    "trees",
 ]
+
+_EXPORTS = {
+    "core.errors": "BSeriesError",
+    "library.analyses": "Analysis analyze",
+    "library.bundled": "Catalogue catalogue",
+    "library.conditions": "OrderConditions order_conditions",
+    "library.formulas": "Formulas",
+    "library.laws": "adjoint compose inverse modified_equation modifying_integrator series substitute",
+    "library.methods": "Method load_method make_method",
+    "library.odes": "Ode load_ode make_ode",
+    "library.orders": "OrderCheck OrderChecks check_order check_orders",
+    "library.results": "Result",
+    "library.series": "Series series_from_rule",
+    "library.simulations": "Simulation simulate",
+    "library.tree_lists": "Tree Trees trees",
+}
 
 
 def __getattr__(name: str) -> Any:
-    """Imports the library on first use, so that the command line does not pay for it."""
-    if name in __all__:
-        for module in ("laws", "methods", "series"):
-            if (found := getattr(import_module(f"bseries_cli.library.{module}"), name, None)) is not None:
-                return found
+    """Imports each name's module on first use, so that a command pays only for what it does."""
+    for module, names in _EXPORTS.items():
+        if name in names.split():
+            return getattr(import_module(f"bseries_cli.{module}"), name)
     raise AttributeError(f"module 'bseries_cli' has no attribute {name!r}")
 
 

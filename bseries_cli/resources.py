@@ -8,3 +8,7 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 METHODS = _ROOT / "methods"
 ODES = METHODS / "odes"
 TEMPLATES = _ROOT / "templates"
+
+
+def formats() -> list[str]:
+    return sorted(path.parent.name for path in TEMPLATES.glob("*/report.j2"))

@@ -142,7 +142,7 @@ def test_nothing_is_invented(cli, keys):
 
 
 def test_a_search_that_runs_out_of_time_says_so(cli):
-    verdict = judge(MethodLoader({}, print).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])))
+    verdict = judge(MethodLoader({}).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])))
     diagnosis = diagnose(verdict, seconds=-1)
     assert (verdict.ok, diagnosis.complete, diagnosis.suggestions) == (False, False, [])
 

@@ -1,22 +1,19 @@
-from typing import Any
-
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core.expansions import operations
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
 
 
 @click.command()
 @options.method_argument()
 @options.series
-def adjoint(method: str, **settings: Any) -> None:
+def adjoint(method: str, wanted: SeriesOptions, inputs: Inputs, output: Output) -> None:
     """The adjoint method: the inverse of the step with -h.
 
     \b
     Example:
       bseries adjoint midpoint --order 3
     """
-    job = SeriesJob("adjoint", settings)
-    definition = job.method(method)
-    job.run(f"Adjoint of {definition.name}", operations.adjoint, [definition])
+    wanted.show(bs.adjoint, [inputs.method(method)], inputs, output)

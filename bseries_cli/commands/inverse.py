@@ -1,22 +1,19 @@
-from typing import Any
-
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core.expansions import operations
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
 
 
 @click.command()
 @options.method_argument()
 @options.series
-def inverse(method: str, **settings: Any) -> None:
+def inverse(method: str, wanted: SeriesOptions, inputs: Inputs, output: Output) -> None:
     """The series that undoes a step of the method.
 
     \b
     Example:
       bseries inverse euler --order 3
     """
-    job = SeriesJob("inverse", settings)
-    definition = job.method(method)
-    job.run(f"Inverse of {definition.name}", operations.inverse, [definition])
+    wanted.show(bs.inverse, [inputs.method(method)], inputs, output)

@@ -39,11 +39,12 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except BSeriesError as error:
-            from bseries_cli.commands.shared.console import complain
+        from bseries_cli.commands.shared.console import complain, printed_notes
 
+        try:
+            with printed_notes():
+                return super().invoke(ctx)
+        except BSeriesError as error:
             complain(str(error))
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:

@@ -1,17 +1,16 @@
-from typing import Any
-
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core.expansions import operations
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
 
 
 @click.command()
 @options.method_argument()
 @options.dense
 @options.series
-def modified(method: str, **settings: Any) -> None:
+def modified(method: str, dense: bool, wanted: SeriesOptions, inputs: Inputs, output: Output) -> None:
     """The modified equation: the field f_h whose exact flow is the method's step.
 
     With --dense, the flow of f_h over the time theta·h is the dense output.
@@ -22,6 +21,4 @@ def modified(method: str, **settings: Any) -> None:
       bseries modified euler --ode lotka_volterra --order 3
       bseries modified midpoint --ode nonlinear_oscillator --order 8 --at p=1,q=0
     """
-    job = SeriesJob("modified", settings)
-    definition = job.method(method)
-    job.run(f"Modified equation of {definition.name}", operations.modified_equation, [definition])
+    wanted.show(bs.modified_equation, [inputs.method(method, dense)], inputs, output)

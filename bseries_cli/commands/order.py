@@ -1,13 +1,14 @@
-from typing import Any
+import os
 
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.checking import check_files
-from bseries_cli.commands.shared.console import complain, note, progress_bar
+from bseries_cli.commands.shared.console import progress_bar
+from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.commands.shared.output import Output
+from bseries_cli.commands.shared.verdicts import show_checks
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.reports.order.summary import order_report
 
 
 @click.command()
@@ -20,7 +21,15 @@ from bseries_cli.reports.order.summary import order_report
 @click.option("-q", "--quiet", is_flag=True, help="Print the order alone, a line for each method.")
 @options.loading
 @options.output
-def order(methods: tuple[str, ...], **settings: Any) -> None:
+def order(
+    methods: tuple[str, ...],
+    expect: int | None,
+    tol: float | None,
+    exact: bool,
+    quiet: bool,
+    inputs: Inputs,
+    output: Output,
+) -> None:
     """The order of each method, and the wrong coefficient if a claim fails.
 
     A folder stands for all method files under it. The exit status is 1 if a file's `order` or
@@ -32,25 +41,19 @@ def order(methods: tuple[str, ...], **settings: Any) -> None:
       bseries order dormand_prince --expect 5 --json
       bseries order rk22
     """
-    if settings["tol"] is not None and (settings["exact"] or not 0 <= settings["tol"] < 1):
+    if tol is not None and (exact or not 0 <= tol < 1):
         raise BSeriesError("--tol must be at least 0 and below 1, and does not go with --exact")
-    output = Output(settings)
+    if quiet:
+        output.choose("quiet")
+    output.format()
     with progress_bar():
-        results = check_files(methods, settings)
-    errors = [one.data["error"] for one in results if "error" in one.data]
-    for error in errors:
-        complain(error)
-    if settings["quiet"]:
-        output.write(
-            f"{one.data.get('order_range', [one.data.get('order', '-')])[0]}\n"
-            for one in results
-            if len(results) > len(errors)
+        checks = bs.check_orders(
+            methods,
+            expect,
+            parameters=inputs.parameters,
+            tolerance=0.0 if exact else tol,
+            max_trees=inputs.max_trees,
+            diagnose=not quiet,
+            processes=os.cpu_count() or 1,
         )
-        for one in results:
-            if "order_range" in one.data:
-                note(f"{one.data['file']}: the order is at least {one.data['order_range'][0]}; the digits are too few")
-            elif one.data.get("order_is_lower_bound"):
-                note(f"{one.data['file']}: the order is at least {one.data['order']}")
-    elif len(results) > 1 or not errors or output.format == "json":
-        output.show(order_report(results))
-    click.get_current_context().exit(2 if errors else 0 if all(one.data["ok"] for one in results) else 1)
+    show_checks(checks, output)

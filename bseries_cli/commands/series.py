@@ -1,10 +1,11 @@
-from typing import Any
+from functools import partial
 
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core.expansions import operations
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
 
 
 @click.command()
@@ -12,7 +13,7 @@ from bseries_cli.core.expansions import operations
 @click.option("--error", is_flag=True, help="Subtract the exact flow.")
 @options.dense
 @options.series
-def series(method: str, error: bool, **settings: Any) -> None:
+def series(method: str, error: bool, dense: bool, wanted: SeriesOptions, inputs: Inputs, output: Output) -> None:
     """The B-series of a method.
 
     \b
@@ -21,7 +22,4 @@ def series(method: str, error: bool, **settings: Any) -> None:
       bseries series rk4 --order 5 --error
       bseries series avf --ode pendulum --order 3
     """
-    job = SeriesJob("series", settings)
-    definition = job.method(method)
-    title, operation = ("Local error", operations.local_error) if error else ("B-series", operations.series)
-    job.run(f"{title} of {definition.name}", operation, [definition])
+    wanted.show(partial(bs.series, error=error), [inputs.method(method, dense)], inputs, output)

@@ -1,17 +1,16 @@
-from typing import Any
-
 import click
 
+import bseries_cli as bs
 from bseries_cli.commands.shared import options
-from bseries_cli.commands.shared.series_job import SeriesJob
-from bseries_cli.core.expansions import operations
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
 
 
 @click.command()
 @options.method_argument("field")
 @options.method_argument()
 @options.series
-def substitute(field: str, method: str, **settings: Any) -> None:
+def substitute(field: str, method: str, wanted: SeriesOptions, inputs: Inputs, output: Output) -> None:
     """The series of METHOD applied to FIELD in the place of f.
 
     FIELD is a series with the empty-tree coefficient 0, such as the JSON of `modified` or `modifying`.
@@ -20,6 +19,4 @@ def substitute(field: str, method: str, **settings: Any) -> None:
     Example:
       bseries modified midpoint --json | bseries substitute - exact
     """
-    job = SeriesJob("substitute", settings)
-    inner, outer = job.method(field), job.method(method)
-    job.run(f"{inner.name}, substituted into {outer.name}", operations.substitute, [inner, outer])
+    wanted.show(bs.substitute, [inputs.method(field), inputs.method(method)], inputs, output)

@@ -1,4 +1,4 @@
-"""Lets long loops tell a listener how far they are."""
+"""Lets work tell a listener how far it is, and what it assumed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -32,3 +32,21 @@ def _announced(items: Sequence[Item], label: str, listener: Listener) -> Iterato
     for start in range(0, len(items), stride):
         listener(label, start, len(items))
         yield from items[start : start + stride]
+
+
+_note_taker: ContextVar[Callable[[str], None] | None] = ContextVar("note taker", default=None)
+
+
+@contextmanager
+def taking_notes(take: Callable[[str], None]) -> Iterator[None]:
+    token = _note_taker.set(take)
+    try:
+        yield
+    finally:
+        _note_taker.reset(token)
+
+
+def note(message: str) -> None:
+    """A remark that is no part of the result."""
+    if take := _note_taker.get():
+        take(message)

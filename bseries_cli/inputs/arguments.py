@@ -32,19 +32,6 @@ def read_value(text: str, option: str, *, free: bool = True) -> Value:
         raise BSeriesError(f"{option}: {error}") from None
 
 
-def read_assignments(texts: Iterable[str], option: str) -> dict[str, Value]:
-    values: dict[str, Value] = {}
-    for text in texts:
-        for assignment in re.split(r",(?=[^,=]*=)", text):
-            name, equals, expression = (piece.strip() for piece in assignment.partition("="))
-            if not equals or not re.fullmatch(NAME_PATTERN, name):
-                raise BSeriesError(f"{option} takes NAME=VALUE, such as alpha=1/2, and got {quoted(assignment)}")
-            if name in values:
-                raise BSeriesError(f"{option} gives {name} a value twice")
-            values[name] = read_value(expression, f"{option} {name}")
-    return values
-
-
 def read_entries(
     texts: Mapping[Entry, str], settings: Mapping[str, Value], label: str
 ) -> tuple[Vector, Rounding | None, list[str]]:
@@ -83,15 +70,8 @@ def read_positive(text: str, option: str) -> fmpq:
     return value
 
 
-def read_orders(text: str | None, option: str) -> list[int]:
-    if text is not None and not re.fullmatch(r"\s*[1-9][0-9]{0,5}\s*(,\s*[1-9][0-9]{0,5}\s*)*", text):
-        raise BSeriesError(f"{option} takes orders such as 2,3,4, and got {quoted(text)}")
-    return sorted(set(map(int, text.split(",")))) if text else []
-
-
-def read_initial_values(texts: Iterable[str], ode: "Ode") -> Vector:
-    """The ODE's initial values, with those that the option gives in their place."""
-    given = read_assignments(texts, "--initial")
+def read_initial_values(given: Mapping[str, Value], ode: "Ode") -> Vector:
+    """The ODE's initial values, with the given ones in their place."""
     require_known(given, ode.variables, "--initial")
     values = dict(zip(ode.variables, ode.initial or [], strict=False)) | {k: one.number for k, one in given.items()}
     if missing := [name for name in ode.variables if name not in values]:
@@ -99,3 +79,16 @@ def read_initial_values(texts: Iterable[str], ode: "Ode") -> Vector:
     if any(free_names([one.number]) for one in given.values()):
         raise BSeriesError("--initial takes numbers, not names")
     return [values[name] for name in ode.variables]
+
+
+def split_assignments(texts: Iterable[str], option: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        for assignment in re.split(r",(?=[^,=]*=)", text):
+            name, equals, expression = (piece.strip() for piece in assignment.partition("="))
+            if not equals or not re.fullmatch(NAME_PATTERN, name):
+                raise BSeriesError(f"{option} takes NAME=VALUE, such as alpha=1/2, and got {quoted(assignment)}")
+            if name in values:
+                raise BSeriesError(f"{option} gives {name} a value twice")
+            values[name] = expression
+    return values

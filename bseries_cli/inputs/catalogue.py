@@ -1,16 +1,15 @@
 """Resolves what a user names, a path or a bundled name, to a source."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.progress import note
 from bseries_cli.inputs.sources import Source, read_source, read_standard_input
 from bseries_cli.inputs.spelling import did_you_mean
 from bseries_cli.resources import METHODS
 
 SUFFIXES = (".yaml", ".yml", ".json")
-Note = Callable[[str], None]
 
 
 def bundled_names(folder: Path = METHODS) -> list[str]:
@@ -21,7 +20,7 @@ def bundled_source(name: str, folder: Path = METHODS) -> Source:
     return read_source(folder / f"{name}.yaml", name)
 
 
-def resolve(name: str, note: Note, *, folder: Path = METHODS, beside: Path | None = None) -> Source:
+def resolve(name: str, *, folder: Path = METHODS, beside: Path | None = None) -> Source:
     """A bare name that is no file means a bundled one. A path with a folder in it never does."""
     if name == "-" and beside is None:
         return read_standard_input()
@@ -32,7 +31,7 @@ def resolve(name: str, note: Note, *, folder: Path = METHODS, beside: Path | Non
     if os.path.lexists(path) and not os.path.isdir(path):
         return read_source(path, label)
     if is_bare and stem in bundled_names(folder):
-        if stem != name:  # it looks like a file
+        if stem != name and beside is None:  # it looks like a file
             note(f"there is no file {label}; using the bundled {what} {stem}")
         return bundled_source(stem, folder)
     if os.path.isdir(path):

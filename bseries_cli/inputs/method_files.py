@@ -34,14 +34,14 @@ class NotAMethod(BSeriesError):
 class MethodLoader:
     """Loads methods with the values of --set, and notes which parameters it has met."""
 
-    def __init__(self, settings: Mapping[str, Value], note: catalogue.Note, max_trees: int = MAX_TREES) -> None:
-        self.settings, self._note, self._max_trees = settings, note, max_trees
+    def __init__(self, settings: Mapping[str, Value], max_trees: int = MAX_TREES) -> None:
+        self.settings, self._max_trees = settings, max_trees
         self.parameters: set[str] = set()
         self._including: list[Path] = []
         self._inclusions = 0
 
     def load(self, name: str) -> Definition:
-        return self.read(documents.parse(catalogue.resolve(name, self._note)))
+        return self.read(documents.parse(catalogue.resolve(name)))
 
     def read(self, document: Node, settings: Mapping[str, Value] | None = None) -> Definition:
         settings = self.settings if settings is None else settings
@@ -95,7 +95,7 @@ class MethodLoader:
     def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Definition:
         beside = node.source.path.parent if node.source.path else Path()
         try:
-            source = catalogue.resolve(node.text("method"), lambda _: None, beside=beside)
+            source = catalogue.resolve(node.text("method"), beside=beside)
         except BSeriesError as error:
             node.fail(str(error))
         if source.path and source.path.resolve() in self._including:

@@ -1,6 +1,6 @@
 """Turns Python, NumPy and SymPy values into a document, so that they are read exactly like a file."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +15,8 @@ from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import quoted
 
 
-def document_of(keys: Mapping[str, Any], label: str) -> Node:
-    """The symbols of SymPy values become parameters. A float is the decimal that it prints as."""
+def document_of(keys: Mapping[str, Any], label: str, bound: Collection[str] = ()) -> Node:
+    """SymPy symbols become parameters, but for the `bound` ones. A float is the decimal that it prints as."""
     source = Source(label)
 
     def plain(value: Any, depth: int) -> Any:
@@ -31,7 +31,7 @@ def document_of(keys: Mapping[str, Any], label: str) -> Node:
         return _spelled(value)
 
     pairs = [(key, _flattened(key, item)) for key, item in plain(keys, 0)]
-    symbols = set(sympy_symbols(keys)) - ({"theta", "θ"} if "b_dense" in keys else set())
+    symbols = set(sympy_symbols(keys)) - set(bound)
     declared: str | list[str] = next((item for key, item in pairs if key == "parameters"), [])
     names = [declared] if isinstance(declared, str) else declared
     others = [pair for pair in pairs if pair[0] != "parameters"]
@@ -79,7 +79,7 @@ def _fraction(value: Any) -> str:
 
 def _flattened(key: str, value: Any) -> Any:
     """A column of weights, as SymPy has them, is a vector."""
-    is_vector = key == "c" or key.startswith("b")
+    is_vector = key in ("c", "rhs", "variables", "initial") or key.startswith("b")
     is_matrix = isinstance(value, list) and all(isinstance(row, list) for row in value)
     if is_vector and is_matrix and (len(value) == 1 or all(len(row) == 1 for row in value)):
         return [item for row in value for item in row]

@@ -1,96 +1,124 @@
-"""Methods, and the check of their order."""
+"""Methods, from files and from Python values."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bseries_cli.core.accuracy.samples import samples
-from bseries_cli.core.accuracy.verdict import judge
-from bseries_cli.core.diagnosis.examination import examine
-from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.expansions import operations
+from bseries_cli.core.methods.base import DENSE_KEY, THETA
 from bseries_cli.core.methods.definition import Definition
-from bseries_cli.inputs import catalogue, documents
-from bseries_cli.inputs.arguments import require_known
+from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.inputs import documents
+from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.method_files import MethodLoader
+from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.python_values import document_of, sympy_symbols
-from bseries_cli.inputs.sources import read_source
-from bseries_cli.library.series import Series
+from bseries_cli.library.files import FileName, source_of
+from bseries_cli.library.parameters import Parameters, Values, declaring, parameters_of
 from bseries_cli.library.values import Symbols, from_python, whole_number
-from bseries_cli.reports.order.summary import order_report
-from bseries_cli.reports.order.verdicts import file_result
-from bseries_cli.typeset.rendering import render
+
+if TYPE_CHECKING:
+    from bseries_cli.library.series import Series
 
 
 class Method:
-    """A method of any kind. Get one from `load_method` or `make_method`."""
+    """A method of any kind. Get one from `load_method`, `make_method` or `probe`.
 
-    def __init__(self, definition: Definition, symbols: Symbols) -> None:
-        self._definition, self._symbols = definition, symbols
+    >>> bs.load_method("euler")
+    <Method 'Explicit Euler' of kind rk>
+    """
+
+    def __init__(self, definition: Definition, symbols: Symbols, origin: "Origin | None" = None) -> None:
+        self._definition, self._symbols, self._origin = definition, symbols, origin
 
     @property
     def name(self) -> str:
         return self._definition.name
 
-    def series(self, order: int) -> Series:
+    @property
+    def _label(self) -> str:
+        return self._origin.label if self._origin else self.name
+
+    def series(self, order: int) -> "Series":
         """The B-series through the trees of this order."""
-        request = operations.Request(operations.series, [samples(self._definition)], whole_number(order, "order"))
-        return Series(request.series(), self._symbols)
+        from bseries_cli.library.laws import series
+
+        result: Series = series(self, whole_number(order, "order"))
+        return result
+
+    def dense(self, theta: Any = THETA) -> "Method":
+        """The dense output, as a method whose step ends at the time theta·h."""
+        interpolant = self._definition.interpolant(from_python(theta).number)
+        return Method(interpolant, {**self._symbols, **sympy_symbols(theta)})
 
     def __repr__(self) -> str:
         return f"<Method {self.name!r} of kind {self._definition.method.family}>"
 
+    @property
+    def truncation(self) -> int | None:
+        """The last order that is known, if the method is a stored series."""
+        return self._definition.method.truncation
 
-def load_method(source: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None) -> Method:
+
+class Origin(NamedTuple):
+    """How a method was read, so that it can be read again with other values."""
+
+    label: str
+    document: Node
+    values: Mapping[str, Value]
+    declared: set[str]
+    max_trees: int
+
+
+def load_method(source: FileName, parameters: Values = None, *, max_trees: int = MAX_TREES) -> Method:
     """A method file, a JSON report, or a bundled name; `parameters` gives values as --set does.
 
     A `Path` is always a file, and never a bundled name.
+
+    >>> bs.load_method("rk22", {"alpha": "3/4"}).series(3)[1, 2, 2]
+    1/3
     """
-    settings = {str(name): from_python(value) for name, value in (parameters or {}).items()}
-    loader = MethodLoader(settings, lambda _: None)
-    if isinstance(source, str):
-        found = catalogue.resolve(source, lambda _: None)
-    else:
-        found = read_source(Path(source), os.fspath(source))
-    definition = loader.read(documents.parse(found))
-    require_known(settings, loader.parameters, "parameters")
-    return Method(definition, sympy_symbols(parameters))
+    with declaring(parameters) as given:
+        return _read(os.fspath(source), documents.parse(source_of(source)), given, given.symbols, max_trees)
 
 
 def make_method(**keys: Any) -> Method:
-    """A method from the keys of a method file: `make_method(A=[[0, 0], [0.5, 0]], b=[0, 1], order=2)`.
+    """A method from the keys of a method file.
 
     Arrays may be lists, NumPy arrays or SymPy matrices, of ints, floats, Fractions, SymPy values or texts.
+
+    >>> bs.check_order(bs.make_method(A=[[0, 0], [0.5, 0]], b=[0, 1])).order
+    2
     """
-    return Method(MethodLoader({}, lambda _: None).read(document_of(keys, "method")), sympy_symbols(keys))
+    document = document_of(keys, "method", ("theta", "θ") if DENSE_KEY in keys else ())
+    return _read("", document, parameters_of(None), sympy_symbols(keys), MAX_TREES)
 
 
-@dataclass(frozen=True, repr=False)
-class OrderCheck:
-    """What `bseries order` finds. It is true if every claim holds, and prints as the report."""
-
-    ok: bool
-    order: int | None  # None if the digits are too few to tell
-    embedded_order: int | None
-    exact: bool
-    data: dict[str, Any] = field(compare=False)  # this method's entry in the JSON report's `results`
-    report: str = field(compare=False)
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def __repr__(self) -> str:
-        return self.report
+def _read(label: str, document: Node, given: Parameters, symbols: Symbols, max_trees: int) -> Method:
+    loader = MethodLoader(given.values, max_trees)
+    definition = loader.read(document)
+    given.declared |= loader.parameters
+    origin = Origin(label or definition.name, document, given.values, loader.parameters, max_trees)
+    return Method(definition, symbols, origin)
 
 
-def check_order(method: Method | Series, expect: int | None = None, *, tolerance: float | None = None) -> OrderCheck:
-    """The order, held against the method's claims and `expect`. A tolerance of 0 asks for exactness."""
-    if tolerance is not None and not 0 <= tolerance < 1:
-        raise BSeriesError("tolerance must be at least 0 and below 1")
-    expect = None if expect is None else whole_number(expect, "expect", 0)
-    definition = method._definition if isinstance(method, Method) else method._as_definition()
-    result = file_result(definition.name, examine(judge(definition, expect=expect, tolerance=tolerance)), expect)
-    data, report = result.data, "".join(render(order_report([result]), "text")).rstrip()
-    return OrderCheck(data["ok"], data["order"], data["embedded_order"], data["exact"], data, report)
+def with_numbered_parameters(methods: Sequence[Method], given: Parameters) -> list[Method]:
+    """A parameter that several methods have is numbered by their position: alpha1, alpha2."""
+    counts = Counter(name for method in methods if method._origin for name in method._origin.declared)
+
+    def copy_of(name: str, number: int, values: Mapping[str, Value]) -> Value:
+        spellings = [f"{name}{number}"] * (not name[-1].isdigit()) + [f"{name}{'_' * k}{number}" for k in (1, 2)]
+        spellings = [spelling for spelling in spellings if spelling not in counts][:2]
+        given.declared |= set(spellings)
+        return next((values[key] for key in (*spellings, name) if key in values), Value(variable(spellings[0])))
+
+    def numbered(number: int, method: Method) -> Method:
+        origin = method._origin
+        if not origin or all(counts[name] == 1 for name in origin.declared):
+            return method
+        values = {**origin.values, **given.values}
+        own = {name: copy_of(name, number, values) for name in origin.declared if counts[name] > 1}
+        return Method(MethodLoader(values | own, origin.max_trees).read(origin.document), method._symbols)
+
+    return [numbered(number, method) for number, method in enumerate(methods, 1)]

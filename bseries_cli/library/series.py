@@ -1,7 +1,6 @@
-"""Series and trees, as the library shows them."""
+"""Series, as the library shows them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -16,53 +15,48 @@ from bseries_cli.core.numbers.base import ZERO, Number
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.series import truncated
 from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind, highest_order, require_few_trees
-from bseries_cli.core.trees.level_sequences import LevelSequences, find_tree
-from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.core.trees.level_sequences import find_tree
+from bseries_cli.core.trees.table import tree_table
 from bseries_cli.inputs.arguments import read_entries
 from bseries_cli.inputs.python_values import sympy_symbols, text_of
+from bseries_cli.library.results import Result
+from bseries_cli.library.tree_lists import Tree, trees_of
 from bseries_cli.library.values import Symbols, from_python, to_sympy, whole_number
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.series import expansion, series_report
-from bseries_cli.typeset.rendering import render, render_template
+from bseries_cli.typeset.document import Report
+from bseries_cli.typeset.rendering import render_template
 
 _NOTEBOOK_TERMS = 200
 
 
-@dataclass(frozen=True)
-class Tree:
-    """A rooted tree. Series make them; `levels` and `colors` are canonical and count from 1."""
-
-    levels: tuple[int, ...]
-    colors: tuple[int, ...]
-    symmetry: int = field(compare=False, repr=False)
-    density: int = field(compare=False, repr=False)
-    children: "tuple[Tree, ...]" = field(compare=False, repr=False)
-
-    @property
-    def order(self) -> int:
-        return len(self.levels)
-
-
-def _trees(table: TreeTable, order: int) -> list[Tree]:
-    sequences, trees = LevelSequences(table), list[Tree]()
-    for tree in table.through(order):
-        levels, colors = sequences(tree)
-        children = tuple(trees[child] for child in table.children(tree))
-        trees.append(Tree(tuple(levels), tuple(colors), table.symmetry[tree], table.density[tree], children))
-    return trees
-
-
-class Series:
+class Series(Result):
     """B = u(∅) y + Σ h^|τ| u(τ)/σ(τ) F(τ), through the trees of order `truncation`.
 
     Series add, subtract, and multiply by numbers. Get one from `Method.series`, `series_from_rule` or a law.
+
+    >>> error = bs.load_method("heun").series(3) - bs.load_method("exact").series(3)
+    >>> error[1, 2, 3]
+    -1/6
     """
 
     __array_ufunc__ = None  # lets a NumPy number multiply from the left
 
-    def __init__(self, samples: Samples[truncated.Series], symbols: Symbols) -> None:
+    def __init__(
+        self,
+        samples: Samples[truncated.Series],
+        symbols: Symbols,
+        subject: Subject | None = None,
+        digits: int | None = None,
+    ) -> None:
         self._samples, self._typed, self._symbols = samples, samples[0], symbols
+        self._subject, self._precision = (
+            subject or Subject("series", "B-series", [], []),
+            Precision(len(samples) > 1, digits),
+        )
+
+    _label = "B-series"
 
     @cached_property
     def _coefficients(self) -> list[Settled]:
@@ -93,7 +87,7 @@ class Series:
         return self.coefficient(tree.levels, tree.colors) if isinstance(tree, Tree) else self.coefficient(tree)
 
     def __iter__(self) -> Iterator[Tree]:
-        return iter(_trees(self._typed.table, self.truncation))
+        return iter(trees_of(self._typed.table, self.truncation))
 
     def items(self) -> Iterator[tuple[Tree, Any]]:
         """Every tree with its u(τ), zeros too."""
@@ -136,9 +130,8 @@ class Series:
         difference = self - other
         return difference._typed.is_field and all(one.value == ZERO for one in difference._coefficients)
 
-    def to_json(self) -> str:
-        """The JSON report, which commands and `load_method` read."""
-        return "".join(render(series_report(_SUBJECT, self._samples, None), "json"))
+    def _whole_report(self) -> Report:
+        return series_report(self._subject, self._samples, self._precision.digits)
 
     def __str__(self) -> str:
         return "".join(render_template("text/expansion.j2", {"block": self._expansion(self.truncation)})).rstrip()
@@ -150,28 +143,25 @@ class Series:
         order = min(self.truncation, max(1, highest_order(self._typed.table.kind, _NOTEBOOK_TERMS)))
         return "".join(render_template("notebook/series.j2", {"block": self._expansion(order)})).strip()
 
-    def _as_definition(self) -> Definition:
+    @cached_property
+    def _definition(self) -> Definition:
         with high_precision():
             return as_definition([GivenSeries(one).mapped(without_balls) for one in self._samples], "B-series")
 
     def _expansion(self, order: int) -> object:
-        return expansion(_SUBJECT, self._typed.truncated(order), self._coefficients, Precision(len(self._samples) > 1))
-
-
-_SUBJECT = Subject("series", "B-series", [], [])
+        return expansion(self._subject, self._typed.truncated(order), self._coefficients, self._precision)
 
 
 def series_from_rule(rule: Callable[[Tree, Any], Any], order: int, *, empty: Any = 1, colors: int = 1) -> Series:
     """The series with u(τ) = rule(τ, known), where known[t] is what the rule gave for an earlier tree t.
 
-    For the average vector field method:
-
-        series_from_rule(lambda t, u: Fraction(prod(u[c] for c in t.children), len(t.children) + 1), 5)
+    >>> bs.series_from_rule(lambda tree, known: f"1/{tree.density}", 4) == bs.load_method("exact").series(4)
+    True
     """
     table = tree_table(TreeKind(whole_number(colors, "colors")))
     require_few_trees(table.kind, whole_number(order, "order"), MAX_TREES)
     known: dict[Tree, Any] = {}
-    for tree in _trees(table, order):
+    for tree in trees_of(table, order):
         known[tree] = rule(tree, known)
     texts = {Entry("terms", (tree,)): text_of(value) for tree, value in enumerate(known.values())}
     coefficients, decimals, _ = read_entries(texts, {}, "the rule")

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from bseries_cli.core.progress import listening, tracked
 
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 
 
-def in_workers(work: Callable[[str], Result], files: list[str], workers: int) -> dict[str, Result]:
+def in_workers(work: Callable[[str], Outcome], files: list[str], workers: int) -> dict[str, Outcome]:
     """A file on which its process dies is left out."""
     results = _attempt(work, files, workers)
     while waiting := [file for file in files if file not in results]:
@@ -25,7 +25,7 @@ def in_workers(work: Callable[[str], Result], files: list[str], workers: int) ->
     return results
 
 
-def _attempt(work: Callable[[str], Result], files: list[str], workers: int) -> dict[str, Result]:
+def _attempt(work: Callable[[str], Outcome], files: list[str], workers: int) -> dict[str, Outcome]:
     pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     futures, results = {}, {}
     try:

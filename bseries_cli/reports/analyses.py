@@ -13,6 +13,7 @@ from bseries_cli.core.properties.facts import UNBOUNDED, Facts
 from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, UNDECIDED, Reach
 from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data, order_number
@@ -91,7 +92,7 @@ def _comparison(described: "list[_Description]") -> list[Block]:
 class _Description:
     def __init__(self, analysis: Analysis, precision: Precision) -> None:
         self.analysis, self._precision = analysis, precision
-        self._notation = TreeNotation(analysis.order.table)
+        self._notation = TreeNotation(tree_table(analysis.definition.method.kind))
 
     def data(self) -> dict[str, Any]:
         analysis = self.analysis
@@ -127,7 +128,7 @@ class _Description:
         return notes
 
     def blocks(self) -> list[Block]:
-        analysis, table = self.analysis, self.analysis.order.table
+        analysis, table = self.analysis, self._notation.table
         blocks = [
             *tableau_blocks(analysis.definition),
             Table(["property", "value"], [[p.label, p.shown] for p in self.properties()]),

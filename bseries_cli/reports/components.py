@@ -31,7 +31,7 @@ class Components:
         self._is_field = is_zero(self._empty)
         self._shift = subject.shift(self._is_field)
         self.title = f"{subject.title} on {ode.name}"
-        self._whole = self._by_power([one.whole for one in samples], with_start=not self._is_field)
+        self.by_power = self._by_power([one.whole for one in samples], with_start=not self._is_field)
 
     def _by_power(self, samples: Samples[list[Vector]], with_start: bool) -> list[dict[int, Settled]]:
         """For each variable, its terms by their power of h."""
@@ -68,7 +68,7 @@ class Components:
         data |= {"empty": formula(self._empty).sympy, "ode": self._ode.name, "step_symbol": self._subject.step}
         if self._point:
             data["at"] = {symbol.name: formula(value).sympy for symbol, value in self._point.items()}
-        data["components"] = self._listed(self._whole)
+        data["components"] = self._listed(self.by_power)
         if parts := list(zip(*(one.parts for one in self._samples), strict=True)):
             data["parts"] = [
                 {"part": k, "components": self._listed(self._by_power(part, False))} for k, part in enumerate(parts, 1)
@@ -81,7 +81,7 @@ class Components:
             equations = [equation(formula(variable(symbol)), formula(value)) for symbol, value in self._point.items()]
             remarks.append(["Evaluated at ", *joined(equations), "."])
         blocks = subject.opening(self._precision, remarks)
-        for name, terms in zip(self._ode.variables, self._whole, strict=True):
+        for name, terms in zip(self._ode.variables, self.by_power, strict=True):
             groups = [subject.group(power, [(product, None)]) for power, product in self._products(terms)]
             blocks.append(
                 Expansion(self._left(name), groups, subject.remainder(self._truncation + 1 - self._shift), False)
@@ -102,7 +102,7 @@ class Components:
     def program(self, language: str) -> dict[str, Any]:
         """What the templates in templates/code need."""
         ode, step = self._ode, self._subject.step
-        used = free_names(one.value for terms in self._whole for one in terms.values())
+        used = free_names(one.value for terms in self.by_power for one in terms.values())
         parameters = sorted({*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)})
         time = ode.time or next(
             name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
@@ -111,7 +111,7 @@ class Components:
         names = program.identifiers
         function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
         own = {key: program.fresh(name) for key, name in (("function", function), ("state", "y"), ("result", "out"))}
-        expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in self._whole]
+        expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in self.by_power]
         return own | {
             "title": self.title,
             "truncation": self._truncation,

@@ -1,17 +1,15 @@
 """Order conditions as a textbook writes them, and the reports of `conditions`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from flint import fmpq
-
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.numbers.approximation import negligible
+from bseries_cli.core.methods.notation import Spelled, Statement
+from bseries_cli.core.numbers.base import ZERO
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.trees.kinds import TreeKind
 from bseries_cli.core.trees.table import TreeTable, tree_table
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import (
@@ -32,78 +30,66 @@ from bseries_cli.typeset.document import (
 from bseries_cli.typeset.formulas.layout import tidy
 from bseries_cli.typeset.tree_notation import TreeNotation
 
-_ROW_SUMS = Math("c_i = Σ a_ij", r"c_i = {\textstyle\sum_j} a_{ij}")
-_BETA = Math(
-    "β_ij = a_ij + γ_ij, β_i = Σ β_ij", r"\beta_{ij} = a_{ij} + \gamma_{ij},\ \beta_i = {\textstyle\sum_j} \beta_{ij}"
-)
 
-
-def wanted(table: TreeTable, tree: int) -> Formula:
-    return formula(fmpq(1, table.density[tree]))
-
-
-def condition(notation: TreeNotation, tree: int, family: str, has_sums: bool = True) -> Math:
+def condition(notation: TreeNotation, tree: int, statement: Statement) -> Math:
     """Σ b_i c_i² = 1/3 where the family has such sums, and otherwise u(f''(f, f)) = 1/3."""
-    if has_sums:
-        left = notation.weight(tree, rosenbrock=family == "rosenbrock")
-    else:
-        left = Math(f"u({notation.differential(tree)})", f"u({notation.differential(tree, latex=True)})")
-    return equation(left, wanted(notation.table, tree))
+    left = statement.left or (f"u({notation.differential(tree)})", f"u({notation.differential(tree, latex=True)})")
+    return equation(Math(*left), formula(statement.wanted))
 
 
-def notation_note(family: str) -> Line:
-    definitions = [_ROW_SUMS, _BETA] if family == "rosenbrock" else [_ROW_SUMS]
-    return ["Sums run over all indices, with ", *joined(definitions, " and "), "."]
+def notation_note(legend: Sequence[Spelled]) -> Line:
+    definitions = joined((Math(*one) for one in legend), " and ")
+    return ["Sums run over all indices", ", with " * bool(legend), *definitions, "."]
 
 
-def sums_report(family: str, kind: TreeKind, order: int) -> Report:
-    table = tree_table(kind)
-    notation, trees = TreeNotation(table), table.through(order)
+def sums_report(family: str, method: Method, order: int) -> Report:
+    """The conditions of a family, of which the method is any member."""
+    table = tree_table(method.condition_kind)
+    notation = TreeNotation(table)
+
+    def statements() -> Iterator[tuple[int, Statement]]:
+        trees = (tree for tree in tracked(table.through(order), "writing") if method.is_condition(table, tree))
+        return ((tree, method.statement(table, tree, ZERO)) for tree in trees)
 
     def listed() -> Iterator[dict[str, Any]]:
-        for tree in tracked(trees, "writing"):
+        for tree, one in statements():
             yield notation.data(tree) | {
-                "condition": condition(notation, tree, family).text,
-                "rhs": wanted(table, tree).sympy,
+                "condition": condition(notation, tree, one).text,
+                "rhs": formula(one.wanted).sympy,
             }
 
     return Report(
         f"Conditions for order {order}, kind {family}",
         lambda: report_data("conditions", kind=family, order=order, conditions=Rows(listed)),
         lambda: [
-            Paragraph([notation_note(family)]),
-            *_by_order(table, [(t, condition(notation, t, family)) for t in trees]),
+            Paragraph([notation_note(method.legend)]),
+            *_by_order(table, [(tree, condition(notation, tree, one)) for tree, one in statements()]),
         ],
     )
 
 
-def equations_report(title: str, method: Method, order: int, tolerance: float, digits: int | None) -> Report:
+def equations_report(
+    title: str, method: Method, order: int, unmet: Mapping[int, Statement], held: int, digits: int | None
+) -> Report:
     """The conditions that a tableau with symbols does not meet by itself, as equations in those symbols."""
-    series = method.series(order)
-    table, notation = series.table, TreeNotation(series.table)
-    open_trees = [
-        t for t, value in enumerate(series.coefficients) if not negligible([value * table.density[t] - 1], tolerance)
-    ]
+    table = tree_table(method.condition_kind)
+    notation = TreeNotation(table)
 
-    def left(tree: int) -> Formula:
-        return Formula(tidy(series.coefficients[tree], digits, factored=False))
+    def sides(statement: Statement) -> tuple[Formula, Formula]:
+        return Formula(tidy(statement.found, digits, factored=False)), formula(statement.wanted)
 
     def listed() -> Iterator[dict[str, Any]]:
-        for tree in tracked(open_trees, "writing"):
-            lhs, rhs = left(tree).sympy, wanted(table, tree).sympy
-            text = condition(notation, tree, method.family, method.has_sums).text
+        for tree in tracked(list(unmet), "writing"):
+            lhs, rhs = (side.sympy for side in sides(unmet[tree]))
+            text = condition(notation, tree, unmet[tree]).text
             yield notation.data(tree) | {"condition": text, "lhs": lhs, "rhs": rhs, "equation": f"{lhs} - {rhs}"}
 
     def blocks() -> list[Block]:
-        held = len(series.coefficients) - len(open_trees)
-        remarks: list[Line] = [
-            f"{counted(len(open_trees), 'condition')} to meet"
-            + f"; {held} more hold whatever the values" * bool(held)
-            + "."
-        ]
-        if any(not free_names([series.coefficients[tree]]) for tree in open_trees):
+        more = f"; {held} more hold whatever the values" * bool(held)
+        remarks: list[Line] = [f"{counted(len(unmet), 'condition')} to meet{more}."]
+        if any(not free_names([statement.found]) for statement in unmet.values()):
             remarks.append(f"Some have no unknown in them, so no choice of values reaches order {order}.")
-        return [Paragraph(remarks), *_by_order(table, [(t, equation(left(t), wanted(table, t))) for t in open_trees])]
+        return [Paragraph(remarks), *_by_order(table, [(tree, equation(*sides(one))) for tree, one in unmet.items()])]
 
     unknowns = [formula(variable(name)).sympy for name in method.parameters()]
     return Report(

@@ -1,19 +1,19 @@
 """What the reports of series and of formulas share: their heading, and the powers of h."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.notation import superscript
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data
 from bseries_cli.typeset.document import Block, Formula, Group, Line, Math, Paragraph, Term
 from bseries_cli.typeset.formulas.latex import LATEX
 from bseries_cli.typeset.formulas.layout import Product
-from bseries_cli.typeset.formulas.linear import superscript
 
 _SHOWN_STAGES = 40
 
@@ -27,17 +27,17 @@ class Subject(NamedTuple):
     remarks: list[Line]
     is_error: bool = False
     step: str = "h"
-    order: Order | None = None
+    order: Callable[[], Order] | None = None  # of accuracy; found only if it is shown
 
     def data(self, is_field: bool, truncation: int) -> dict[str, Any]:
         head: dict[str, Any] = {"name": self.title, "type": "field" if is_field else "map", "truncation": truncation}
-        return head | (order_data(self.order, "order_of_accuracy") if self.order else {})
+        return head | (order_data(self.order(), "order_of_accuracy") if self.order else {})
 
     def opening(self, precision: Precision, more: list[Line]) -> list[Block]:
         blocks: list[Block] = []
         if len(self.definitions) == 1 and len(self.definitions[0].method.arrays.get("b", ())) <= _SHOWN_STAGES:
             blocks += tableau_blocks(self.definitions[0])
-        order: list[Line] = [f"The result has {accuracy(self.order)}."] if self.order else []
+        order: list[Line] = [f"The result has {accuracy(self.order())}."] if self.order else []
         lines = [*self.remarks, *order, *more, *precision.notes()]
         return [*blocks, Paragraph(lines)] if lines else blocks
 

@@ -33,7 +33,7 @@ def tableau_blocks(definition: Definition) -> list[Block]:
             labels: list[Math | None] = [None] * len(array)
             if f"{prefix}c" in arrays and name == "A":
                 labels = row(f"{prefix}c", arrays[f"{prefix}c"])
-            elif name == "A" and method.family in ("rk", "ark"):
+            elif name == "A" and method.shows_row_sums:
                 labels = [shown(Entry("row sum"), total(values)) for values in array]
             weights = [k for k in arrays if k.startswith(f"{prefix}b") and ("2" in name) == ("b2" in k)]
             weights = weights if name.startswith("A") else []

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import Any
 
+from bseries_cli.core.methods.notation import ROW_SUMS, stage_sum
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import GENERAL, TreeKind, tree_counts
 from bseries_cli.core.trees.table import tree_table
@@ -40,7 +41,7 @@ def trees_report(kind: TreeKind, order: int) -> Report:
             yield notation.data(tree) | {
                 "differential": notation.differential(tree),
                 "index_notation": notation.index_form(tree).text,
-                "weight": notation.weight(tree).text,
+                "weight": stage_sum(table, tree).text,
             }
 
     def row(tree: int) -> list[Line]:
@@ -53,7 +54,7 @@ def trees_report(kind: TreeKind, order: int) -> Report:
             *numbers,
             differential,
             notation.index_form(tree),
-            notation.weight(tree),
+            Math(*stage_sum(table, tree)),
             *sequences,
         ]
 
@@ -69,7 +70,7 @@ def trees_report(kind: TreeKind, order: int) -> Report:
         legend = Paragraph(
             [
                 "The columns after the tree are its order, symmetry, density and elementary differential.",
-                notation_note("rk"),
+                notation_note([ROW_SUMS]),
             ]
         )
         return [legend, Table(header + ["colours"] * (kind.colors > 1), list(map(row, trees)))]

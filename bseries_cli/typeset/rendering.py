@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.resources import TEMPLATES
+from bseries_cli.resources import TEMPLATES, formats
 from bseries_cli.typeset import escaping, filters, page_layout
 from bseries_cli.typeset.document import Report, Rows
 
@@ -17,10 +17,6 @@ _OPTIONS: dict[str, Any] = {
     "keep_trailing_newline": True,
     "undefined": jinja2.StrictUndefined,
 }
-
-
-def formats() -> list[str]:
-    return sorted(path.parent.name for path in TEMPLATES.glob("*/report.j2"))
 
 
 @cache
@@ -36,7 +32,13 @@ def render_template(name: str, variables: Mapping[str, Any]) -> Iterator[str]:
 
 def render(report: Report, format_name: str, *, fragment: bool = False) -> Iterator[str]:
     """The pieces of the output. Only the templates that the report's blocks need are compiled."""
+    if format_name not in formats():
+        raise BSeriesError(f"unknown format {format_name!r}. Known: {', '.join(formats())}")
     return render_template(f"{format_name}/report.j2", {"report": report, "fragment": fragment})
+
+
+def whole_data(report: Report) -> dict[str, Any]:
+    return {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()}
 
 
 def render_own(report: Report, text: str, label: str) -> str:
@@ -49,7 +51,7 @@ def render_own(report: Report, text: str, label: str) -> str:
         markdown=lambda value: escaping.escape_markdown(str(value)),
         json=filters.to_json,
     )
-    data = {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()}
+    data = whole_data(report)
     try:
         return environment.from_string(text).render({"title": report.title, "report": data, **data})
     except Exception as error:  # a template can raise anything, and all of it is the template's fault

@@ -1,21 +1,13 @@
-"""The ways to write a tree: as a drawing, a differential, a level sequence, or a sum over stages."""
+"""The ways to write a tree: as a drawing, a differential, or a level sequence."""
 
-from collections import Counter
-from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
+from bseries_cli.core.methods.notation import index_letters, superscript
 from bseries_cli.core.trees.level_sequences import LevelSequences
 from bseries_cli.core.trees.table import TreeTable
 from bseries_cli.typeset.document import Math
-from bseries_cli.typeset.formulas.linear import subscript, superscript
-
-_LETTERS = "ijklmnpqrstuvw"
-
-
-def _indices(first: int = 0) -> Iterator[str]:
-    for n in count(first):
-        yield _LETTERS[n % len(_LETTERS)] + "'" * (n // len(_LETTERS))
+from bseries_cli.typeset.formulas.linear import subscript
 
 
 class Picture(Math):
@@ -116,7 +108,7 @@ class TreeNotation:
     def index_form(self, tree: int) -> Math:
         """Such as f^j_kl f^k f^l."""
         nodes = self._nodes(tree)
-        names = list(zip(_indices(1), nodes, strict=False))
+        names = list(zip(index_letters(1), nodes, strict=False))
         texts, latexes = [], []
         for name, (_, color, children) in names:
             lower = "".join(names[child][0] for child in children)
@@ -124,42 +116,3 @@ class TreeNotation:
             lower = f"{color},{lower}".rstrip(",") if self._is_colored else lower
             latexes.append(f"f^{{{name}}}" + f"_{{{lower}}}" * bool(lower))
         return Math(" ".join(texts), r"\allowbreak ".join(latexes))
-
-    def weight(self, tree: int, *, rosenbrock: bool = False) -> Math:
-        """The elementary weight as a textbook's sum, such as Σ b_i c_i² a_ij c_j.
-
-        For a Rosenbrock method, an only child hangs by β = a + γ, whose row sums are β_i.
-        """
-        nodes, letters = self._nodes(tree), _indices()
-        factors: list[tuple[str, int, str, int]] = []  # letter, part, indices, exponent
-
-        def visit(node: int, index: str) -> None:
-            children = nodes[node][2]
-            is_only = rosenbrock and len(children) == 1
-            for color, power in sorted(Counter(nodes[child][1] for child in children if not nodes[child][2]).items()):
-                if color > self.table.kind.colors:
-                    factors.append(("c", nodes[node][1], index, power))
-                elif self.table.kind.timed:
-                    factors.extend(("a", color, index + next(letters), 1) for _ in range(power))
-                else:
-                    factors.append(("β" if is_only else "c", color, index, power))
-            for child in children:
-                if nodes[child][2]:
-                    factors.append(("β" if is_only else "a", nodes[child][1], index + (inner := next(letters)), 1))
-                    visit(child, inner)
-
-        factors.append(("b", nodes[0][1], next(letters), 1))
-        visit(0, factors[0][2])
-        return self._sum(factors)
-
-    def _sum(self, factors: list[tuple[str, int, str, int]]) -> Math:
-        texts, latexes = [], []
-        for letter, part, indices, power in factors:
-            text = f"{letter}{f'⁽{superscript(part)}⁾' * self._is_colored}_{indices}"
-            latex = letter.replace("β", r"\beta") + f"^{{({part})}}" * self._is_colored + f"_{{{indices}}}"
-            if power > 1:
-                text += superscript(power)
-                latex = (f"({latex})" if self._is_colored else latex) + f"^{{{power}}}"
-            texts.append(text)
-            latexes.append(latex)
-        return Math("Σ " + " ".join(texts), r"{\textstyle\sum}\, " + r"\allowbreak ".join(latexes))

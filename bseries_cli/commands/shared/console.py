@@ -3,11 +3,12 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache, partial
 
 import click
 
-from bseries_cli.core.progress import listening
+from bseries_cli.core.progress import listening, taking_notes
 from bseries_cli.typeset.escaping import escape_text
 
 _CLEAR_LINE = "\r\x1b[K"
@@ -19,8 +20,9 @@ def _say(kind: str, message: str) -> None:
     click.echo(f"{_CLEAR_LINE * sys.stderr.isatty()}{kind}: {escape_text(message)}", err=True)
 
 
-def note(message: str) -> None:
-    _say("note", message)
+def printed_notes() -> AbstractContextManager[None]:
+    """A context in which each note is printed, once."""
+    return taking_notes(cache(partial(_say, "note")))
 
 
 def complain(message: str) -> None:

@@ -1,65 +1,70 @@
-"""Loads the methods and the ODE of one command, with the values of --set."""
+"""The inputs of one command, which share the values of --set."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from bseries_cli.commands.shared.console import note
-from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.inputs import catalogue, documents
-from bseries_cli.inputs.arguments import read_assignments, require_known
-from bseries_cli.inputs.expressions import Value
-from bseries_cli.inputs.method_files import MethodLoader
-from bseries_cli.resources import ODES
+import bseries_cli as bs
+from bseries_cli.commands.shared.console import progress_bar
+from bseries_cli.commands.shared.output import Output
+from bseries_cli.library.parameters import Parameters
 
-if TYPE_CHECKING:
-    from bseries_cli.core.odes.ode import Ode
+DEFAULT_ORDER = 4
 
 
-class Inputs:
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        self.settings = read_assignments(options["assignments"], "--set")
-        self._max_trees = options["max_trees"]
-        self._notes: set[str] = set()
-        self._loader = MethodLoader(self.settings, self._note_once, self._max_trees)
-        self.known = self._loader.parameters
+class Inputs(NamedTuple):
+    parameters: Parameters
+    max_trees: int
 
-    def _note_once(self, message: str) -> None:
-        if message not in self._notes:
-            self._notes.add(message)
-            note(message)
+    def method(self, name: str, dense: bool = False) -> "bs.Method":
+        method = bs.load_method(name, self.parameters, max_trees=self.max_trees)
+        if dense:
+            self.parameters.declared.add("theta")
+            return method.dense(self.parameters.texts.get("theta", "theta"))
+        return method
 
-    def method(self, name: str) -> Definition:
-        return self._loader.load(name)
-
-    def independent_methods(self, names: Sequence[str]) -> list[Definition]:
-        """A parameter that several methods have is numbered by their position: alpha1, alpha2."""
-        sources = [documents.parse(catalogue.resolve(name, self._note_once)) for name in names]
-        loaders = [MethodLoader({}, note, self._max_trees) for _ in names]
-        definitions = [loader.read(source, self.settings) for loader, source in zip(loaders, sources, strict=True)]
-        counts = Counter(name for loader in loaders for name in loader.parameters)
-        self.known |= set(counts)
-        for position, (loader, source) in enumerate(zip(loaders, sources, strict=True)):
-            own = {name: self._copy(name, position + 1, counts) for name in loader.parameters if counts[name] > 1}
-            if own:
-                definitions[position] = loader.read(source, self.settings | own)
-        return definitions
-
-    def _copy(self, name: str, number: int, taken: Mapping[str, int]) -> Value:
-        spellings = [f"{name}{number}"] * (not name[-1].isdigit()) + [f"{name}{'_' * k}{number}" for k in (1, 2)]
-        spellings = [spelling for spelling in spellings if spelling not in taken][:2]
-        self.known |= set(spellings)
-        given = (self.settings[key] for key in (*spellings, name) if key in self.settings)
-        return next(given, Value(variable(spellings[0])))
-
-    def ode(self, name: str) -> "Ode":
-        from bseries_cli.inputs.ode_files import read_ode
-
-        ode = read_ode(catalogue.resolve(name, note, folder=ODES), self.settings)
-        self.known |= set(ode.declared)
-        return ode
+    def ode(self, name: str) -> "bs.Ode":
+        return bs.load_ode(name, self.parameters)
 
     def finish(self) -> None:
         """Refuses a --set for a name that nothing declares."""
-        require_known(self.settings, self.known, "--set")
+        self.parameters.require_declared()
+
+
+class SeriesOptions(NamedTuple):
+    order: int | None
+    ode: str | None
+    at: Parameters
+    code: str | None
+    step_symbol: str
+    digits: int | None
+    exact: bool
+
+    def show(
+        self,
+        law: Callable[..., Any],
+        methods: "list[bs.Method]",
+        inputs: Inputs,
+        output: Output,
+        checks_names: bool = False,
+    ) -> None:
+        """A law that `checks_names` declares more of them, and refuses the rest by itself."""
+        language, ode = output.language(self.code), inputs.ode(self.ode) if self.ode else None
+        if not checks_names:
+            inputs.finish()
+        order = self.order or min(filter(None, (method.truncation for method in methods)), default=DEFAULT_ORDER)
+        with progress_bar():
+            result = law(
+                *methods,
+                order=order,
+                ode=ode,
+                at=self.at,
+                code=language,
+                step_symbol=self.step_symbol,
+                digits=self.digits,
+                exact=self.exact,
+                max_trees=inputs.max_trees,
+            )
+        if language:
+            output.write([result])
+        else:
+            output.show(result)

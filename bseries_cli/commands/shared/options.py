@@ -1,16 +1,20 @@
 """Options that several commands take."""
 
+import inspect
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 from click.shell_completion import CompletionItem
 
-from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind
+from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
+from bseries_cli.commands.shared.output import Output
+from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.catalogue import bundled_names
+from bseries_cli.library.parameters import Parameters
 from bseries_cli.resources import METHODS, ODES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,6 +27,30 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function
         return function
 
     return apply
+
+
+def bundle(name: str, make: Callable[..., object], *options: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """Options that reach the command as one typed value, which `make` builds from them."""
+    fields = list(inspect.signature(make).parameters)
+
+    def apply(function: Any) -> Any:
+        @wraps(function)
+        def command(**flags: object) -> object:
+            value = make(**{field: flags.pop(field) for field in fields if field in flags})
+            return function(**flags, **{name: value})
+
+        return together(*options)(command)
+
+    return apply
+
+
+def assignments(option: str, name: str, **settings: Any) -> Callable[[Function], Function]:
+    """An option whose NAME=VALUE texts reach the command as `Parameters`."""
+
+    def parsed(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> Parameters | None:
+        return None if context.resilient_parsing else Parameters.from_assignments(texts, option)
+
+    return click.option(option, name, multiple=True, callback=parsed, **settings)
 
 
 def completions(*folders: Path) -> Callable[[click.Context, click.Parameter, str], list[CompletionItem]]:
@@ -57,10 +85,10 @@ max_trees = click.option(
     metavar="N",
     help="The most trees to work with. Default: a million.",
 )
-loading = together(
-    click.option(
-        "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Give a parameter a value. May be repeated."
-    ),
+loading = bundle(
+    "inputs",
+    Inputs,
+    assignments("--set", "parameters", metavar="NAME=VALUE", help="Give a parameter a value. May be repeated."),
     max_trees,
 )
 precision = together(
@@ -77,7 +105,7 @@ colors = click.option(
     "--colors", "--parts", type=click.IntRange(1, limits.PARTS), metavar="K", help="The number of colours, or parts."
 )
 plot = click.option("--plot", metavar="FILE", help="Draw a picture into a .png, .svg or .pdf file.")
-output = together(
+_formats = together(
     click.option("--latex", is_flag=True, help="Write a LaTeX document."),
     click.option("--fragment", is_flag=True, help="Write LaTeX without a preamble, to paste into a paper."),
     click.option("--markdown", is_flag=True, help="Write Markdown."),
@@ -85,10 +113,13 @@ output = together(
     click.option("--template", metavar="FILE", help="Render your own Jinja template with the JSON's values."),
     click.option("-o", "--output", metavar="FILE", help="Write to a file, in the format of its extension."),
 )
-series = together(
+output = bundle("output", Output, _formats)
+series = bundle(
+    "wanted",
+    SeriesOptions,
     order_option("Keep the trees of up to N nodes. Default: 4, or all that a given series holds."),
     ode_option(help="Give formulas for this ODE: a file or a bundled name."),
-    click.option("--at", multiple=True, metavar="NAME=VALUE,...", help="Evaluate the formulas exactly at a point."),
+    assignments("--at", "at", metavar="NAME=VALUE,...", help="Evaluate the formulas exactly at a point."),
     click.option("--code", type=click.Choice(["python", "c", "julia"]), help="Write the formulas as a function."),
     click.option("--step-symbol", default="h", metavar="NAME", help="The name of the step size. Default: h."),
     loading,
@@ -96,10 +127,3 @@ series = together(
     output,
 )
 dense = click.option("--dense", is_flag=True, help="Use the dense output b_dense, at the time theta·h.")
-
-
-def tree_kind(colors: int | None, problem: str, default: int = 1) -> TreeKind:
-    """The trees that --colors and --problem ask for."""
-    if problem != GENERAL and colors not in (None, 2):
-        raise BSeriesError(f"--problem {problem} has 2 colours, not {colors}")
-    return TreeKind(colors or (default if problem == GENERAL else 2), problem)

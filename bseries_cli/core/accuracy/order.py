@@ -9,6 +9,7 @@ from flint import arb
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.notation import Statement
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
@@ -33,10 +34,14 @@ def embedded_row(method: Method) -> Method:
 class Failure(NamedTuple):
     """A condition u(tree) = 1/γ(tree) that does not hold."""
 
+    table: TreeTable
     tree: int
     found: Number
     residual: float
     is_sure: bool = True  # False if rounding can explain the miss, which is too large to confirm anything
+
+    def statement(self, method: Method) -> Statement:
+        return method.statement(self.table, self.tree, self.found)
 
 
 class Order(NamedTuple):
@@ -68,16 +73,18 @@ class Conditions:
     ) -> None:
         self.method, self._floor, self._span = view(method), tolerance.floor, span
         require_map(self.method.empty, "the order")
-        self.table = tree_table(kind or self.method.kind)
-        self._weights = self.method.weights(self.table)
-        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().weights(self.table))
-        self.exact, self.worst = True, Failure(0, ONE, 0.0)
+        self.table = tree_table(kind or self.method.condition_kind)
+        self._weights = self.method.condition_weights(self.table)
+        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().condition_weights(self.table))
+        self.exact, self.worst = True, Failure(self.table, 0, ONE, 0.0)
 
     def failures(self, order: int) -> Iterator[Failure]:
         """The failing conditions of one order. `exact` and `worst` take note of those that hold."""
         target, density = self._span**order, self.table.density
         scale = magnitude(target) or 1.0
         for tree in tracked(self.table.of_order(order), f"order {order}"):
+            if not self.method.is_condition(self.table, tree):
+                continue
             found = self._weights(tree)
             defect = found * density[tree] - target
             if is_zero(defect):
@@ -88,13 +95,13 @@ class Conditions:
             if not residual <= self._floor * (1 + _ROUNDOFF) or self._floor == 0:
                 is_rounding = self._floor > 0 and self._leeway.explains(tree, found, defect / density[tree])
                 if not is_rounding or residual > LOOSEST_TOLERANCE * (1 + _ROUNDOFF):
-                    yield Failure(tree, found, residual, not is_rounding)
+                    yield Failure(self.table, tree, found, residual, not is_rounding)
                     continue
             if residual > self.worst.residual:
-                self.worst = Failure(tree, found, residual)
+                self.worst = Failure(self.table, tree, found, residual)
             if self.exact:
                 self.exact = False
-                self._weights = self.method.in_balls().weights(self.table)
+                self._weights = self.method.in_balls().condition_weights(self.table)
 
     def sure_failures(self, order: int) -> Iterator[Failure]:
         return (failure for failure in self.failures(order) if failure.is_sure)
@@ -135,11 +142,11 @@ def find_order(
 
 
 def failing_conditions(
-    method: Method, tolerance: Tolerance, found: Order, most: int | None = None, view: View = whole
+    method: Method, tolerance: Tolerance, found: Order, most: int | None = None, view: View = whole, span: Number = ONE
 ) -> list[Failure]:
     """The conditions that keep the method from the next order, or the first few of them."""
     if found.is_lower_bound:
         return []
     with high_precision():
-        failures = Conditions(method, tolerance, found.table.kind, view=view).failures(found.value + 1)
+        failures = Conditions(method, tolerance, found.table.kind, span, view).failures(found.value + 1)
         return list(islice(failures, most))

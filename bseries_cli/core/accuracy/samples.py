@@ -23,12 +23,12 @@ _AMPLE_DIGITS, _FURTHER = 12, 50
 _COPIES, _COPIES_OF_LONG = 8, 3
 
 
-def samples(definition: Definition, span: Number = ONE) -> Samples[Method]:
+def samples(definition: Definition) -> Samples[Method]:
     """The method alone if it is exact, and with disturbed copies if it is rounded."""
     method, rounding = definition.method, definition.rounding
     found = None
     if method.empty == ONE and (rounding or definition.tolerance or any(_is_long(v) for _, v in method.entries())):
-        found = find_order(method, tolerance_of(definition), span=span, max_trees=_PROBED_TREES)
+        found = find_order(method, tolerance_of(definition), span=definition.span, max_trees=_PROBED_TREES)
     residual = found.residual if found else 0.0
     if rounding and (rounding.declared or rounding.digits >= _LONG_DECIMAL or _shows_rounding(rounding, found)):
         moves, digits = list(rounding.moves), rounding.fewest_digits

@@ -98,7 +98,7 @@ def judge(
     mismatches = time_mismatches(method, limit)
 
     def order_of(view: View, kind: TreeKind | None = None) -> Order:
-        return find_order(method, limit, kind=kind, max_trees=max_trees, view=view)
+        return find_order(method, limit, kind=kind, span=definition.span, max_trees=max_trees, view=view)
 
     def row_of(view: View, claim: int | None) -> Row:
         timed = order_of(view, method.kind._replace(timed=True)) if mismatches else None

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bseries_cli.core.accuracy.order import Failure, failing_conditions
 from bseries_cli.core.accuracy.verdict import Verdict
+from bseries_cli.core.numbers.base import ONE
 
 if TYPE_CHECKING:
     from bseries_cli.core.accuracy.better_members import BetterMember
@@ -26,15 +27,16 @@ def examine(verdict: Verdict, *, search: bool = True) -> Examination:
     The searches are imported late, since loading them takes longer than checking a correct method.
     """
     method, tolerance, order = verdict.definition.method.without_extras(), verdict.tolerance, verdict.main.autonomous
+    span = verdict.definition.span
     failures = [
         []
         if row.holds
-        else failing_conditions(verdict.definition.method, tolerance, row.lowest, SHOWN_FAILURES, row.view)
+        else failing_conditions(verdict.definition.method, tolerance, row.lowest, SHOWN_FAILURES, row.view, span)
         for row in verdict.rows
     ]
-    following = failing_conditions(method, tolerance, order) if method.parameters() else []
+    following = failing_conditions(method, tolerance, order) if method.parameters() and span == ONE else []
     diagnosis = better = None
-    if search and not verdict.ok:
+    if search and not verdict.ok and span == ONE:
         from bseries_cli.core.diagnosis.search import diagnose
 
         diagnosis = diagnose(verdict)

@@ -1,14 +1,26 @@
 """Rosenbrock methods: k_i = h f(y + Σ A_ij k_j) + h J Σ Gamma_ij k_j, and y1 = y + Σ b_i k_i."""
 
+from flint import fmpq
+
 from bseries_cli.core.families.runge_kutta import StageMethod
+from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers import matrices
-from bseries_cli.core.numbers.base import Matrix, dot
+from bseries_cli.core.numbers.base import Matrix, Number, dot
+from bseries_cli.core.trees.table import TreeTable
+
+_BETA = Spelled(
+    "β_ij = a_ij + γ_ij, β_i = Σ β_ij", r"\beta_{ij} = a_{ij} + \gamma_{ij},\ \beta_i = {\textstyle\sum_j} \beta_{ij}"
+)
 
 
 class Rosenbrock(StageMethod):
     family = "rosenbrock"
-    has_sums = True
+    legend: tuple[Spelled, ...] = (ROW_SUMS, _BETA)
+
+    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
+        left = stage_sum(table, tree, lambda parent, child: "β" if len(parent.children) == 1 else None)
+        return Statement(left, fmpq(1, table.density[tree]), found)
 
     def stages(self) -> Stages:
         return Stages([self.arrays["A"]], [self.arrays["b"]], [None], self.arrays["Gamma"])

@@ -2,6 +2,8 @@
 
 from itertools import product
 
+from flint import fmpq
+
 from bseries_cli.core.methods.base import (
     PARTITIONED,
     SYMMETRIC,
@@ -12,6 +14,7 @@ from bseries_cli.core.methods.base import (
     StabilityFunction,
     Weights,
 )
+from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.base import ONE, Number, Vector
@@ -41,7 +44,8 @@ class RungeKutta(StageMethod):
     """Has the arrays A, b and perhaps c, b_embedded or b_error, and b_dense."""
 
     family = "rk"
-    has_sums = True
+    legend: tuple[Spelled, ...] = (ROW_SUMS,)
+    shows_row_sums = True
     prefixes = [""]  # of each part's keys
 
     def stages(self) -> Stages:
@@ -51,6 +55,9 @@ class RungeKutta(StageMethod):
             [arrays[f"{prefix}b"] for prefix in prefixes],
             [arrays.get(f"{prefix}c") for prefix in prefixes],
         )
+
+    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
+        return Statement(stage_sum(table, tree), fmpq(1, table.density[tree]), found)
 
     def highest_possible_order(self) -> int:
         stages = self.stages()

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from math import comb
+from typing import NamedTuple
 
 from bseries_cli.core.families.rosenbrock import Rosenbrock
 from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
 from bseries_cli.core.methods.base import Arrays, Method
-from bseries_cli.core.numbers.base import ZERO, Matrix
+from bseries_cli.core.numbers.base import ZERO, Matrix, Vector
 from bseries_cli.core.numbers.rational_functions import unified, variable
 from bseries_cli.core.trees.kinds import TreeKind
 
@@ -18,23 +19,40 @@ def largest_condition(family: str, size: int, explicit: bool, order: int) -> int
     return int(size**order)
 
 
-def unknown_method(family: str, size: int, explicit: bool, kind: TreeKind) -> Method:
-    """A tableau of symbols: a21 and b1, or a2_21 and b2_1 in part 2; from ten stages on, a10_1."""
-    separator = "_" if size > 9 else ""
+class Shape(NamedTuple):
+    """Its symbols are a21 and b1, or a2_21 and b2_1 in part 2; from ten stages on, a10_1."""
 
-    def matrix(prefix: str, is_free: Callable[[int, int], bool]) -> Matrix:
-        rows = range(1, size + 1)
-        return [[variable(f"{prefix}{i}{separator}{j}") if is_free(i, j) else ZERO for j in rows] for i in rows]
+    size: int
+    explicit: bool
+    kind: TreeKind
+    order: int
 
-    def tableau(part: str, strictly_lower: bool) -> Arrays:
-        weights = [variable(f"b{part}{i}") for i in range(1, size + 1)]
-        return {"A": matrix(f"a{part}", lambda i, j: j < i or not strictly_lower), "b": weights}
+    def vector(self, prefix: str) -> Vector:
+        return [variable(f"{prefix}{i}") for i in range(1, self.size + 1)]
 
-    method: Method
-    if family == "ark":
-        method = AdditiveRungeKutta([tableau(f"{k}_", explicit) for k in range(1, kind.colors + 1)], kind.problem)
-    elif family == "rosenbrock":
-        method = Rosenbrock(tableau("", True) | {"Gamma": matrix("gamma", lambda i, j: j <= i)})
-    else:
-        method = RungeKutta(tableau("", explicit))
+    def matrix(self, prefix: str, above: int | None = None) -> Matrix:
+        """Entries may stand up to `above` places above the diagonal."""
+        rows, separator = range(1, self.size + 1), "_" if self.size > 9 else ""
+        above = above if above is not None else -1 if self.explicit else self.size
+        return [[variable(f"{prefix}{i}{separator}{j}") if j - i <= above else ZERO for j in rows] for i in rows]
+
+    def tableau(self, part: str = "") -> Arrays:
+        return {"A": self.matrix(f"a{part}"), "b": self.vector(f"b{part}")}
+
+
+def _rosenbrock(shape: Shape) -> Arrays:
+    return {"A": shape.matrix("a", -1), "b": shape.vector("b"), "Gamma": shape.matrix("gamma", 0)}
+
+
+UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
+    "rk": lambda shape: RungeKutta(shape.tableau()),
+    "ark": lambda shape: AdditiveRungeKutta(
+        [shape.tableau(f"{k}_") for k in range(1, shape.kind.colors + 1)], shape.kind.problem
+    ),
+    "rosenbrock": lambda shape: Rosenbrock(_rosenbrock(shape)),
+}
+
+
+def unknown_method(family: str, shape: Shape) -> Method:
+    method = UNKNOWN_METHODS[family](shape)
     return method.with_values(unified([value for _, value in method.entries()]))

@@ -6,7 +6,10 @@ from functools import reduce
 from operator import getitem
 from typing import Any, NamedTuple, Self, TypeAlias
 
+from flint import fmpq
+
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.approximation import ball
@@ -42,7 +45,8 @@ class Method:
     empty: Number = ONE
     truncation: int | None = None  # the last order that is known, if there is one
     takes_any_field = True  # False if only its class of problems gives it a meaning
-    has_sums = False  # whether its order conditions are the textbook sums over b, A and c
+    legend: tuple[Spelled, ...] = ()  # defines the symbols in its conditions
+    shows_row_sums = False  # beside the matrix A, where there is no c
 
     def __init__(self, arrays: Arrays, colors: int = 1, problem: str = GENERAL) -> None:
         self.arrays = arrays
@@ -51,6 +55,23 @@ class Method:
     def weights(self, table: TreeTable) -> Weights:
         """u(τ) on demand, for a table with this method's colours."""
         raise NotImplementedError
+
+    @property
+    def condition_kind(self) -> TreeKind:
+        """The trees whose conditions decide the order, which may be far fewer than those of the series."""
+        return self.kind
+
+    def is_condition(self, table: TreeTable, tree: int) -> bool:
+        """False for a tree whose condition follows from others."""
+        return True
+
+    def condition_weights(self, table: TreeTable) -> Weights:
+        """What must be 1/γ for each of those trees."""
+        return self.weights(table)
+
+    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
+        """A tree's condition as the family's literature writes it, given the tree's condition weight."""
+        return Statement(None, fmpq(1, table.density[tree]), found)
 
     def stages(self) -> Stages | None:
         """An equivalent stage form, which opens the faster routes."""

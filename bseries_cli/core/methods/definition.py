@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
 from bseries_cli.core.methods.rounding import Rounding
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.symbols import Symbol
 
@@ -28,6 +28,8 @@ class Definition(NamedTuple):
     rounding: Rounding | None = None
     written: Mapping[Entry, Written] = {}
     constants: Mapping[Entry, Number] = {}  # those of `let`
+    span: Number = ONE  # the length of the step, in units of h
+    is_interpolant: bool = False
     with_constant: Callable[[Entry, Number], Method] | None = None
 
     def value_of(self, entry: Entry) -> Number:
@@ -49,4 +51,11 @@ class Definition(NamedTuple):
                 lambda e: None if e.key == "b" else Entry(e.key.replace(DENSE_KEY, "b"), e.place)
             )
             rounding = rounding._replace(moves=[{e: at_theta(by) for e, by in m.items()} for m in rounding.moves])
-        return self._replace(method=dense.without_extras().mapped(at_theta), rounding=rounding)
+        return self._replace(
+            method=dense.without_extras().mapped(at_theta),
+            rounding=rounding,
+            span=theta,
+            is_interpolant=True,
+            claimed_order=None,
+            claimed_embedded_order=None,
+        )

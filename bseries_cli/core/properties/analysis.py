@@ -26,6 +26,7 @@ from bseries_cli.core.properties.monotonicity import ssp_coefficient
 from bseries_cli.core.properties.stability import Stability, linear_stability
 from bseries_cli.core.series.flows import exponential
 from bseries_cli.core.trees.kinds import MAX_TREES, highest_order, require_few_trees
+from bseries_cli.core.trees.table import tree_table
 
 LEADING_TERMS = 20
 _NOISE_PROBES = 1000  # error terms that are computed again for each copy of a rounded table
@@ -83,7 +84,8 @@ def analyze(
 def _leading_error(methods: Samples[Method], order: Order) -> LeadingError:
     if not order.is_decided:
         return LeadingError(None, [])
-    table, trees = order.table, order.table.of_order(order.value + 1)
+    table = tree_table(methods[0].kind)
+    trees = table.of_order(order.value + 1)
 
     def errors(method: Method, chosen: Sequence[int]) -> dict[int, Number]:
         weights = method.weights(table)

@@ -15,6 +15,7 @@ from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects,
 from bseries_cli.core.series.flows import logarithm
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import GENERAL, SEPARABLE, highest_order
+from bseries_cli.core.trees.table import tree_table
 
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
 QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)
@@ -55,7 +56,7 @@ def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list
 
 def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> Reach:
     """The highest order of any conjugate of the method."""
-    method, table, order = methods[0], found.table, found.value
+    method, table, order = methods[0], tree_table(methods[0].kind), found.value
     reach = order, UNDECIDED if not found.is_decided else FAILS if order == 0 else CHECKED
     limit = min(highest_order(method.kind, max_trees), method.truncation or max_trees)
     weights = [one.weights(table) for one in fast_samples(methods)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.trees.table import TreeTable
@@ -53,3 +54,18 @@ def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | N
             tree = table.graft(tree, child)
         finished.append((level, tree))
     return finished[0][1]
+
+
+class Vertex(NamedTuple):
+    color: int  # counted from 1
+    children: "list[Vertex]"
+
+
+def nested(table: TreeTable, tree: int) -> Vertex:
+    """The tree with its children in their canonical order."""
+    path: list[Vertex] = []
+    for level, color in zip(*LevelSequences(table)(tree), strict=True):
+        path[level - 1 :] = [Vertex(color, [])]
+        if level > 1:
+            path[-2].children.append(path[-1])
+    return path[0]

@@ -8,8 +8,9 @@ from bseries_cli.core.accuracy.order import Failure
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.accuracy.verdict import Row, Verdict
 from bseries_cli.core.diagnosis.examination import Examination
+from bseries_cli.core.methods.notation import ROW_SUMS
 from bseries_cli.core.numbers.base import Number
-from bseries_cli.reports.conditions import condition, notation_note, wanted
+from bseries_cli.reports.conditions import condition, notation_note
 from bseries_cli.reports.order.suggestions import diagnosis_blocks, suggestion_data
 from bseries_cli.typeset.document import Block, Formula, Items, Line, Math, Paragraph, formula
 from bseries_cli.typeset.tree_notation import TreeNotation
@@ -42,14 +43,15 @@ def shown_value(verdict: Verdict, number: Number) -> Formula:
 
 
 def failed_condition(row: Row, failure: Failure) -> Math:
-    return condition(TreeNotation(row.lowest.table), failure.tree, row.method.family, row.method.has_sums)
+    return condition(TreeNotation(failure.table), failure.tree, failure.statement(row.method))
 
 
 def condition_data(verdict: Verdict, row: Row, failure: Failure) -> dict[str, Any]:
-    return TreeNotation(row.lowest.table).data(failure.tree) | {
+    statement = failure.statement(row.method)
+    return TreeNotation(failure.table).data(failure.tree) | {
         "condition": failed_condition(row, failure).text,
-        "expected": wanted(row.lowest.table, failure.tree).sympy,
-        "found": shown_value(verdict, failure.found).sympy,
+        "expected": formula(statement.wanted).sympy,
+        "found": shown_value(verdict, statement.found).sympy,
     }
 
 
@@ -64,13 +66,14 @@ def _may_be_rounding(verdict: Verdict, row: Row, residual: float) -> bool:
 def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Block]:
     weights = " for the embedded weights" * (row is verdict.embedded)
     lines: list[Line] = [
-        [failed_condition(row, failure), ", but it is ", shown_value(verdict, failure.found)] for failure in failures
+        [failed_condition(row, failure), ", but it is ", shown_value(verdict, failure.statement(row.method).found)]
+        for failure in failures
     ]
     blocks: list[Block] = [
         Paragraph([f"The first failing conditions{weights}, of order {row.lowest.value + 1}:"]),
         Items(lines),
     ]
-    remarks: list[Line] = [notation_note("rosenbrock")] if row.method.family == "rosenbrock" else []
+    remarks: list[Line] = [] if row.method.legend in ((), (ROW_SUMS,)) else [notation_note(row.method.legend)]
     worst = max(failure.residual for failure in failures)
     if _may_be_rounding(verdict, row, worst):
         remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")

@@ -8,7 +8,6 @@ from bseries_cli.core.accuracy.better_members import BetterMember
 from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.reports.conditions import wanted
 from bseries_cli.reports.order.failures import condition_data, failed_condition, shown_value
 from bseries_cli.typeset.document import Block, Items, Line, Paragraph, equation, formula
 
@@ -32,7 +31,7 @@ def family_blocks(examination: Examination) -> list[Block]:
         [
             failed_condition(verdict.main._replace(nonautonomous=None), one),
             ", that is, ",
-            equation(shown_value(verdict, one.found), wanted(table, one.tree)),
+            equation(shown_value(verdict, one.statement(method).found), formula(one.statement(method).wanted)),
         ]
         for one in failures[:_SHOWN_CONDITIONS]
     ]

@@ -44,7 +44,7 @@ LANGUAGES = {
 }
 
 
-class Statement(NamedTuple):
+class Assignment(NamedTuple):
     name: str
     expression: str
     exponent: str = ""  # if given, the expression is split as name · 2^exponent
@@ -56,10 +56,10 @@ class Program:
     def __init__(self, language: Language, names: list[str]) -> None:
         self._language, self._taken = language, set(language.reserved)
         self.identifiers = {name: self.fresh(name) for name in names}
-        self.statements: list[Statement] = []
+        self.statements: list[Assignment] = []
         self._known: dict[str, str] = {}
         self._atoms: dict[Symbol, str] = {}
-        self._splits: dict[str, Statement] = {}
+        self._splits: dict[str, Assignment] = {}
         self._numbers = count()
 
     def fresh(self, wanted: str) -> str:
@@ -123,12 +123,12 @@ class Program:
             return expression
         if expression not in self._known:
             self._known[expression] = self.fresh(f"x{next(self._numbers)}")
-            self.statements.append(Statement(self._known[expression], expression))
+            self.statements.append(Assignment(self._known[expression], expression))
         return self._known[expression]
 
-    def _split(self, name: str) -> Statement:
+    def _split(self, name: str) -> Assignment:
         if name not in self._splits:
-            self._splits[name] = Statement(self.fresh(f"{name}_mantissa"), name, self.fresh(f"{name}_exponent"))
+            self._splits[name] = Assignment(self.fresh(f"{name}_mantissa"), name, self.fresh(f"{name}_exponent"))
             self.statements.append(self._splits[name])
         return self._splits[name]
 

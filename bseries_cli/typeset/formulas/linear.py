@@ -6,19 +6,15 @@ from functools import cache
 
 from flint import fmpq
 
+from bseries_cli.core.methods.notation import superscript
 from bseries_cli.core.numbers.approximation import significand
 from bseries_cli.core.numbers.symbols import POWER
 from bseries_cli.typeset.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
 
-_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # Python reads no longer integer, and compiles no much longer flat sum.
 _LONGEST_INTEGER, _LONGEST_SUM = 4000, 200
 _SAFE_IN_SYMPY = re.compile(r"pi|(?:[a-zA-DF-HJ-MPRT-Z]|alpha|delta|theta|mu|omega)[0-9_]*")
-
-
-def superscript(number: object) -> str:
-    return str(number).translate(_SUPERSCRIPTS)
 
 
 def subscript(number: int) -> str:

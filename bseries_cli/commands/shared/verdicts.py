@@ -1,0 +1,29 @@
+"""Writes the checks of orders, and ends the command with their status."""
+
+from typing import Any
+
+import click
+
+import bseries_cli as bs
+from bseries_cli.commands.shared.console import complain
+from bseries_cli.commands.shared.output import Output
+from bseries_cli.core.progress import note
+
+
+def show_checks(checks: "bs.OrderChecks", output: Output) -> None:
+    for error in checks.errors:
+        complain(error)
+    if output.chosen == "quiet":
+        output.write(f"{_confirmed(one)}\n" for one in checks.results if len(checks.results) > len(checks.errors))
+    elif len(checks.results) > 1 or not checks.errors or output.format() == "json":
+        output.show(checks)
+    click.get_current_context().exit(2 if checks.errors else 0 if checks else 1)
+
+
+def _confirmed(result: dict[str, Any]) -> object:
+    if "order_range" in result:
+        note(f"{result['file']}: the order is at least {result['order_range'][0]}; the digits are too few")
+        return result["order_range"][0]
+    if result.get("order_is_lower_bound"):
+        note(f"{result['file']}: the order is at least {result['order']}")
+    return result.get("order", "-")

@@ -1,0 +1,178 @@
+"""The check of a method's claims, for one method or for many files."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from bseries_cli.core.accuracy.verdict import judge
+from bseries_cli.core.diagnosis.examination import examine
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.progress import note, tracked
+from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.inputs.catalogue import files_under
+from bseries_cli.inputs.method_files import NotAMethod
+from bseries_cli.inputs.sources import mark_as_input
+from bseries_cli.library.files import FileName
+from bseries_cli.library.methods import Method, load_method
+from bseries_cli.library.parameters import Parameters, Values, parameters_of
+from bseries_cli.library.results import Result
+from bseries_cli.library.values import whole_number
+from bseries_cli.reports.order.summary import FileResult, order_report, unreadable
+from bseries_cli.reports.order.verdicts import file_result
+from bseries_cli.typeset.document import Paragraph, Report
+
+if TYPE_CHECKING:
+    from bseries_cli.library.series import Series
+
+_FILES_PER_WORKER = 10
+
+
+@dataclass(frozen=True, repr=False)
+class OrderCheck(Result):
+    """What `bseries order` finds. It is true if every claim holds, and prints as the report.
+
+    >>> check = bs.check_order(bs.load_method("fehlberg"))
+    >>> bool(check), check.order, check.embedded_order
+    (True, 5, 4)
+    """
+
+    ok: bool
+    order: int | None  # None if the digits are too few to tell
+    embedded_order: int | None
+    exact: bool
+    data: dict[str, Any] = field(compare=False)  # this method's entry in the JSON report's `results`
+    report: str = field(compare=False)
+    _result: FileResult | None = field(default=None, compare=False)
+
+    def _whole_report(self) -> Report:
+        return order_report([self._result or FileResult("", self.data, [], [Paragraph([self.report])], True)])
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        return self.report
+
+
+class OrderChecks(Result):
+    """The checks of many files. It is true if all can be read and every claim holds.
+
+    >>> [result["order"] for result in bs.check_orders(["euler", "rk4"]).results]
+    [1, 4]
+    """
+
+    def __init__(self, results: list[FileResult]) -> None:
+        self._results = results
+        self.results = [one.data for one in results]  # as in the JSON report
+        self.errors: list[str] = [one["error"] for one in self.results if "error" in one]
+
+    def _whole_report(self) -> Report:
+        return order_report(self._results)
+
+    def __bool__(self) -> bool:
+        return all(one["ok"] for one in self.results)
+
+
+class _Question(NamedTuple):
+    expect: int | None
+    tolerance: float | None
+    max_trees: int
+    diagnose: bool
+
+    def checked(self) -> "_Question":
+        if self.tolerance is not None and not 0 <= self.tolerance < 1:
+            raise BSeriesError("tolerance must be at least 0 and below 1")
+        return self._replace(expect=None if self.expect is None else whole_number(self.expect, "expect", 0))
+
+    def answer(self, label: str, definition: Definition) -> FileResult:
+        verdict = judge(definition, expect=self.expect, tolerance=self.tolerance, max_trees=self.max_trees)
+        return file_result(label, examine(verdict, search=self.diagnose), self.expect)
+
+
+def check_order(
+    method: "Method | Series",
+    expect: int | None = None,
+    *,
+    tolerance: float | None = None,
+    max_trees: int = MAX_TREES,
+    diagnose: bool = True,
+) -> OrderCheck:
+    """The order, held against the method's claims and `expect`. A tolerance of 0 asks for exactness.
+
+    >>> bool(bs.check_order(bs.load_method("rk4"), expect=5))
+    False
+    """
+    result = _Question(expect, tolerance, max_trees, diagnose).checked().answer(method._label, method._definition)
+    data: dict[str, Any] = result.data | {"file": method._definition.name}
+    report = str(OrderChecks([result]))
+    return OrderCheck(data["ok"], data["order"], data["embedded_order"], data["exact"], data, report, result)
+
+
+def check_orders(
+    sources: Iterable[FileName],
+    expect: int | None = None,
+    *,
+    parameters: Values = None,
+    tolerance: float | None = None,
+    max_trees: int = MAX_TREES,
+    diagnose: bool = True,
+    processes: int = 1,
+) -> OrderChecks:
+    """Checks files, bundled names, and all method files under folders. One that cannot be read stops no other.
+
+    >>> bs.check_orders(["rk4", "./missing.yaml"]).errors
+    ['./missing.yaml: no such file']
+    """
+    question, given = _Question(expect, tolerance, max_trees, diagnose).checked(), parameters_of(parameters)
+    names = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    folders = {name: files_under(os.fspath(name)) for name in names if os.path.isdir(name)}
+    files = list(dict.fromkeys(file for name in names for file in folders.get(name, [name])))
+    outcomes = _check_all(partial(_check, question, given), files, min(processes, len(files) // _FILES_PER_WORKER))
+    results = []
+    for name in names:
+        found = [outcomes[file] for file in folders.get(name, [name])]
+        kept = [one.result for one in found if one.is_method or name not in folders]
+        if strangers := [one.result.title for one in found if not one.is_method and name in folders]:
+            note(f"passed over, as no method files: {', '.join(strangers)}")
+        results += kept or [unreadable(str(name), f"{name}: this folder holds no method file (.yaml, .yml or .json)")]
+    given.declared.update(*(one.parameters for one in outcomes.values()))
+    checks = OrderChecks(results)
+    if not checks.errors:
+        given.require_declared()
+    return checks
+
+
+class _Outcome(NamedTuple):
+    result: FileResult
+    is_method: bool
+    parameters: set[str]
+
+
+def _check_all(check: Callable[[FileName], _Outcome], files: list[FileName], workers: int) -> dict[FileName, _Outcome]:
+    if workers < 2 or not all(map(os.path.isfile, files)):
+        return {file: check(file) for file in tracked(files, "files")}
+    from bseries_cli.library.workers import in_workers
+
+    names = sorted((os.fspath(file) for file in files), key=os.path.getsize, reverse=True)
+    for name in names:
+        mark_as_input(name)
+    lost = "the process that checked this file died, perhaps for lack of memory"
+    outcomes = {name: _Outcome(unreadable(name, f"{name}: {lost}"), True, set()) for name in names}
+    outcomes |= in_workers(check, names, workers)
+    return {file: outcomes[os.fspath(file)] for file in files}
+
+
+def _check(question: _Question, parameters: Parameters, file: FileName) -> _Outcome:
+    name = os.fspath(file)
+    try:
+        method = load_method(file, parameters, max_trees=question.max_trees)
+    except BSeriesError as error:
+        return _Outcome(unreadable(name, str(error)), not isinstance(error, NotAMethod), set())
+    try:
+        result = question.answer(name, method._definition)
+    except BSeriesError as error:
+        result = unreadable(name, f"{name}: {error}")
+    return _Outcome(result, True, parameters.declared)

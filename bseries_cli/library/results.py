@@ -1,0 +1,46 @@
+"""What every result can do: be written in each format."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bseries_cli.typeset import rendering
+from bseries_cli.typeset.document import Report
+
+
+class Result:
+    """What a function returns. It holds the report of the command that does the same.
+
+    >>> bs.trees(2, count=True).to_markdown().splitlines()[-1]
+    '| 2 | 1 | 2 |'
+    """
+
+    def _whole_report(self) -> Report:
+        raise NotImplementedError
+
+    def render(self, format: str, *, fragment: bool = False) -> Iterator[str]:
+        """The report piece by piece, as text, latex, markdown, html or json."""
+        return rendering.render(self._whole_report(), format, fragment=fragment)
+
+    def to_json(self) -> str:
+        """The JSON report."""
+        return "".join(self.render("json"))
+
+    def to_latex(self, *, fragment: bool = False) -> str:
+        """A LaTeX document, or with `fragment` only what goes into a paper."""
+        return "".join(self.render("latex", fragment=fragment))
+
+    def to_markdown(self) -> str:
+        return "".join(self.render("markdown"))
+
+    def with_template(self, text: str, label: str = "template") -> str:
+        """Renders a Jinja template with the JSON's values, in a sandbox."""
+        return rendering.render_own(self._whole_report(), text, label)
+
+    def __str__(self) -> str:
+        return "".join(self.render("text")).rstrip()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _json(self) -> dict[str, Any]:
+        return rendering.whole_data(self._whole_report())

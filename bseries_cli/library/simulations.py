@@ -1,0 +1,116 @@
+"""Numerical runs of a method. NumPy and SciPy are imported only here."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from bseries_cli.core.accuracy.samples import samples
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.expansions import operations
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.odes.formulas import on_ode
+from bseries_cli.core.progress import note
+from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.inputs.arguments import read_initial_values, read_positive
+from bseries_cli.inputs.limits import SIMULATED_STEPS
+from bseries_cli.inputs.python_values import text_of
+from bseries_cli.library.files import FileName, picture_path, require_plot_extra, write_file
+from bseries_cli.library.methods import Method
+from bseries_cli.library.odes import Ode, ode_of
+from bseries_cli.library.parameters import Parameters, Values, parameters_of
+from bseries_cli.library.results import Result
+from bseries_cli.library.values import whole_number
+from bseries_cli.typeset.document import Report
+
+if TYPE_CHECKING:
+    from bseries_cli.core.simulation.experiment import Experiment
+
+
+class Simulation(Result):
+    """What `bseries simulate` finds. `times` and `states` are the method's steps, and `runs` is as in the JSON.
+
+    >>> decay = bs.make_ode(variables=["y"], rhs=["-y"])
+    >>> bs.simulate(bs.load_method("euler"), decay, step=0.5, until=1, initial=[1]).states.tolist()
+    [[1.0], [0.5], [0.25]]
+    """
+
+    def __init__(self, title: str, experiment: "Experiment", step: float, steps: int) -> None:
+        self._title, self._experiment, self._step, self._steps = title, experiment, step, steps
+        self.times, self.states = experiment.runs[1].trajectory.times, experiment.runs[1].trajectory.states
+        self.runs: list[dict[str, Any]] = self._json()["runs"]
+        self.notes: list[str] = self._json()["notes"]  # failures, and doubts about the accurate solution
+
+    def plot(self, file: FileName) -> None:
+        """Draws the orbits, the errors and the drifts into a .png, .svg or .pdf file."""
+        path = picture_path(file)
+        write_file(path, [self._picture(path.suffix[1:].lower())])
+
+    def _picture(self, file_format: str) -> bytes:
+        from bseries_cli.reports.plots import simulation_plot
+
+        return simulation_plot(self._experiment, f"{self._title}, h = {self._step:g}", file_format)
+
+    def _whole_report(self) -> Report:
+        from bseries_cli.reports.simulations import simulation_report
+
+        return simulation_report(self._title, self._experiment, self._step, self._steps)
+
+
+def simulate(
+    method: Method,
+    ode: Ode | FileName,
+    step: Any,
+    until: Any,
+    initial: Iterable[Any] | Values = None,
+    *,
+    modified: int | Iterable[int] = (),
+    modifying: int | Iterable[int] = (),
+    max_trees: int = MAX_TREES,
+) -> Simulation:
+    """Integrates from t = 0 with a fixed step, beside an accurate solution and the fields of the given orders.
+
+    `initial` lists a value for each variable, or maps some of them to values.
+
+    >>> run = bs.simulate(bs.load_method("euler"), bs.load_ode("lotka_volterra"), step=0.1, until=1, modified=2)
+    >>> [one["role"] for one in run.runs]
+    ['reference', 'method', 'modified']
+    """
+    require_plot_extra("simulate", "scipy")
+    from bseries_cli.core.simulation.experiment import MODIFIED, MODIFYING, run_experiment
+
+    definition, problem = method._definition, ode_of(ode)._ode
+    tableau = definition.method.without_extras()
+    problem.for_kind(tableau.kind)
+    problem = problem.for_floats()
+    if not (initial is None or isinstance(initial, Mapping | Parameters)):
+        if len(values := list(initial)) != len(problem.variables):
+            raise BSeriesError(f"initial has {len(values)} values, but there are {len(problem.variables)} variables")
+        initial = dict(zip(problem.variables, values, strict=True))
+    start = read_initial_values(parameters_of(initial, "initial").values, problem)
+    size = read_positive(text_of(step), "--step")
+    others = set(free_names([*start, *problem.invariants.values()])) - {*problem.variables, problem.time}
+    if unset := sorted({*tableau.parameters(), *problem.parameters(), *others}):
+        raise BSeriesError(f"simulate needs numbers: give {', '.join(unset)} a value with --set")
+    steps, fields = _count_steps(size, read_positive(text_of(until), "--until")), []
+    for role, operation, wanted in (
+        (MODIFIED, operations.modified_equation, modified),
+        (MODIFYING, operations.modifying_integrator, modifying),
+    ):
+        if orders := sorted(
+            {whole_number(one, role) for one in (wanted if isinstance(wanted, Iterable) else [wanted])}
+        ):
+            field = on_ode(operations.Request(operation, [samples(definition)], orders[-1], max_trees), problem)[0]
+            fields += [(role, order, field) for order in orders]
+    experiment = run_experiment(tableau, problem, start, size, steps, fields)
+    return Simulation(f"{definition.name} on {problem.name}", experiment, float(size), steps)
+
+
+def _count_steps(size: fmpq, until: fmpq) -> int:
+    ratio = until / size
+    steps = int((ratio + ratio / 10**12).floor())
+    if not 1 <= steps <= SIMULATED_STEPS:
+        raise BSeriesError(f"--until must be from 1 to {SIMULATED_STEPS:,} times --step")
+    if abs(ratio - steps) * 10**9 > ratio:
+        note(f"--until is no multiple of --step, so the run ends at t = {float(size * steps):g}")
+    return steps
