@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from bseries_cli.library.methods import Method, load_method, make_method
     from bseries_cli.library.odes import Ode, load_ode, make_ode
     from bseries_cli.library.orders import OrderCheck, OrderChecks, check_order, check_orders
+    from bseries_cli.library.probes import probe, probe_problem, probe_result
     from bseries_cli.library.results import Result
     from bseries_cli.library.series import Series, series_from_rule
     from bseries_cli.library.simulations import Simulation, simulate
@@ -57,6 +58,9 @@ __all__ = [
     "modified_equation",
     "modifying_integrator",
     "order_conditions",
+    "probe",
+    "probe_problem",
+    "probe_result",
     "series",
     "series_from_rule",
     "simulate",
@@ -74,6 +78,7 @@ _EXPORTS = {
     "library.methods": "Method load_method make_method",
     "library.odes": "Ode load_ode make_ode",
     "library.orders": "OrderCheck OrderChecks check_order check_orders",
+    "library.probes": "probe probe_problem probe_result",
     "library.results": "Result",
     "library.series": "Series series_from_rule",
     "library.simulations": "Simulation simulate",

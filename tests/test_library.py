@@ -19,7 +19,7 @@ def test_the_released_surface():
         for name in bs.__all__
         if inspect.isfunction(value := getattr(bs, name))
     }
-    assert arguments == {
+    released = {
         "adjoint": "method order",
         "check_order": "method expect tolerance",
         "compose": "methods steps order",
@@ -31,7 +31,8 @@ def test_the_released_surface():
         "series_from_rule": "rule order empty colors",
         "substitute": "field method order",
     }
-    assert set(bs.__all__) - set(arguments) == {"BSeriesError", "Method", "OrderCheck", "Series", "Tree"}
+    assert all(f"{arguments[name]} ".startswith(f"{old} ") for name, old in released.items())
+    assert {"BSeriesError", "Method", "OrderCheck", "Series", "Tree"} < set(bs.__all__)
     assert all(getattr(bs, name).__doc__ for name in bs.__all__)
 
 

@@ -13,7 +13,7 @@ from bseries_cli import __version__
 from bseries_cli.core.errors import BSeriesError
 
 COMMANDS = (
-    *("order", "analyze", "series", "modified", "modifying", "compose", "substitute", "inverse", "adjoint"),
+    *("order", "probe", "analyze", "series", "modified", "modifying", "compose", "substitute", "inverse", "adjoint"),
     *("simulate", "conditions", "trees", "methods"),
 )
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

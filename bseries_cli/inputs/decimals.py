@@ -26,7 +26,7 @@ def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> U
     everywhere = [one for array in suspects for one in array]
     if not everywhere:
         return None
-    is_single = not declared and all(_is_printed_single(one) for one in everywhere)
+    is_single = not declared and all(is_printed_single(one) for one in everywhere)
     half_units: dict[fmpq, fmpq] = {}
     precisions = []
     for array, own in zip(arrays, suspects, strict=True):
@@ -68,7 +68,7 @@ def _nearest_binary(value: fmpq, bits: int) -> tuple[fmpq, fmpq]:
     return nearest_integer(value / spacing) * spacing, spacing
 
 
-def _is_printed_single(literal: Literal) -> bool:
+def is_printed_single(literal: Literal) -> bool:
     return abs(_nearest_binary(literal.value, _SINGLE)[0] - literal.value) <= fmpq(10) ** -literal.places / 2
 
 

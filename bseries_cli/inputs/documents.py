@@ -159,3 +159,18 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
     if start and "flow" in context:
         hint = f"Check the commas and the closing bracket of the list that starts on line {start.line + 1}"
     place.fail(f"not valid YAML: {getattr(error, 'problem', '')}. {hint}")
+
+
+class _PlainDumper(yaml.SafeDumper):
+    yaml_implicit_resolvers = {}  # every scalar is text, so none needs quotes to stay so
+
+
+def as_yaml(document: Node) -> str:
+    def plain(node: Node) -> Any:
+        if isinstance(node.value, tuple):
+            return {key.value: plain(one) for key, one in node.value if one.value != [] or key.value != "parameters"}
+        return list(map(plain, node.value)) if isinstance(node.value, list) else node.value
+
+    return yaml.dump(
+        plain(document), Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=120
+    )

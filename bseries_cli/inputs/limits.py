@@ -16,3 +16,4 @@ FUNCTION_DEPTH = 8
 COUNTED_ORDER = 5000
 SIMULATED_STEPS = 2_000_000
 UNKNOWN_TERMS = 5_000_000  # a bound on the terms of one condition of `conditions --stages`
+PROBED_ORDER = 12

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import DENSE_KEY, THETA
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.rational_functions import variable
@@ -59,6 +60,12 @@ class Method:
     def truncation(self) -> int | None:
         """The last order that is known, if the method is a stored series."""
         return self._definition.method.truncation
+
+    def to_yaml(self) -> str:
+        """A method file, for a method that was read from one, made from its keys, or probed to be a tableau."""
+        if not self._origin:
+            raise BSeriesError(f"{self.name} has no tableau to write. Store its series: method.series(order).to_json()")
+        return self._origin.document.source.text or documents.as_yaml(self._origin.document)
 
 
 class Origin(NamedTuple):

@@ -50,6 +50,10 @@ class OrderCheck(Result):
     def _whole_report(self) -> Report:
         return order_report([self._result or FileResult("", self.data, [], [Paragraph([self.report])], True)])
 
+    def as_checks(self) -> "OrderChecks":
+        """As the checks of one file."""
+        return OrderChecks(list(filter(None, [self._result])))
+
     def __bool__(self) -> bool:
         return self.ok
 

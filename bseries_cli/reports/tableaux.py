@@ -22,7 +22,7 @@ def tableau_blocks(definition: Definition) -> list[Block]:
         last = max((j for j, value in enumerate(values) if not is_zero(value)), default=0) if place else len(values)
         return [shown(Entry(key, (*place, j)), value) if j <= last else None for j, value in enumerate(values)]
 
-    arrays = {k: array for k, array in method.arrays.items() if "steps[" not in k and k != "terms"}
+    arrays = {k: array for k, array in method.arrays.items() if "steps[" not in k and "terms" not in k}
     blocks: list[Block] = []
     for key, array in arrays.items():
         prefix, _, name = key.rpartition(".")

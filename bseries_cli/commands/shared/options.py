@@ -11,6 +11,7 @@ from click.shell_completion import CompletionItem
 
 from bseries_cli.commands.shared.inputs import Inputs, SeriesOptions
 from bseries_cli.commands.shared.output import Output
+from bseries_cli.commands.shared.verdicts import Claims
 from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.catalogue import bundled_names
@@ -127,3 +128,14 @@ series = bundle(
     output,
 )
 dense = click.option("--dense", is_flag=True, help="Use the dense output b_dense, at the time theta·h.")
+
+claims = bundle(
+    "claims",
+    Claims,
+    click.option("--expect", type=click.IntRange(0, 1000), metavar="P", help="Fail unless the order is at least P."),
+    click.option(
+        "--tol", type=float, metavar="T", help="The largest relative residual |γu − 1| that holds. Default: 1e-9."
+    ),
+    click.option("--exact", is_flag=True, help="Let only exact equality hold."),
+    click.option("-q", "--quiet", is_flag=True, help="Print the order alone, a line for each method."),
+)

@@ -1,13 +1,30 @@
 """Writes the checks of orders, and ends the command with their status."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 import bseries_cli as bs
 from bseries_cli.commands.shared.console import complain
 from bseries_cli.commands.shared.output import Output
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.progress import note
+
+
+class Claims(NamedTuple):
+    expect: int | None
+    tol: float | None
+    exact: bool
+    quiet: bool
+
+    def tolerance(self, output: Output) -> float | None:
+        """Refuses options that do not go together, before the work starts."""
+        if self.tol is not None and (self.exact or not 0 <= self.tol < 1):
+            raise BSeriesError("--tol must be at least 0 and below 1, and does not go with --exact")
+        if self.quiet:
+            output.choose("quiet")
+        output.format()
+        return 0.0 if self.exact else self.tol
 
 
 def show_checks(checks: "bs.OrderChecks", output: Output) -> None:

@@ -101,27 +101,28 @@ def judge(
         return find_order(method, limit, kind=kind, span=definition.span, max_trees=max_trees, view=view)
 
     def row_of(view: View, claim: int | None) -> Row:
-        timed = order_of(view, method.kind._replace(timed=True)) if mismatches else None
+        timed = order_of(view, method.kind._replace(timed=True)) if mismatches or method.depends_on_time() else None
         row = Row(view(method), order_of(view), timed, claim, view)
         if not row.holds and row.lowest.is_lower_bound:
-            cause = "the series ends there" if row.lowest.value == method.truncation else "raise --max-trees to go on"
+            is_whole = row.lowest.value == method.truncation
+            cause = "the series, or the test problem, ends there" if is_whole else "raise --max-trees to go on"
             raise BSeriesError(
                 f"order {claim} cannot be checked: all holds through order {row.lowest.value}, but {cause}"
             )
         return row
 
-    def dense_order() -> Order:
-        theta = variable(THETA)
-        interpolant = definition.interpolant(theta)
-        return find_order(interpolant.method, tolerance_of(interpolant, tolerance), span=theta, max_trees=max_trees)
+    def dense_order(interpolant: Definition) -> Order:
+        own = tolerance_of(interpolant, tolerance)
+        return find_order(interpolant.method, own, span=interpolant.span, max_trees=max_trees)
 
+    interpolants = [definition.interpolant(variable(THETA))] if method.dense() else definition.dense_samples
     return Verdict(
         definition,
         tolerance=limit,
         main=row_of(whole, claimed),
         embedded=row_of(embedded_row, definition.claimed_embedded_order) if method.embedded() else None,
         parts=[order_of(partial(_part, k)) for k in range(len(method.parts()))],
-        dense=dense_order() if method.dense() else None,
+        dense=min(map(dense_order, interpolants), key=lambda order: order.value, default=None),
         narrower={p: order_of(whole, method.kind._replace(problem=p)) for p in method.narrower_problems()},
         time_mismatches=mismatches,
     )

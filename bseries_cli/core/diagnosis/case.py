@@ -47,7 +47,7 @@ class Case:
         self.verdict, self.definition, self.method = verdict, verdict.definition, verdict.definition.method
         self._deadline = time.monotonic() + seconds
         self.claims = [row.claimed or 0 for row in verdict.rows]
-        self.table = tree_table(self.method.kind._replace(timed=bool(verdict.time_mismatches)))
+        self.table = tree_table(self.method.kind._replace(timed=verdict.main.nonautonomous is not None))
         self._diagonals: dict[str, int | None] = {}
 
     @cached_property
@@ -96,7 +96,7 @@ class Case:
     def is_mended(self, method: Method) -> bool:
         tolerance = self.verdict.tolerance
         for timed in False, True:
-            if timed and not time_mismatches(method, tolerance):
+            if timed and not (time_mismatches(method, tolerance) or method.depends_on_time()):
                 break
             for row, claim in zip(self.verdict.rows, self.claims, strict=True):
                 conditions = Conditions(method, tolerance, method.kind._replace(timed=timed), view=row.view)

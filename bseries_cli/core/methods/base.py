@@ -102,6 +102,10 @@ class Method:
         """Numbers that prove the quality at every order, on this class of problems, if all of them vanish."""
         return None
 
+    def depends_on_time(self) -> bool:
+        """Whether the order on non-autonomous problems may be lower, for another reason than a given `c`."""
+        return False
+
     def time_mismatches(self) -> list[tuple[Entry, Number]]:
         """The entries of a given `c` that differ from their row sum, each with that sum."""
         return []

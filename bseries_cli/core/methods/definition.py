@@ -30,6 +30,9 @@ class Definition(NamedTuple):
     constants: Mapping[Entry, Number] = {}  # those of `let`
     span: Number = ONE  # the length of the step, in units of h
     is_interpolant: bool = False
+    claimed_dense_order: int | None = None
+    dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
+    remarks: tuple[str, ...] = ()
     with_constant: Callable[[Entry, Number], Method] | None = None
 
     def value_of(self, entry: Entry) -> Number:

@@ -4,10 +4,12 @@ from flint import fmpq
 
 from bseries_cli.core.methods.base import Method, Weights
 from bseries_cli.core.methods.stepping import Stepper, System
-from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.base import ONE, Vector
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.kinds import GENERAL, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
+
+TIME_TERMS = "time_terms"  # the weights of the trees with leaves for time, where a series knows them
 
 
 class ExactFlow(Method):
@@ -34,8 +36,20 @@ class GivenSeries(Method):
         self.takes_any_field = kind.problem == GENERAL
 
     def weights(self, table: TreeTable) -> Weights:
+        if table.kind.timed and self.has_own_times():
+            terms: Vector = self.arrays[TIME_TERMS]
+            return lambda tree: terms[tree] if tree != table.time_leaf else ONE
         return self._series(table, self.truncation).coefficients.__getitem__
 
+    def has_own_times(self) -> bool:
+        return TIME_TERMS in self.arrays
+
+    def depends_on_time(self) -> bool:
+        return self.has_own_times()
+
     def _series(self, table: TreeTable, order: int) -> Series:
+        if table.kind.timed and self.has_own_times():
+            known = highest_order(table.kind, len(self.arrays[TIME_TERMS]))
+            return Series(table, known, ONE, list(map(self.weights(table), table.through(known)))).truncated(order)
         whole = Series(tree_table(self.kind), self.truncation, self.empty, self.arrays["terms"])
         return whole.truncated(order).on(table.kind)

@@ -40,14 +40,16 @@ class Series:
         """The same series on a kind from `common_kind`: with colours it ignores, or with fewer trees."""
         if kind == self.table.kind:
             return self
-        sources = _sources(kind, self.table.kind, self.truncation)
+        sources = tree_sources(kind, self.table.kind, self.truncation)
         return Series(tree_table(kind), self.truncation, self.empty, [self.coefficients[s] for s in sources])
 
     def widened(self) -> "Series":
         """The series on all trees of its colours, with 0 for those that its class of problems leaves out."""
         table = tree_table(self.table.kind._replace(problem=GENERAL))
         coefficients = [ZERO] * len(table.through(self.truncation))
-        for tree, value in zip(_sources(self.table.kind, table.kind, self.truncation), self.coefficients, strict=True):
+        for tree, value in zip(
+            tree_sources(self.table.kind, table.kind, self.truncation), self.coefficients, strict=True
+        ):
             coefficients[tree] = value
         return Series(table, self.truncation, self.empty, coefficients)
 
@@ -92,7 +94,7 @@ def exact_flow(table: TreeTable, order: int) -> Series:
 
 
 @cache
-def _sources(kind: TreeKind, source_kind: TreeKind, order: int) -> list[int]:
+def tree_sources(kind: TreeKind, source_kind: TreeKind, order: int) -> list[int]:
     """For each tree of one kind, the tree that stands for it in another. Untimed, time moves with part 1."""
     table, source = tree_table(kind), tree_table(source_kind)
     source.through(order)

@@ -113,7 +113,7 @@ def _orders(verdict: Verdict) -> list[Line]:
 
 def _notes(verdict: Verdict) -> list[Line]:
     decimals, order = verdict.definition.rounding, verdict.main.autonomous
-    notes: list[Line] = []
+    notes: list[Line] = [] if verdict.ok and verdict.main.claimed else list(verdict.definition.remarks)
     if verdict.time_mismatches:
         entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
         harmless = verdict.ok and all(row.lowest is row.autonomous for row in verdict.rows)
