@@ -13,8 +13,13 @@ def main(folder: Path) -> int:
     wrong = sorted(results.keys() - {row["file"] for row in rows})
     for row in rows:
         embedded = None if row["embedded_order"] == "-" else int(row["embedded_order"])
-        wanted = [int(row["order"]), embedded, row["exact"] == "yes", row["claims_hold"] == "yes"]
-        found = [results.get(row["file"], {}).get(key) for key in ("order", "embedded_order", "exact", "ok")]
+        wanted = {"order": int(row["order"]), "embedded_order": embedded}
+        if "exact" in row:
+            wanted |= {"exact": row["exact"] == "yes", "ok": row["claims_hold"] == "yes"}
+        else:
+            wanted |= {"zero_stable": {"true": True, "false": False}.get(row["zero_stable"])}
+            wanted |= {"ok": "claim is false" not in row["note"]} if not row["file"].startswith("w_") else {}
+        found = {key: results.get(row["file"], {}).get(key) for key in wanted}
         if found != wanted:
             wrong.append(f"{row['file']}: expected {wanted}, found {found}")
     print(*wrong, f"{len(rows)} tableaux checked, {len(wrong)} wrong", sep="\n")

@@ -1,6 +1,7 @@
 """Evaluates the entries of a method, and remembers how and where each was written."""
 
 import re
+from collections.abc import Callable, Mapping
 
 from flint import fmpq
 
@@ -25,6 +26,8 @@ class Entries:
         self.scope = scope
         self.written: dict[Entry, Written] = {}
         self.declared_rounded = False
+        self.expand: Callable[[Number], Number] = lambda number: number  # into the form that the family holds
+        self.retyped: Mapping[Entry, Number | str] = {}
         self._values: dict[Entry, Value] = {}
         self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
@@ -39,7 +42,7 @@ class Entries:
             moves: dict[fmpq, dict[Entry, Number]] = {}
             for entry, value in self._values.items():
                 for decimal in sorted({one.value for one in value.literals if one.value in units.half_units}):
-                    if not is_zero(by := _effect(value, Nudge(decimal, units.half_units[decimal]))):
+                    if not is_zero(by := _effect(value, Nudge(decimal, units.half_units[decimal]), self.expand)):
                         moves.setdefault(decimal, {})[entry] = by
             roundings.append(Rounding(list(moves.values()), units.digits, units.fewest_digits, self.declared_rounded))
         if self._approximated:
@@ -47,6 +50,8 @@ class Entries:
         return combined(roundings)
 
     def number(self, node: Node, entry: Entry) -> Number:
+        if entry in self.retyped:
+            return self._evaluate(node, entry)[0].number
         if not isinstance(node.value, str) or node.value not in self._known:
             self._known[node.value] = self._evaluate(node, entry)
         value, approximated = self._known[node.value]
@@ -57,7 +62,11 @@ class Entries:
 
     def _evaluate(self, node: Node, entry: Entry) -> tuple[Value, bool]:
         """Constants that are not algebraic become long rationals, the same ones throughout the file."""
-        value = self.scope.value(node, str(entry))
+        value = self.scope.value(node, str(entry), self.retyped.get(entry))
+        try:
+            value = value._replace(number=self.expand(value.number))
+        except BSeriesError as error:
+            node.fail(f"{entry}: {error}")
         constants = _constants(value.number)
         for symbol in constants:
             if names := free_names([variable(symbol)]):
@@ -80,12 +89,12 @@ def _with_rational_constants(number: Number) -> Number:
     return substitute(number, {symbol: rational_near(variable(symbol)) for symbol in _constants(number)})
 
 
-def _effect(value: Value, nudge: Nudge) -> Number:
+def _effect(value: Value, nudge: Nudge, expand: Callable[[Number], Number]) -> Number:
     """How a change of one decimal moves a value that is computed from it."""
     if value.number in (nudge.decimal, -nudge.decimal) and len(value.literals) == 1:
         return nudge.by * sign(value.number)
     try:
-        after = _with_rational_constants(value.after(nudge))
+        after = _with_rational_constants(expand(value.after(nudge)))
     except (BSeriesError, ZeroDivisionError):  # the decimal is an exponent, or sits on the edge of a domain
         return ZERO
     if free_names([after, value.number]):

@@ -20,6 +20,7 @@ from bseries_cli.core.numbers.as_typed import apply_as_typed, operands_as_typed
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import PI
+from bseries_cli.core.numbers.taylor import phi
 from bseries_cli.inputs import guards, limits
 from bseries_cli.inputs.spelling import did_you_mean, quoted
 from bseries_cli.inputs.tokens import (
@@ -34,12 +35,14 @@ from bseries_cli.inputs.tokens import (
     read_fraction,
     read_literal,
     read_superscript,
+    stray_character,
     tokens,
 )
 
 _BRACKETS = {"(": ")", "{": "}", "[": "]", "⟦": "⟧"}
 _RADICALS = {"√": "sqrt", "∛": "cbrt"}
 _SYNONYMS = {"ln": "log", "dsqrt": "sqrt", **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}}
+_VARIABLES = {"z": " Functions of z need `kind: exponential`.", "tau": " Polynomials in tau need `kind: multirate`."}
 _PI = ("pi", "π")
 
 
@@ -102,6 +105,8 @@ class _Parser:
         token, text = self.next, quoted(self._text)
         if token.kind == END:
             return ExpressionError(f"{text} ends too early: a number or a name must follow", token.offset)
+        if token.text == ",":
+            return ExpressionError(stray_character(self._text, token.offset), token.offset)
         if token.kind in (NUMBER, FRACTION, NAME) or token.text in (*_BRACKETS, *_RADICALS):
             return ExpressionError(
                 f"a comma or an operator is missing before {quoted(token.text)} in {text}", token.offset
@@ -247,12 +252,28 @@ class _Parser:
             return self._apply(token, function, self._group())
         if name.lower() in _PI:
             return variable(PI)
+        if name in ("phi", "φ", "varphi") and self.next.text == "(":
+            return self._phi(token)
         if self.next.text == "(":
             message = f"unknown function {quoted(name)}.{did_you_mean(name, functions.FUNCTIONS)}"
             raise ExpressionError(f"{message} Known: {', '.join(sorted(functions.FUNCTIONS))}", token.offset)
         if self._free:
             return variable(name)
-        hint = did_you_mean(name, [*self._names, "pi"])
+        hint = _VARIABLES.get(name) or did_you_mean(name, [*self._names, "pi"])
         raise ExpressionError(
             f"unknown name {quoted(name)}.{hint} Declare names under `let` or `parameters`", token.offset
         )
+
+    def _phi(self, token: Token) -> Number:
+        if "z" not in self._names:
+            raise ExpressionError(f"phi is unknown here.{_VARIABLES['z']}", token.offset)
+        arguments = []
+        for before in "(,":
+            if self._take().text != before or self.next.kind == END:
+                break
+            arguments.append(self.sum())
+        if len(arguments) < 2 or self._take().text != ")":
+            raise ExpressionError(
+                "phi takes two arguments, as in phi(1, z). Inside {...}, put it in quotes", token.offset
+            )
+        return self._compute(token, lambda: phi(*arguments))

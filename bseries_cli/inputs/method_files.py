@@ -7,13 +7,15 @@ from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.composition import composed
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.definition import Definition, Written
+from bseries_cli.core.methods.definition import LET, UNKNOWN, Definition, Written
 from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs import catalogue, documents, limits
-from bseries_cli.inputs.expressions import Value
+from bseries_cli.inputs.claims import read_properties
+from bseries_cli.inputs.expressions import Value, evaluate
 from bseries_cli.inputs.families import FAMILIES
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.nodes import Node, Section, folded
@@ -22,8 +24,20 @@ from bseries_cli.inputs.scope import Scope
 from bseries_cli.inputs.spelling import did_you_mean
 
 SCHEMA = 1
-_COMMON_KEYS = ("name", "kind", "order", "embedded_order", "source", "description", "tolerance", "let", "parameters")
-_LET = "let."
+_COMMON_KEYS = (
+    "name",
+    "kind",
+    "order",
+    "embedded_order",
+    "source",
+    "description",
+    "tolerance",
+    "let",
+    "parameters",
+    "dense_order",
+    "properties",
+)
+_COMMON_WORDS = {"type", "c", "alpha", "beta", "delta", "u", "v", "d", "g", "solution", "jacobian"}  # in any file
 _KINDS = list(dict.fromkeys(family.kind for family in reversed(FAMILIES)))
 
 
@@ -47,15 +61,22 @@ class MethodLoader:
         settings = self.settings if settings is None else settings
         family, is_report = _family(document)
         section = Section(
-            document, f"a method of kind {family.kind}", (*family.keys, *_COMMON_KEYS), ignore_others=is_report
+            document,
+            f"a method of kind {family.kind}",
+            (*family.keys, *_COMMON_KEYS),
+            ignore_others=is_report,
+            hint=_where_known,
         )
         path = document.source.path
 
-        def build(overrides: Mapping[str, Number]) -> tuple[Method, Reader]:
+        def build(retyped: Mapping[Entry, Number | str]) -> tuple[Method, Reader]:
             scope = Scope(settings)
-            scope.read_declarations(section, overrides)
+            scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
+            scope.names |= {UNKNOWN: Value(variable(UNKNOWN))} if retyped else {}
+            scope.read_declarations(section, retyped)
             own = {**settings, **{name: scope.names[name] for name in scope.parameters}}
             reader = Reader(scope, lambda node, given: self._include(node, own, given), self._max_trees)
+            reader.retyped = retyped
             if not self._including:
                 self._inclusions = 0
             self._including.append(path.resolve() if path else Path("-"))
@@ -68,8 +89,10 @@ class MethodLoader:
         self.parameters.update(reader.scope.parameters)
         if "embedded_order" in section and method.embedded() is None:
             section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
+        if "dense_order" in section and method.dense() is None:
+            section["dense_order"].fail("dense_order is claimed, but there is no b_dense")
         base = (
-            composed(reader.members, reader.rounding())
+            composed(reader.members, reader.rounding())._replace(method=method)
             if reader.members
             else Definition(method, rounding=reader.rounding())
         )
@@ -83,9 +106,12 @@ class MethodLoader:
             claimed_embedded_order=_claim(section, "embedded_order"),
             tolerance=_tolerance(section["tolerance"]) if "tolerance" in section else base.tolerance,
             written=reader.written
-            | {Entry(_LET + name): Written(n.value, n.location()) for name, n in constants.items()},
-            constants={Entry(_LET + name): reader.scope.names[name].number for name in constants},
-            with_constant=lambda entry, value: build({entry.key.removeprefix(_LET): value})[0],
+            | {Entry(LET + name): Written(n.value, n.location()) for name, n in constants.items()},
+            constants={Entry(LET + name): reader.scope.names[name].number for name in constants},
+            claimed_dense_order=_claim(section, "dense_order"),
+            claimed_properties=read_properties(section["properties"]) if "properties" in section else {},
+            retyped=lambda retyped: build(retyped)[0],
+            read_number=lambda text: evaluate(text, reader.scope.names).number,
         )
         for node, message in reader.doubts:
             if not definition.claimed_order or not judge(definition).ok:
@@ -130,16 +156,20 @@ def _family(document: Node) -> tuple[Family, bool]:
     values = {folded(key.value): value for key, value in pairs}
     keys = set(values)
     for key, value in values.items():
+        if isinstance(value.value, list):
+            keys |= {f"{key}[]"} | (
+                {f"{key}[][]"} if any(isinstance(row.value, list) for row in value.value) else set()
+            )
         if isinstance(value.value, list) and value.value and isinstance(value.value[0].value, tuple):
             keys |= {f"{key}.{folded(str(inner.value))}" for inner, _ in value.value[0].value}
     if "schema" in keys and values["schema"].integer("schema", 0, 10**6) != SCHEMA:
         values["schema"].fail(f"this report has another schema than {SCHEMA}. A later bseries may read it")
-    known = {"kind", "order", *(folded(key) for family in FAMILIES for key in family.keys)} - {"type", "c"}
+    known = {"kind", "order", *(folded(key) for family in FAMILIES for key in family.keys)} - _COMMON_WORDS
     for stranger, what in (
         ("variables" in keys, "this is an ODE file: give it after --ode"),
         ("schema" in keys and "terms" not in keys, "this report holds no series: only one with `terms` is a method"),
         (
-            not keys & known,
+            not keys & known and not keys >= {"alpha[]", "beta[]"},
             "this is no method file: it needs keys such as `A:` and `b:`. `bseries methods rk4` prints one",
         ),
     ):
@@ -149,10 +179,22 @@ def _family(document: Node) -> tuple[Family, bool]:
     if "kind" in keys:
         kind = values["kind"].choice("kind", _KINDS)
         candidates = [family for family in FAMILIES if family.kind == kind]
-    if "form" in keys and (candidates := [f for f in candidates if "form" in f.keys] or candidates)[1:]:
-        form = values["form"].choice("form", [family.form for family in candidates])
+    if "form" in keys and any("form" in family.keys for family in candidates):
+        candidates = [family for family in candidates if "form" in family.keys]
+        form = values["form"].choice("form", dict.fromkeys(family.form for family in candidates))
         candidates = [family for family in candidates if family.form == form]
-    fitting = [family for family in candidates if keys >= set(family.marks)] or candidates[-1:]
+    fitting = [
+        family for family in candidates if all((mark.lstrip("!") in keys) != (mark[0] == "!") for mark in family.marks)
+    ] or candidates[-1:]
     # Two forms of a kind may differ only in the case of their keys, as Gamma and gamma do.
     forms = [family for family in fitting if family.kind == fitting[0].kind]
     return max(forms, key=lambda family: sum(key.value in family.keys for key, _ in pairs)), "schema" in keys
+
+
+def _where_known(key: str) -> str:
+    """The likely cause of a key that this kind of file does not have."""
+    owners = [family for family in FAMILIES if key in family.keys]
+    named = dict.fromkeys(
+        f"`kind: {one.kind}`" + f" with `form: {one.form}`" * (one.form != "standard") for one in owners
+    )
+    return f" It belongs to {', or to '.join(named)}." if 0 < len(named) <= 3 else ""

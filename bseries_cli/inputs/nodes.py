@@ -1,7 +1,7 @@
 """A document as texts, lists and mappings that know where they stand."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from bseries_cli.core.errors import BSeriesError
@@ -85,7 +85,15 @@ def from_plain(value: Any, source: Source) -> Node:
 class Section:
     """A mapping whose keys are checked against those that are known, in any case that is unambiguous."""
 
-    def __init__(self, node: Node, what: str, known: Iterable[str], *, ignore_others: bool = False) -> None:
+    def __init__(
+        self,
+        node: Node,
+        what: str,
+        known: Iterable[str],
+        *,
+        ignore_others: bool = False,
+        hint: Callable[[str], str] = lambda key: "",
+    ) -> None:
         self.node, self._what = node, what
         self._values: dict[str, Node] = {}
         self._keys: dict[str, Node] = {}
@@ -98,8 +106,8 @@ class Section:
                 self._keys[matches[0]] = key
                 self._values[matches[0]] = value
             elif not ignore_others:
-                hint = did_you_mean(key.value, known)
-                key.fail(f"unknown key {quoted(key.value)} in {what}.{hint} Known keys: {', '.join(known)}")
+                cause = did_you_mean(key.value, known) + hint(key.value)
+                key.fail(f"unknown key {quoted(key.value)} in {what}.{cause} Known keys: {', '.join(known)}")
 
     def get(self, key: str) -> Node | None:
         node = self._values.get(key)

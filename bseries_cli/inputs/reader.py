@@ -1,12 +1,14 @@
 """What a family's reader works with: vectors, matrices and included methods."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from bseries_cli.core.methods.base import THETA, Entry
+from bseries_cli.core.methods.base import THETA, Arrays, Entry, Method
 from bseries_cli.core.methods.definition import Definition, Written
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
+from bseries_cli.core.numbers.polynomials import is_polynomial_in
 from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.entries import Entries
 from bseries_cli.inputs.expressions import Value
@@ -16,8 +18,9 @@ from bseries_cli.inputs.scope import Scope
 Include = Callable[[Node, Mapping[str, Value]], Definition]
 
 
+_SHORT_LIST = ". OrdinaryDiffEq.jl leaves out the first entry, so a short list is not filled up: put that entry back"
 _FLAT_LIST = (
-    "The lists A and B of a low-storage method need `form: 2N`. "
+    "The lists A and B of a low-storage method need `form: 2N`, and its lists a and b need `form: 2R`. "
     "Numbers below the diagonal need their zeros, as in [[], [a], [0, b]]"
 )
 
@@ -36,10 +39,43 @@ class Reader(Entries):
         cells = rows.cells(section[key], prefix + key)
         if size is not None and len(cells) != size:
             _refuse_decimal_comma(cells)
-            section[key].fail(f"{prefix}{key} has {len(cells)} entries, but the method has {size} stages")
+            cause = (
+                _SHORT_LIST if len(cells) == size - 1 and key in ("c", "gamma1", "gamma2", "gamma3", "delta") else ""
+            )
+            section[key].fail(f"{prefix}{key} has {len(cells)} entries, but the method has {size} stages{cause}")
         if not cells:
             section[key].fail(f"{prefix}{key} is empty: it needs one entry for each stage")
         return [self.number(cell, Entry(prefix + key, (i,))) for i, cell in enumerate(cells)]
+
+    def row(self, node: Node, entry: Entry, size: int, rule: str) -> Vector:
+        """A row that may leave out its trailing zeros, or have too many. `rule` says why it has this size."""
+        cells = rows.cells(node, str(entry))
+        _refuse_decimal_comma(cells if re.search(r"[0-9], ", node.source.text) else [])
+        values = [self.number(cell, Entry(entry.key, (*entry.place, j))) for j, cell in enumerate(cells)]
+        for j in range(size, len(values)):
+            if not is_zero(values[j]):
+                cells[j].fail(f"{Entry(entry.key, (*entry.place, j))} is not 0, but {rule}")
+            self.written.pop(Entry(entry.key, (*entry.place, j)), None)
+        self.written.setdefault(entry, Written("", node.location()))
+        return (values + [ZERO] * size)[:size]
+
+    def whole_rows(self, section: Section, key: str, sizes: Sequence[int], rule: str) -> Matrix:
+        """A matrix with all its rows, of these sizes."""
+        nodes = rows.rows(section[key], key)
+        if len(nodes) != len(sizes):
+            section[key].fail(f"{key} has {len(nodes)} rows, and needs {len(sizes)}: {rule}")
+        self.written.setdefault(Entry(key), Written("", section[key].location()))
+        return [
+            self.row(node, Entry(key, (i,)), size, rule)
+            for i, (node, size) in enumerate(zip(nodes, sizes, strict=True))
+        ]
+
+    def require_polynomials(self, name: str, section: Section, keys: Iterable[str], arrays: Arrays) -> None:
+        """Those of the arrays with these keys may be polynomials in the name, and the others must be free of it."""
+        for entry, value in Method(arrays).entries():
+            if not is_polynomial_in(value, name) or (entry.key not in keys and name in free_names([value])):
+                wanted = f"be a polynomial in {name}" if entry.key in keys else f"not depend on {name}"
+                section[entry.key].fail(f"{entry} must {wanted}")
 
     def polynomials_in_theta(self, section: Section, key: str, size: int) -> Vector:
         if THETA in self.scope.names:

@@ -16,11 +16,28 @@ def cells(node: Node, what: str) -> list[Node]:
     if node.value is None:
         return []
     if isinstance(node.value, str):
-        return _split_row(node)
-    items = node.items(what)
+        return _rejoined(_split_row(node))
+    items = _rejoined(node.items(what))
     if len(items) == 1 and isinstance(items[0].value, str) and _is_several(items[0].value):
         return _split_row(items[0])
     return items
+
+
+def _rejoined(items: list[Node]) -> list[Node]:
+    """A list cuts phi(1, z) at its comma."""
+    whole: list[Node] = []
+    for item in items:
+        last = whole[-1].value if whole else None
+        if (
+            isinstance(last, str)
+            and isinstance(item.value, str)
+            and re.search(r"(phi|φ) *\([^()]*$", last)
+            and last.count("(") > last.count(")")
+        ):
+            whole[-1] = Node(f"{last}, {item.value}", item.source, whole[-1].line, whole[-1].column)
+        else:
+            whole.append(item)
+    return whole
 
 
 def rows(node: Node, what: str) -> list[Node]:
@@ -61,7 +78,7 @@ def _split_row(node: Node) -> list[Node]:
     text = re.sub(r"(\\\\|;)\s*$", "", node.value).strip()
     if "&" in text:
         return _located(node, [piece.strip() or "0" for piece in text.split("&")])
-    if re.search(r"[0-9],[0-9]", text):
+    if re.search(r"(?<!phi\()[0-9],[0-9]", text):
         node.fail(f"{quoted(text)} seems to have a decimal comma. Write 0.5 for a decimal, and [a, b] for a list")
     if "," in text:
         return _located(node, [piece.strip() for piece in text.rstrip(",").split(",")])

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import LET
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.inputs.expressions import Value, evaluate, is_reserved
@@ -31,16 +33,19 @@ class Scope:
         self.names[name] = value or Value(variable(name))
         return name
 
-    def read_declarations(self, section: Section, overrides: Mapping[str, Number] | None = None) -> None:
+    def read_declarations(self, section: Section, retyped: Mapping[Entry, Number | str] | None = None) -> None:
         for node in names_in(section["parameters"], "parameters") if "parameters" in section else []:
             self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
         for key, node in section["let"].pairs("let") if "let" in section else ():
-            value = Value(overrides[key.value]) if overrides and key.value in overrides else self.value(node, key.value)
+            value = self.value(node, key.value, (retyped or {}).get(Entry(LET + key.value)))
             self.constants[self.declare(key, value)] = node
 
-    def value(self, node: Node, what: str) -> Value:
+    def value(self, node: Node, what: str, instead: Number | str | None = None) -> Value:
+        """`instead` takes the place of the node's text."""
+        if instead is not None and not isinstance(instead, str):
+            return Value(instead)
         try:
-            return evaluate(node.text(what), self.names, as_typed=self._as_typed)
+            return evaluate(instead or node.text(what), self.names, as_typed=self._as_typed)
         except ExpressionError as error:
             given = [name for name in self.parameters if name in self._settings]
             cause = f" with the value set for {', '.join(given)}" if given and "by zero" in str(error) else ""

@@ -21,7 +21,7 @@ _TOKEN = re.compile(
     |(?P<number>{_DECIMAL})(?:_(?:[a-zA-Z]\w*|[48]|16))?
     |(?P<fraction>[{_FRACTIONS}])
     |(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)
-    |(?P<operator>\*\*|//|\\cdot|\\times|[-+*/^(){{}}\[\]⟦⟧−–×·⋅∗÷⁄∕√∛])
+    |(?P<operator>\*\*|//|\\cdot|\\times|[-+*/^,(){{}}\[\]⟦⟧−–×·⋅∗÷⁄∕√∛])
     |Symbol\('(?P<symbol>\w+)'\)
     |(?P<name>\\?{NAME_PATTERN})""",
     re.VERBOSE,
@@ -58,7 +58,7 @@ def tokens(text: str) -> Iterator[Token]:
     while position < len(text):
         match = _TOKEN.match(text, position)
         if not match or not match.lastgroup:
-            raise ExpressionError(_stray_character(text, position), position)
+            raise ExpressionError(stray_character(text, position), position)
         if match.lastgroup != "skip":
             word = match[match.lastgroup]
             yield Token(NAME if match.lastgroup == "symbol" else match.lastgroup, _SPELLINGS.get(word, word), position)
@@ -66,7 +66,7 @@ def tokens(text: str) -> Iterator[Token]:
     yield Token(END, "", position)
 
 
-def _stray_character(text: str, position: int) -> str:
+def stray_character(text: str, position: int) -> str:
     if re.search(r"[0-9],[0-9]", text):
         return f"{quoted(text)} has a decimal comma. Write decimals with a point, such as 0.5"
     if text[position] in ",;":

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Settled
-from bseries_cli.core.accuracy.order import find_order
+from bseries_cli.core.accuracy.order import Failure, find_order
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.unknowns import UNKNOWN_METHODS, Shape, largest_condition, unknown_method
@@ -14,7 +14,6 @@ from bseries_cli.core.numbers.approximation import negligible
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, TreeKind, require_few_trees
 from bseries_cli.core.trees.table import tree_table
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
@@ -95,9 +94,9 @@ def _of_family(
         raise BSeriesError("--explicit needs --stages: as sums, the conditions are the same")
     if family not in UNKNOWN_METHODS:
         raise BSeriesError(f"unknown kind {family!r}. Known: {', '.join(UNKNOWN_METHODS)}")
-    size = 1 if stages is None else whole_number(stages, "stages")
+    size = 2 if stages is None else whole_number(stages, "stages")
     unknown = unknown_method(family, Shape(size, explicit, kind, order))
-    if kind.colors > 1 and (unknown.kind.colors, unknown.kind.problem) != (kind.colors, kind.problem):
+    if kind.colors > 1 and (unknown.kind.colors != kind.colors or kind.problem not in (GENERAL, unknown.kind.problem)):
         raise BSeriesError(
             f"a method of kind {family} has {counted(unknown.kind.colors, 'part')} of its own. Use --kind ark"
         )
@@ -126,14 +125,12 @@ def _equations(
     title: str, method: base.Method, order: int, tolerance: float, digits: int | None, symbols: Symbols
 ) -> OrderConditions:
     table = tree_table(method.condition_kind)
-    weights = method.condition_weights(table)
-    found = {
-        tree: weights(tree) for tree in tracked(table.through(order), "weights") if method.is_condition(table, tree)
-    }
+    residuals = method.residuals(table)
+    found = {tree: residuals(tree) for n in range(1, order + 1) for tree in method.conditions_of(table, n)}
     unmet = {
-        tree: method.statement(table, tree, value)
-        for tree, value in found.items()
-        if not negligible([value * table.density[tree] - 1], tolerance)
+        tree: Failure(table, tree, defect, 0.0).statement(method)
+        for tree, defect in found.items()
+        if not negligible([defect], tolerance)
     }
     report = equations_report(title, method, order, unmet, len(found) - len(unmet), digits)
     return OrderConditions(report, [one.found - one.wanted for one in unmet.values()], method.parameters(), symbols)

@@ -170,7 +170,7 @@ def _symbols(operands: Sequence[Operand]) -> dict[str, Any]:
 def _samples(operand: Operand, exact: bool) -> Samples[base.Method]:
     if isinstance(operand, Series):
         return list(map(GivenSeries, operand._samples))
-    return [operand._definition.method] if exact else samples(operand._definition)
+    return samples(operand._definition, exact)
 
 
 def _law(

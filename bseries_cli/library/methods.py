@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from bseries_cli.library.series import Series
 
 
+_VARIABLES = {"exponential": ("z",), "multirate": ("tau", "τ")}
+
+
 class Method:
     """A method of any kind. Get one from `load_method`, `make_method` or `probe`.
 
@@ -98,7 +101,9 @@ def make_method(**keys: Any) -> Method:
     >>> bs.check_order(bs.make_method(A=[[0, 0], [0.5, 0]], b=[0, 1])).order
     2
     """
-    document = document_of(keys, "method", ("theta", "θ") if DENSE_KEY in keys else ())
+    document = document_of(
+        keys, "method", _VARIABLES.get(str(keys.get("kind")), ("theta", "θ") if DENSE_KEY in keys else ())
+    )
     return _read("", document, parameters_of(None), sympy_symbols(keys), MAX_TREES)
 
 

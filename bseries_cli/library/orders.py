@@ -93,7 +93,7 @@ class _Question(NamedTuple):
 
     def answer(self, label: str, definition: Definition) -> FileResult:
         verdict = judge(definition, expect=self.expect, tolerance=self.tolerance, max_trees=self.max_trees)
-        return file_result(label, examine(verdict, search=self.diagnose), self.expect)
+        return file_result(label, examine(verdict, search=self.diagnose, max_trees=self.max_trees), self.expect)
 
 
 def check_order(

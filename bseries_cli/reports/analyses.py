@@ -40,7 +40,13 @@ _QUALITIES = {
     ENERGY: "energy-preserving",
     CONJUGATE_SYMPLECTIC: "conjugate-symplectic",
 }
-_LABELS = {"a_stable": "A-stable", "l_stable": "L-stable", "ssp_coefficient": "SSP coefficient"}
+_LABELS = {
+    "a_stable": "A-stable",
+    "l_stable": "L-stable",
+    "ssp_coefficient": "SSP coefficient",
+    "zero_stable": "zero-stable",
+    "stability_angle": "A(α) angle in degrees",
+}
 _TOO_FEW = "too few digits to tell"
 _WORDS: dict[object, str] = {None: _TOO_FEW, UNBOUNDED: "unbounded"}
 _SHOWN_TERMS = 10
@@ -70,10 +76,14 @@ def analysis_report(analyses: list[tuple[str, Analysis]], digits: int | None) ->
     return Report(f"Properties of {names[0] if len(names) == 1 else f'{len(names)} methods'}", data, blocks)
 
 
+def _is_wide(label: str) -> bool:
+    return label.endswith(("stability function", "stability polynomial"))
+
+
 def _comparison(described: "list[_Description]") -> list[Block]:
     columns = [{one.label: one.shown for one in description.properties()} for description in described]
     labels = dict.fromkeys(label for column in sorted(columns, key=len, reverse=True) for label in column)
-    rows = [[label, *(column.get(label, "-") for column in columns)] for label in labels if "function" not in label]
+    rows = [[label, *(column.get(label, "-") for column in columns)] for label in labels if not _is_wide(label)]
     functions: list[Line] = [
         [
             f"{description.analysis.definition.name}, {label}".removesuffix("stability function").rstrip(",: ") + ": ",
@@ -81,7 +91,7 @@ def _comparison(described: "list[_Description]") -> list[Block]:
         ]
         for description, column in zip(described, columns, strict=True)
         for label, shown in column.items()
-        if "function" in label and isinstance(shown, Math)
+        if _is_wide(label) and isinstance(shown, Math)
     ]
     blocks: list[Block] = [Table(["property", *(one.analysis.definition.name for one in described)], rows)]
     notes = [f"{one.analysis.definition.name}: {plain_text(note)}" for one in described for note in one.notes()]
@@ -120,6 +130,8 @@ class _Description:
             notes.append("The input is a field. These are the properties of its exact flow.")
         if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
+        if any(part.polynomial for part in analysis.stability):
+            notes.append("Order, errors and geometry are those of the underlying one-step method.")
         if analysis.definition.method.kind.colors > 1:
             notes.append(
                 "Additive problems have parts that are each Hamiltonian. Partitioned ones have any H(q, p), with "
@@ -202,10 +214,16 @@ class _Description:
 
     def _stability(self, stability: Stability) -> Iterator[_Property]:
         unknown = next(name for name in ("z", "w", "z_0_") if name not in self.analysis.definition.method.parameters())
-        top, bottom = (series_in(unknown, list(map(self._precision.product, side))) for side in stability.function)
-        if len(stability.function[1]) > 1:
-            top = Product(fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),))
-        yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
+        if stability.function:
+            top, bottom = (series_in(unknown, list(map(self._precision.product, side))) for side in stability.function)
+            if len(stability.function[1]) > 1:
+                top = Product(fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),))
+            yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
+        elif stability.polynomial:
+            rows = [list(map(self._precision.product, row)) for row in stability.polynomial]
+            terms = [series_in(unknown, row) if any(one.coefficient for one in row) else row[0] for row in rows]
+            whole = Formula(series_in("w" if unknown == "z" else "w_0_", terms))
+            yield _Property("stability polynomial", {"stability_polynomial": whole.sympy}, whole)
         yield from self._facts(stability.facts)
 
     def _geometry(self, quality: str, reaches: list[Reach]) -> Iterator[_Property]:

@@ -1,7 +1,7 @@
 """Order conditions as a textbook writes them, and the reports of `conditions`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 from bseries_cli.core.methods.base import Method
@@ -48,8 +48,9 @@ def sums_report(family: str, method: Method, order: int) -> Report:
     notation = TreeNotation(table)
 
     def statements() -> Iterator[tuple[int, Statement]]:
-        trees = (tree for tree in tracked(table.through(order), "writing") if method.is_condition(table, tree))
-        return ((tree, method.statement(table, tree, ZERO)) for tree in trees)
+        before = method.preconditions()[:1]  # each row has one of the same form
+        trees = (tree for n in range(1, order + 1) for tree in method.conditions_of(table, n) if tree >= 0)
+        return chain(((-1, one) for one in before), ((tree, method.statement(table, tree, ZERO)) for tree in trees))
 
     def listed() -> Iterator[dict[str, Any]]:
         for tree, one in statements():
@@ -101,6 +102,6 @@ def equations_report(
 
 def _by_order(table: TreeTable, lines: Sequence[tuple[int, Math]]) -> list[Block]:
     blocks: list[Block] = []
-    for order, group in groupby(lines, key=lambda line: table.order[line[0]]):
+    for order, group in groupby(lines, key=lambda line: table.order[line[0]] if line[0] >= 0 else 0):
         blocks += [Heading(f"Order {order}"), Items([line for _, line in group])]
     return blocks

@@ -35,7 +35,10 @@ class Subject(NamedTuple):
 
     def opening(self, precision: Precision, more: list[Line]) -> list[Block]:
         blocks: list[Block] = []
-        if len(self.definitions) == 1 and len(self.definitions[0].method.arrays.get("b", ())) <= _SHOWN_STAGES:
+        if (
+            len(self.definitions) == 1
+            and len(self.definitions[0].method.displayed().arrays.get("b", ())) <= _SHOWN_STAGES
+        ):
             blocks += tableau_blocks(self.definitions[0])
         order: list[Line] = [f"The result has {accuracy(self.order())}."] if self.order else []
         lines = [*self.remarks, *order, *more, *precision.notes()]

@@ -1,21 +1,34 @@
 """Shows a method's numbers. It goes by the keys of the arrays, so it serves every family."""
 
+import re
+from collections.abc import Sequence
+
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.base import Number, is_zero, total
 from bseries_cli.reports.precision import typed_digits
 from bseries_cli.typeset.document import Block, Math, Paragraph, Tableau, equation, formula
 
-_SYMBOLS = {"Gamma": r"\Gamma", "gamma": r"\gamma", "A2": "A^{(2)}", "b2": "b^{(2)}", "b_velocity": "b'"}
+_SYMBOLS = {
+    "Gamma": r"\Gamma",
+    "gamma": r"\gamma",
+    "A2": "A^{(2)}",
+    "b2": "b^{(2)}",
+    "b_velocity": "b'",
+    "A_velocity": "A'",
+    "alpha": r"\alpha",
+    "beta": r"\beta",
+}
 
 
 def tableau_blocks(definition: Definition) -> list[Block]:
-    method, decimals = definition.method.without_extras(), definition.rounding
+    method, decimals = definition.method.displayed(), definition.rounding
 
     rounded = decimals.entries() if decimals else set()
+    is_converted = type(method) is not type(definition.method)
 
     def shown(entry: Entry, value: Number) -> Math:
-        is_decimal = decimals and (entry in rounded or entry.key == "row sum")
+        is_decimal = decimals and (entry in rounded or entry.key == "row sum" or is_converted)
         return formula(value, typed_digits(decimals) if is_decimal else None)
 
     def row(key: str, values: list[Number], *place: int) -> list[Math | None]:
@@ -29,14 +42,14 @@ def tableau_blocks(definition: Definition) -> list[Block]:
         prefix += "." * bool(prefix)
         if not isinstance(array, list):
             blocks.append(Paragraph([equation(Math(key, _SYMBOLS.get(key, key)), shown(Entry(key), array))]))
-        elif isinstance(array[0], list):
+        elif array and isinstance(array[0], list):
             labels: list[Math | None] = [None] * len(array)
             if f"{prefix}c" in arrays and name == "A":
                 labels = row(f"{prefix}c", arrays[f"{prefix}c"])
             elif name == "A" and method.shows_row_sums:
                 labels = [shown(Entry("row sum"), total(values)) for values in array]
             weights = [k for k in arrays if k.startswith(f"{prefix}b") and ("2" in name) == ("b2" in k)]
-            weights = weights if name.startswith("A") else []
+            weights = weights if name in ("A", "A2") else []
             names = [k.removeprefix(prefix) for k in weights]
             bands: list[list[tuple[Math | None, list[Math | None]]]] = [
                 [(label, row(key, values, i)) for i, (label, values) in enumerate(zip(labels, array, strict=True))],
@@ -48,7 +61,19 @@ def tableau_blocks(definition: Definition) -> list[Block]:
                 if entry.key in (key, *weights) and not is_zero(value)
             ]
             blocks.append(Tableau(_caption(definition, prefix, name), [band for band in bands if band], entries))
+    if not blocks and arrays:  # lists alone, as of a multistep method
+        band: list[tuple[Math | None, Sequence[Math | None]]] = [
+            (_label(key), row(key, one)) for key, one in arrays.items()
+        ]
+        entries = [equation(_symbol(entry), shown(entry, value)) for entry, value in method.entries()]
+        blocks.append(Tableau("", [band], entries))
     return blocks
+
+
+def _label(key: str) -> Math:
+    part = re.sub(r"\D", "", key)
+    name = key.rpartition(".")[2]
+    return Math(name + part, _SYMBOLS.get(name, name) + f"^{{({part})}}" * bool(part))
 
 
 def _caption(definition: Definition, prefix: str, name: str) -> str:

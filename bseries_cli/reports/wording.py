@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEPARABLE
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEMILINEAR, SEPARABLE, VELOCITY_DEPENDENT
 
 PROBLEM_NAMES = {
     GENERAL: "general problems",
     SEPARABLE: "separable problems, q' = f(p), p' = g(q)",
+    VELOCITY_DEPENDENT: "velocity-dependent problems, q'' = g(q, v)",
+    SEMILINEAR: "semilinear problems, y' = L y + g(y)",
     SECOND_ORDER: "second-order problems, q'' = g(q)",
 }
 

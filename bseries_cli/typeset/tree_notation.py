@@ -46,6 +46,8 @@ class TreeNotation:
 
     def data(self, tree: int) -> dict[str, Any]:
         """The keys that name a tree in JSON."""
+        if tree < 0:
+            return {"levels": [], "order": 0, "symmetry": 1, "density": 1}  # the empty tree
         levels, colors = self.sequences(tree)
         named: dict[str, Any] = {"levels": list(levels)}
         if self._is_colored or self.table.kind.timed:

@@ -3,8 +3,6 @@
 from functools import partial, reduce
 from typing import NamedTuple
 
-from flint import fmpq
-
 from bseries_cli.core.accuracy.order import Failure, find_order
 from bseries_cli.core.accuracy.tolerance import Tolerance
 from bseries_cli.core.methods.base import Method
@@ -15,7 +13,6 @@ from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.real_roots import real_roots
 from bseries_cli.core.numbers.symbols import Symbol
-from bseries_cli.core.trees.table import TreeTable
 
 
 class BetterMember(NamedTuple):
@@ -24,15 +21,14 @@ class BetterMember(NamedTuple):
     order: int
 
 
-def better_members(
-    method: Method, table: TreeTable, failures: list[Failure], tolerance: Tolerance
-) -> list[BetterMember]:
+def better_members(method: Method, failures: list[Failure], tolerance: Tolerance) -> list[BetterMember]:
     """The real values of a family's only parameter at which all the failing conditions hold."""
     parameter = Symbol(method.parameters()[0])
-    defects = [failure.found - fmpq(1, table.density[failure.tree]) for failure in failures]
+    defects = [failure.defect for failure in failures]
     numerators = sorted((polynomials.as_quotient(defect, parameter)[0] for defect in defects), key=len)
     common = reduce(polynomials.gcd, numerators)
-    poles = [polynomials.as_quotient(value, parameter)[1] for _, value in method.entries()]
+    numbers = (one for _, value in method.entries() for one in polynomials.coefficients_in(value, method.variable))
+    poles = [polynomials.as_quotient(value, parameter)[1] for value in numbers]
     found = []
     with high_precision():
         # In a rounded family the conditions share their root only nearly, so the simplest one proposes.
@@ -43,6 +39,6 @@ def better_members(
                 member = method.mapped(partial(substitute, values=point))
                 moves = [{entry: substitute(by, point) for entry, by in move.items()} for move in tolerance.moves]
                 order = find_order(member, Tolerance(max(tolerance.floor, 1e-60), moves)).value
-                if order >= table.order[failures[0].tree]:
+                if order >= max(failures[0].order, 1):
                     found.append(BetterMember(value, list(root.minimal_polynomial.coeffs()), order))
     return found

@@ -11,9 +11,8 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.notation import Statement
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ONE, Number, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.laws import require_map
 from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
@@ -32,16 +31,24 @@ def embedded_row(method: Method) -> Method:
 
 
 class Failure(NamedTuple):
-    """A condition u(tree) = 1/γ(tree) that does not hold."""
+    """A condition that does not hold: that of a tree, or precondition k at ~k."""
 
     table: TreeTable
     tree: int
-    found: Number
+    defect: Number  # γ(τ) u(τ) − span^|τ|
     residual: float
     is_sure: bool = True  # False if rounding can explain the miss, which is too large to confirm anything
 
-    def statement(self, method: Method) -> Statement:
-        return method.statement(self.table, self.tree, self.found)
+    @property
+    def order(self) -> int:
+        return self.table.order[self.tree] if self.tree >= 0 else 0
+
+    def statement(self, method: Method, span: Number = ONE) -> Statement:
+        if self.tree < 0:
+            return method.preconditions()[~self.tree]
+        density, target = self.table.density[self.tree], span**self.order
+        statement = method.statement(self.table, self.tree, (self.defect + target) / density)
+        return statement._replace(wanted=statement.wanted * target)
 
 
 class Order(NamedTuple):
@@ -74,43 +81,38 @@ class Conditions:
         self.method, self._floor, self._span = view(method), tolerance.floor, span
         require_map(self.method.empty, "the order")
         self.table = tree_table(kind or self.method.condition_kind)
-        self._weights = self.method.condition_weights(self.table)
-        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().condition_weights(self.table))
-        self.exact, self.worst = True, Failure(self.table, 0, ONE, 0.0)
+        self._residuals = self.method.residuals(self.table, span)
+        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().residuals(self.table, span))
+        self.exact, self.worst = True, Failure(self.table, 0, ZERO, 0.0)
 
     def failures(self, order: int) -> Iterator[Failure]:
         """The failing conditions of one order. `exact` and `worst` take note of those that hold."""
-        target, density = self._span**order, self.table.density
-        scale = magnitude(target) or 1.0
-        for tree in tracked(self.table.of_order(order), f"order {order}"):
-            if not self.method.is_condition(self.table, tree):
-                continue
-            found = self._weights(tree)
-            defect = found * density[tree] - target
+        scale = magnitude(self._span**order) or 1.0
+        for tree in self.method.conditions_of(self.table, order):
+            defect = self._residuals(tree)
             if is_zero(defect):
                 continue
             residual = magnitude(defect) / scale
             if isinstance(defect, arb) and _is_undecided(residual, float(defect.rad()) / scale, self._floor):
                 raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
             if not residual <= self._floor * (1 + _ROUNDOFF) or self._floor == 0:
-                is_rounding = self._floor > 0 and self._leeway.explains(tree, found, defect / density[tree])
+                is_rounding = self._floor > 0 and self._leeway.explains(tree, defect, defect)
                 if not is_rounding or residual > LOOSEST_TOLERANCE * (1 + _ROUNDOFF):
-                    yield Failure(self.table, tree, found, residual, not is_rounding)
+                    yield Failure(self.table, tree, defect, residual, not is_rounding)
                     continue
             if residual > self.worst.residual:
-                self.worst = Failure(self.table, tree, found, residual)
+                self.worst = Failure(self.table, tree, defect, residual)
             if self.exact:
                 self.exact = False
-                self._weights = self.method.in_balls().condition_weights(self.table)
+                self._residuals = self.method.in_balls().residuals(self.table, self._span)
 
     def sure_failures(self, order: int) -> Iterator[Failure]:
         return (failure for failure in self.failures(order) if failure.is_sure)
 
     def allowed(self, condition: Failure) -> float:
         """How far a condition may miss."""
-        scale = magnitude(self._span ** self.table.order[condition.tree]) or 1.0
-        reach = self._leeway.reach(condition.tree, condition.found) * self.table.density[condition.tree] / scale
-        return max(self._floor, reach)
+        scale = magnitude(self._span**condition.order) or 1.0
+        return max(self._floor, self._leeway.reach(condition.tree, condition.defect) / scale)
 
 
 def _is_undecided(residual: float, uncertainty: float, tolerance: float) -> bool:
@@ -149,4 +151,6 @@ def failing_conditions(
         return []
     with high_precision():
         failures = Conditions(method, tolerance, found.table.kind, span, view).failures(found.value + 1)
-        return list(islice(failures, most))
+        first = list(islice(failures, most))
+    # Where a precondition fails, the other conditions have no meaning.
+    return [failure for failure in first if failure.tree < 0] or first

@@ -4,9 +4,10 @@ import math
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, noise_of
+from bseries_cli.core.accuracy.noise import Samples, noise_of, vanishes
 from bseries_cli.core.accuracy.order import Order, find_order
 from bseries_cli.core.accuracy.tolerance import tolerance_of
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, Rounding, disturbed, size_of, uniform_rounding
@@ -23,8 +24,21 @@ _AMPLE_DIGITS, _FURTHER = 12, 50
 _COPIES, _COPIES_OF_LONG = 8, 3
 
 
-def samples(definition: Definition) -> Samples[Method]:
-    """The method alone if it is exact, and with disturbed copies if it is rounded."""
+def samples(definition: Definition, exact: bool = False) -> Samples[Method]:
+    """The method alone if it is exact, and with disturbed copies if it is rounded. It must be a B-series."""
+    methods = [definition.method] if exact else copies_of(definition)
+    for statements in zip(*(method.preconditions() for method in methods), strict=True):
+        if not vanishes([one.found - one.wanted for one in statements]):
+            left = statements[0].left.text if statements[0].left else ""
+            raise BSeriesError(
+                f"{definition.name} has no B-series: it needs {left} = {statements[0].wanted}. "
+                + "".join(f"{sentence} " for sentence, changes in definition.method.other_conventions() if not changes)
+                + "`bseries order` with --expect looks for the cause"
+            )
+    return methods
+
+
+def copies_of(definition: Definition) -> Samples[Method]:
     method, rounding = definition.method, definition.rounding
     found = None
     if method.empty == ONE and (rounding or definition.tolerance or any(_is_long(v) for _, v in method.entries())):

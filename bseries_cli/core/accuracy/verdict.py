@@ -49,6 +49,7 @@ class Verdict(NamedTuple):
     dense: Order | None
     narrower: dict[str, Order]  # the orders on classes of problems where they can be higher
     time_mismatches: list[tuple[Entry, Number]]
+    relatives: dict[str, Order]
 
     @property
     def rows(self) -> list[Row]:
@@ -56,7 +57,11 @@ class Verdict(NamedTuple):
 
     @property
     def ok(self) -> bool:
-        return all(row.holds for row in self.rows)
+        return all(row.holds for row in self.rows) and self.dense_holds
+
+    @property
+    def dense_holds(self) -> bool:
+        return self.dense is None or self.dense.value >= (self.definition.claimed_dense_order or 0)
 
     @property
     def widest_tolerance(self) -> float:
@@ -125,8 +130,13 @@ def judge(
         dense=min(map(dense_order, interpolants), key=lambda order: order.value, default=None),
         narrower={p: order_of(whole, method.kind._replace(problem=p)) for p in method.narrower_problems()},
         time_mismatches=mismatches,
+        relatives={words: order_of(partial(_relative, words)) for words in method.relatives()},
     )
 
 
 def _part(position: int, method: Method) -> Method:
     return method.parts()[position]
+
+
+def _relative(words: str, method: Method) -> Method:
+    return method.relatives()[words]

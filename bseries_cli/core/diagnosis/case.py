@@ -89,8 +89,8 @@ class Case:
 
     def changed(self, changes: dict[Entry, Number]) -> Method:
         entry = next(iter(changes))
-        if entry in self.definition.constants and self.definition.with_constant:
-            return self.definition.with_constant(entry, changes[entry])
+        if entry in self.definition.constants and self.definition.retyped:
+            return self.definition.retyped(changes)
         return self.method.replaced(changes)
 
     def is_mended(self, method: Method) -> bool:

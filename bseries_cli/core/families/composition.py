@@ -1,10 +1,11 @@
 """Methods applied one after another, each over its own share of the step."""
 
-from functools import cache, reduce
+from functools import reduce
 
 from bseries_cli.core.methods.base import SYMMETRIC, Entry, Method, StabilityFunction, Weights, shortest_truncation
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import ExactFlow
+from bseries_cli.core.methods.notation import Statement
 from bseries_cli.core.methods.rounding import Rounding, combined
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
@@ -69,6 +70,9 @@ class Composition(Method):
             whole.c.append(times)
         return whole
 
+    def preconditions(self) -> list[Statement]:
+        return [one for method, _ in self.steps() for one in method.preconditions()]
+
     def has_own_times(self) -> bool:
         return any(method.has_own_times() for method, _ in self.steps())
 
@@ -78,8 +82,7 @@ class Composition(Method):
         if all(isinstance(method, ExactFlow) for method in self._members):
             span = self.span()
             return lambda tree: span ** table.order[tree] / table.density[tree]
-        through = cache(lambda order: self._series(table, order).coefficients)
-        return lambda tree: through(table.order[tree])[tree]
+        return self.weights_by_order(table)
 
     def _series(self, table: TreeTable, order: int) -> Series:
         if self.stages():

@@ -64,14 +64,13 @@ class RungeKutta(StageMethod):
         is_explicit = self.kind.problem == GENERAL and any(is_lower(A, strictly=True) for A in stages.A)
         return stages.size * (1 if is_explicit else 2)
 
-    def time_mismatches(self) -> list[tuple[Entry, Number]]:
+    def row_sums(self) -> list[tuple[Entry, Number]]:
         stages = self.stages()
         return [
             (Entry(f"{prefix}c", (i,)), row_sum)
             for part, prefix in enumerate(self.prefixes)
-            if (times := stages.c[part])
+            if stages.c[part]
             for i, row_sum in enumerate(stages.row_sums(part))
-            if times[i] != row_sum
         ]
 
     def proof(self, quality: str, problem: str) -> Vector | None:

@@ -7,18 +7,18 @@ from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, total
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.trees.kinds import SECOND_ORDER
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
 class Splitting(Method):
     family = "splitting"
 
-    def __init__(self, steps: list[tuple[int, Number]]) -> None:
+    def __init__(self, steps: list[tuple[int, Number]], problem: str = GENERAL) -> None:
         """Each step is a part, counted from 0, and the share of h that it flows for."""
         self.sequence = [part for part, _ in steps]
         arrays = {f"steps[{k}].step": step for k, (_, step) in enumerate(steps, 1)}
-        super().__init__(arrays, max(self.sequence) + 1)
+        super().__init__(arrays, max(self.sequence) + 1, problem)
 
     def weights(self, table: TreeTable) -> Weights:
         steps: Vector = list(self.arrays.values())
@@ -45,7 +45,7 @@ class Splitting(Method):
         return lambda tree: total(map(polynomials.moment, in_slope(tree)))
 
     def narrower_problems(self) -> list[str]:
-        return [SECOND_ORDER] if self.kind.colors == 2 else []
+        return [SECOND_ORDER] if self.kind.colors == 2 and self.kind.problem != SECOND_ORDER else []
 
     def proof(self, quality: str, problem: str) -> Vector | None:
         if quality == SYMPLECTIC and problem != PARTITIONED:

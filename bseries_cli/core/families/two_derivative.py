@@ -62,3 +62,6 @@ class TwoDerivative(Method):
             return advance(b, b2, stages, h)
 
         return step
+
+    def couplings(self) -> list[Matrix]:
+        return [self.arrays["A"], self.arrays["A2"]]

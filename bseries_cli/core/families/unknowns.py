@@ -4,17 +4,28 @@ from collections.abc import Callable
 from math import comb
 from typing import NamedTuple
 
+from bseries_cli.core.families.exponential import Exponential
+from bseries_cli.core.families.general_linear import GeneralLinear
+from bseries_cli.core.families.multirate import MriGark
+from bseries_cli.core.families.multistep import Multistep
+from bseries_cli.core.families.nystrom import Nystrom
 from bseries_cli.core.families.rosenbrock import Rosenbrock
 from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
+from bseries_cli.core.families.splitting import Splitting
+from bseries_cli.core.families.two_derivative import TwoDerivative
+from bseries_cli.core.families.w_method import WMethod
 from bseries_cli.core.methods.base import Arrays, Method
-from bseries_cli.core.numbers.base import ZERO, Matrix, Vector
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, total
 from bseries_cli.core.numbers.rational_functions import unified, variable
-from bseries_cli.core.trees.kinds import TreeKind
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.trees.kinds import VELOCITY_DEPENDENT, TreeKind
 
 
 def largest_condition(family: str, size: int, explicit: bool, order: int) -> int:
     """About how many terms the longest polynomial condition has."""
-    if explicit or family == "rosenbrock":
+    if family == "multistep":
+        return size
+    if explicit or family in ("rosenbrock", "w-method", "splitting"):
         return comb(size + order - 2, order) * 2 ** (order - 2) if order > 1 else size
     return int(size**order)
 
@@ -36,6 +47,18 @@ class Shape(NamedTuple):
         above = above if above is not None else -1 if self.explicit else self.size
         return [[variable(f"{prefix}{i}{separator}{j}") if j - i <= above else ZERO for j in rows] for i in rows]
 
+    def functions(self, matrix: Matrix, name: str, terms: int | None = None) -> Matrix:
+        """Each symbol a21 becomes a21_0 + a21_1 z + ..."""
+
+        def expanded(symbol: Number) -> Number:
+            return total(
+                variable(f"{own}_{k}") * variable(name) ** k
+                for own in free_names([symbol])
+                for k in range(terms or self.order)
+            )
+
+        return [list(map(expanded, row)) for row in matrix]
+
     def tableau(self, part: str = "") -> Arrays:
         return {"A": self.matrix(f"a{part}"), "b": self.vector(f"b{part}")}
 
@@ -44,12 +67,62 @@ def _rosenbrock(shape: Shape) -> Arrays:
     return {"A": shape.matrix("a", -1), "b": shape.vector("b"), "Gamma": shape.matrix("gamma", 0)}
 
 
+def _nystrom(shape: Shape) -> Method:
+    arrays = shape.tableau() | {"c": shape.vector("c"), "b_velocity": shape.vector("bv")}
+    return Nystrom(arrays | ({"A_velocity": shape.matrix("av")} if shape.kind.problem == VELOCITY_DEPENDENT else {}))
+
+
+def _multistep(shape: Shape) -> Method:
+    """With as many steps as the shape has stages."""
+    prefixes = [f"beta{k}_" for k in range(1, shape.kind.colors + 1)] if shape.kind.colors > 1 else ["beta"]
+    arrays = {
+        prefix: [
+            *(variable(f"{prefix}{j}") for j in range(shape.size)),
+            ZERO if shape.explicit else variable(f"{prefix}{shape.size}"),
+        ]
+        for prefix in prefixes
+    }
+    return Multistep({"alpha": [*(variable(f"alpha{j}") for j in range(shape.size)), ONE], **arrays})
+
+
+def _general_linear(shape: Shape) -> Method:
+    """With two values, of which the first is y."""
+    U = [[ONE, u] for u in shape.vector("u")]
+    B, V = [shape.vector("b1_"), shape.vector("b2_")], [[ONE, variable("v12")], [ZERO, variable("v22")]]
+    return GeneralLinear({"A": shape.matrix("a"), "U": U, "B": B, "V": V})
+
+
 UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
     "rk": lambda shape: RungeKutta(shape.tableau()),
     "ark": lambda shape: AdditiveRungeKutta(
         [shape.tableau(f"{k}_") for k in range(1, shape.kind.colors + 1)], shape.kind.problem
     ),
     "rosenbrock": lambda shape: Rosenbrock(_rosenbrock(shape)),
+    "w-method": lambda shape: WMethod(Rosenbrock(_rosenbrock(shape))),
+    "nystrom": _nystrom,
+    "two-derivative": lambda shape: TwoDerivative(
+        shape.tableau() | {"A2": shape.matrix("a2_"), "b2": shape.vector("b2_")}
+    ),
+    "multistep": _multistep,
+    "general-linear": _general_linear,
+    "exponential": lambda shape: Exponential(
+        {
+            "A": shape.functions(shape.matrix("a"), "z"),
+            "b": shape.functions([shape.vector("b")], "z")[0],
+            "c": shape.vector("c"),
+        }
+    ),
+    "multirate": lambda shape: MriGark(
+        {"Gamma": shape.functions(shape.matrix("gamma", -1), "tau", 2), "c": [ZERO, *shape.vector("c")[1:]]}
+    ),
+    "splitting": lambda shape: Splitting(
+        [
+            (k, variable(f"{'abcdefgh'[k % 8]}{i + 1}" + f"_{k // 8}" * (k > 7)))
+            for i in range(shape.size)
+            for k in range(max(shape.kind.colors, 2))
+        ],
+        shape.kind.problem,
+    ),
 }
 
 

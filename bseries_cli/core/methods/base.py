@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
-from functools import reduce
+from functools import cache, reduce
+from itertools import chain
 from operator import getitem
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -13,7 +14,7 @@ from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.approximation import ball
-from bseries_cli.core.numbers.base import ONE, Number, Vector, is_zero
+from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
@@ -46,6 +47,8 @@ class Method:
     truncation: int | None = None  # the last order that is known, if there is one
     takes_any_field = True  # False if only its class of problems gives it a meaning
     legend: tuple[Spelled, ...] = ()  # defines the symbols in its conditions
+    variable = ""  # the name that its entries are functions of, such as tau
+    why_no_step = "it has no rule for a step"
     shows_row_sums = False  # beside the matrix A, where there is no c
 
     def __init__(self, arrays: Arrays, colors: int = 1, problem: str = GENERAL) -> None:
@@ -73,6 +76,31 @@ class Method:
         """A tree's condition as the family's literature writes it, given the tree's condition weight."""
         return Statement(None, fmpq(1, table.density[tree]), found)
 
+    def preconditions(self) -> list[Statement]:
+        """What must hold for the step to be a B-series at all, such as a weight of y that is 1."""
+        return []
+
+    def residuals(self, table: TreeTable, span: Number = ONE) -> Weights:
+        """γ(τ) u(τ) − span^|τ| for each tree's condition. Precondition k stands at ~k."""
+        weights, density, order = cache(lambda: self.condition_weights(table)), table.density, table.order
+        before, powers = cache(self.preconditions), cache(lambda n: span**n)
+
+        def residual(tree: int) -> Number:
+            value: Number = (
+                before()[~tree].found - before()[~tree].wanted
+                if tree < 0
+                else weights()(tree) * density[tree] - powers(order[tree])
+            )
+            return value
+
+        return residual
+
+    def conditions_of(self, table: TreeTable, order: int) -> Iterator[int]:
+        """The first order has the preconditions too."""
+        before = [~k for k in range(len(self.preconditions()))] if order == 1 else []
+        trees = tracked(table.of_order(order), f"order {order}")
+        return chain(before, (tree for tree in trees if self.is_condition(table, tree)))
+
     def stages(self) -> Stages | None:
         """An equivalent stage form, which opens the faster routes."""
         return None
@@ -86,6 +114,23 @@ class Method:
         """Each part's own method, where the parts are methods."""
         return []
 
+    def relatives(self) -> "dict[str, Method]":
+        """Methods whose orders are reported beside this one's, by the words that introduce each."""
+        return {}
+
+    def couplings(self) -> list[Matrix]:
+        """How the stages depend on one another."""
+        stages = self.stages()
+        return stages.A if stages else []
+
+    def own_stages(self) -> Stages | None:
+        """The stages that its literature speaks of, as in stage order."""
+        return self.stages() if self.takes_any_field else None
+
+    def displayed(self) -> "Method":
+        """The method in the form that reports show."""
+        return self.without_extras()
+
     def highest_possible_order(self) -> int | None:
         """What no choice of the numbers can exceed."""
         return None
@@ -98,6 +143,22 @@ class Method:
         """R(z) for each part, where y' = λy makes sense for it."""
         return []
 
+    def stability_polynomials(self) -> list[list[Polynomial]]:
+        """For a method that carries several values: for each part, π(w, z) by powers of w, whose roots w amplify."""
+        return []
+
+    def propagation(self) -> Polynomial | None:
+        """For such a method, the polynomial whose roots decide zero-stability."""
+        return None
+
+    def has_unknown_start(self) -> bool:
+        """Whether its published order may be that of a conjugate, as a starting method would give it."""
+        return False
+
+    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+        """How libraries store this family otherwise: a sentence, and the changes that would undo it, if any can."""
+        return iter(())
+
     def proof(self, quality: str, problem: str) -> Vector | None:
         """Numbers that prove the quality at every order, on this class of problems, if all of them vanish."""
         return None
@@ -106,12 +167,15 @@ class Method:
         """Whether the order on non-autonomous problems may be lower, for another reason than a given `c`."""
         return False
 
-    def time_mismatches(self) -> list[tuple[Entry, Number]]:
-        """The entries of a given `c` that differ from their row sum, each with that sum."""
+    def row_sums(self) -> list[tuple[Entry, Number]]:
+        """The entries of a given `c` that the other numbers determine, each with that value."""
         return []
 
+    def time_mismatches(self) -> list[tuple[Entry, Number]]:
+        return [(entry, row_sum) for entry, row_sum in self.row_sums() if self[entry] != row_sum]
+
     def stepper(self, system: System) -> Stepper:
-        raise BSeriesError(f"a method of kind {self.family} has no rule for a step, so it cannot be simulated")
+        raise BSeriesError(f"a method of kind {self.family} cannot be simulated: {self.why_no_step}")
 
     def series(self, order: int, kind: TreeKind | None = None) -> Series:
         """The B-series, on the method's own kind of trees or on one that it shares with other methods."""
@@ -121,6 +185,11 @@ class Method:
         problem = kind.problem if self.kind.colors > 1 else GENERAL
         table = tree_table(TreeKind(self.kind.colors, problem, kind.timed and self.has_own_times()))
         return self._series(table, order).on(kind)
+
+    def weights_by_order(self, table: TreeTable) -> Weights:
+        """For a family whose `_series` is computed as a whole."""
+        through = cache(lambda order: self._series(table, order).coefficients)
+        return lambda tree: through(table.order[tree])[tree]
 
     def _series(self, table: TreeTable, order: int) -> Series:
         trees = tracked(table.through(order), "weights")
@@ -144,7 +213,7 @@ class Method:
 
     def parameters(self) -> list[str]:
         values = [value for entry, value in self.entries() if not entry.key.endswith(DENSE_KEY)]
-        return free_names(values)
+        return [name for name in free_names(values) if name != self.variable]
 
     def __getitem__(self, entry: Entry) -> Number:
         value: Number = reduce(getitem, entry.place, self.arrays[entry.key])

@@ -10,6 +10,20 @@ from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.symbols import Symbol
 
+# The properties that a file can claim.
+YES_OR_NO = (
+    *("a_stable", "l_stable", "zero_stable", "stiffly_accurate", "first_same_as_last"),
+    *("symplectic", "symmetric"),
+)
+AT_LEAST = (
+    "stage_order",
+    "ssp_coefficient",
+    "real_stability_interval",
+    "imaginary_stability_interval",
+    "stability_angle",
+)
+LET, UNKNOWN = "let.", "unknown_value_"
+
 
 class Written(NamedTuple):
     text: str
@@ -33,7 +47,10 @@ class Definition(NamedTuple):
     claimed_dense_order: int | None = None
     dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
     remarks: tuple[str, ...] = ()
-    with_constant: Callable[[Entry, Number], Method] | None = None
+    claimed_properties: Mapping[str, bool | Number] = {}
+    # Reads the file again with other values or texts. A text may use the name UNKNOWN.
+    retyped: Callable[[Mapping[Entry, Number | str]], Method] | None = None
+    read_number: Callable[[str], Number] | None = None
 
     def value_of(self, entry: Entry) -> Number:
         return self.constants[entry] if entry in self.constants else self.method[entry]
@@ -61,4 +78,6 @@ class Definition(NamedTuple):
             is_interpolant=True,
             claimed_order=None,
             claimed_embedded_order=None,
+            claimed_dense_order=None,
+            claimed_properties={},
         )

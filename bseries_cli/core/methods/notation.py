@@ -88,3 +88,8 @@ def stage_sum(
     add("b", root.color, first := next(letters))
     visit(root, first)
     return summed(factors)
+
+
+def words(text: str) -> Spelled:
+    """For a legend."""
+    return Spelled(text, rf"\text{{{text}}}".replace(" ", r" }\allowbreak\text{"))

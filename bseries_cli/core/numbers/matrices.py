@@ -6,6 +6,7 @@ from itertools import islice
 from flint import fmpq, fmpq_mat
 
 from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, as_rationals, dot, is_zero, total
 from bseries_cli.core.numbers.polynomials import Polynomial
 
@@ -78,3 +79,34 @@ def _moments(matrix: Matrix, weights: Vector, start: Vector) -> Iterator[Number]
 def _as_flint(matrix: Matrix) -> fmpq_mat | None:
     entries = as_rationals([value for row in matrix for value in row])
     return fmpq_mat(len(matrix), len(matrix[0]), entries) if entries else None
+
+
+def eliminated(rows: Matrix, unknowns: int) -> Matrix:
+    """Gauss-Jordan on the first columns, which become those of the identity. Raises ZeroDivisionError if it cannot."""
+    rows = list(rows)
+    for k in range(unknowns):
+        sizes = {i: magnitude(rows[i][k]) for i in range(k, len(rows)) if not is_zero(rows[i][k])}
+        if not sizes:
+            raise ZeroDivisionError
+        pivot = rows.pop(max(sizes, key=sizes.__getitem__))
+        scale = 1 / pivot[k]
+        pivot = [value * scale for value in pivot]
+        rows = [row if is_zero(row[k]) else [a - row[k] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
+        rows.insert(k, pivot)
+    return rows
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    size = len(matrix)
+    return [row[size:] for row in eliminated([a + b for a, b in zip(matrix, identity(size), strict=True)], size)]
+
+
+def characteristic_polynomial(matrix: Matrix) -> Polynomial:
+    reverse = determinant_polynomial(matrix)
+    return [ZERO] * (len(matrix) + 1 - len(reverse)) + reverse[::-1]
+
+
+def minimal_polynomial(matrix: Matrix) -> Polynomial:
+    """For a matrix that is not rational, the characteristic one, which has the same roots."""
+    rational = _as_flint(matrix)
+    return characteristic_polynomial(matrix) if rational is None else list(rational.minpoly().coeffs())

@@ -7,8 +7,8 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_poly
 
 from bseries_cli.core.numbers.base import ZERO, Number, as_rationals, is_zero, total
-from bseries_cli.core.numbers.rational_functions import RationalFunction
-from bseries_cli.core.numbers.symbols import Symbol
+from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
+from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
 
 Polynomial: TypeAlias = list[Number]
 _LONG = 6  # from this length on, FLINT is faster despite the conversion
@@ -94,3 +94,27 @@ def as_quotient(number: Number, unknown: Symbol) -> tuple[Polynomial, Polynomial
         [numerator.get(k, ZERO) for k in range(max(numerator) + 1)],
         [denominator.get(k, ZERO) for k in range(max(denominator) + 1)],
     )
+
+
+def coefficients_in(number: Number, name: str) -> Polynomial:
+    """Of a polynomial in this name, whose coefficients may hold other symbols. A `by_power` list stands for itself."""
+    if Symbol(name) not in symbols_of(number) or not isinstance(number, RationalFunction):
+        return list(getattr(number, "by_power", None) or trimmed([number]))
+    ring, place = number.ring, 1 + number.ring.symbols.index(Symbol(name))
+    by_power: dict[int, dict[tuple[int, ...], fmpq]] = {}
+    for powers, value in number.numerator.terms():
+        by_power.setdefault(int(powers[place]), {})[*powers[:place], 0, *powers[place + 1 :]] = value
+    return [
+        ring.quotient(ring.context.from_dict(by_power.get(k, {})), number.denominator) for k in range(max(by_power) + 1)
+    ]
+
+
+def is_polynomial_in(number: Number, name: str) -> bool:
+    if not isinstance(number, RationalFunction):
+        return True
+    below = RationalFunction(number.denominator, number.ring.one, number.ring)
+    return name not in free_names([below, *(variable(symbol) for symbol in symbols_of(number) if symbol.arguments)])
+
+
+def integral(polynomial: Polynomial, start: Number = ZERO) -> Polynomial:
+    return [start, *(value * fmpq(1, power) for power, value in enumerate(polynomial, 1))]

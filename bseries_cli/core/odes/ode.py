@@ -7,7 +7,22 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.base import Number, Vector, is_zero, total
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.odes.calculus import differentiate
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, TreeKind
+from bseries_cli.core.trees.kinds import (
+    GENERAL,
+    SECOND_ORDER,
+    SEMILINEAR,
+    SEPARABLE,
+    VELOCITY_DEPENDENT,
+    TreeKind,
+    rules,
+)
+
+_FORMS = {
+    SEPARABLE: "q' = f(p), p' = g(q)",
+    SECOND_ORDER: "q'' = g(q), with the parts (v, 0) and (0, g(q))",
+    VELOCITY_DEPENDENT: "q'' = g(q, v), with the parts (v, 0) and (0, g(q, v))",
+    SEMILINEAR: "y' = L y + g(y), with the parts L y and g(y)",
+}
 
 
 @dataclass(frozen=True)
@@ -56,28 +71,26 @@ class Ode:
             raise BSeriesError(
                 f"the method has {kind.colors} parts, and the ODE {self.name} has {len(self.parts)}. "
                 f"Write the ODE with `parts:`, a list of {kind.colors} right-hand sides whose sum is f"
+                + ". Part 1 is the linear one, whose matrix the method uses"
+                * (kind.problem == SEMILINEAR)
             )
         if kind.problem != GENERAL:
             self._require_class(kind.problem)
         return self
 
     def _require_class(self, problem: str) -> None:
+        """Each part may depend only on what the parts of its children move, and linearly if it has only one."""
         moved = [
             [Symbol(v) for v, f in zip(self.variables, part, strict=True) if not is_zero(f)] for part in self.parts
         ]
         moved[0] += [Symbol(self.time)] if self.time else []
-        wanted = (
-            "q'' = g(q), with the parts (v, 0) and (0, g(q))" if problem == SECOND_ORDER else "q' = f(p), p' = g(q)"
-        )
-        for number, (part, own) in enumerate(zip(self.parts, moved, strict=True), 1):
-            for symbol in own:
-                if symbol.name in free_names(part):
-                    raise BSeriesError(
-                        f"this method is for {wanted}, but part {number} of {self.name} depends on {symbol.name}, "
-                        "which the same part moves"
-                    )
-        slopes = [differentiate(value, symbol) for value in self.parts[0] for symbol in moved[1]]
-        if problem == SECOND_ORDER and {symbol.name for symbol in moved[1]} & set(free_names(slopes)):
-            raise BSeriesError(
-                f"this method is for {wanted}, but part 1 of {self.name} is not linear in the velocities"
-            )
+        start = f"this method is for {_FORMS[problem]}, but part"
+        for number, (part, rule) in enumerate(zip(self.parts, rules(TreeKind(2, problem)), strict=True), 1):
+            barred = {symbol.name for k in (0, 1) if k not in rule.colors for symbol in moved[k]}
+            for name in sorted(barred & set(free_names(part))):
+                raise BSeriesError(f"{start} {number} of {self.name} depends on {name}, which the same part moves")
+            inputs = [symbol for k in rule.colors for symbol in moved[k]] * rule.only_one
+            slopes = [differentiate(value, symbol) for value in part for symbol in inputs]
+            if {symbol.name for symbol in inputs} & set(free_names(slopes)):
+                what = "with constant coefficients" if problem == SEMILINEAR else "in the velocities"
+                raise BSeriesError(f"{start} {number} of {self.name} is not linear {what}")

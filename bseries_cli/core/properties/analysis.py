@@ -23,9 +23,11 @@ from bseries_cli.core.progress import tracked
 from bseries_cli.core.properties import geometry, shape
 from bseries_cli.core.properties.facts import Facts
 from bseries_cli.core.properties.monotonicity import ssp_coefficient
+from bseries_cli.core.properties.several_values import is_zero_stable, region
 from bseries_cli.core.properties.stability import Stability, linear_stability
 from bseries_cli.core.series.flows import exponential
-from bseries_cli.core.trees.kinds import MAX_TREES, highest_order, require_few_trees
+from bseries_cli.core.trees.kinds import LINEAR, MAX_TREES, highest_order, require_few_trees
+from bseries_cli.core.trees.level_sequences import find_tree
 from bseries_cli.core.trees.table import tree_table
 
 LEADING_TERMS = 20
@@ -55,16 +57,14 @@ def analyze(
     definition: Definition, depth: int | None = None, max_trees: int = MAX_TREES, exact: bool = False
 ) -> Analysis:
     """`depth` is the order through which geometric qualities are checked. A field stands for its flow."""
-    methods = [definition.method] if exact else samples(definition)
+    methods = samples(definition, exact)
     is_field = is_zero(definition.method.empty)
     if is_field:
         methods = for_each_sample(lambda field: GivenSeries(exponential(field.series(field.truncation))), methods)
     method, rounded = methods[0], len(methods) > 1
     tolerance = EXACTLY if not rounded else tolerance_of(as_definition(methods) if is_field else definition)
     order = find_order(method, tolerance, max_trees=max_trees)
-    if depth is None:
-        depth = min(max(_DEFAULT_DEPTH, order.value + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees)))
-        depth = min(depth, method.truncation or depth)
+    depth = depth or default_depth(method, order.value, max_trees)
     require_few_trees(method.kind, depth, max_trees)
     with high_precision():
         return Analysis(
@@ -75,8 +75,8 @@ def analyze(
             effective_order=geometry.effective_order(methods, order, max_trees),
             error=None if order.is_lower_bound else _leading_error(methods, order),
             part_shapes=[shape.shape(part) for part in method.parts()],
-            structure=shape.structure(methods),
-            stability=stability_of(methods, order.value),
+            structure=structure_of(methods),
+            stability=_with_error_constants(stability_of(methods, order.value), methods, order),
             geometry=geometry.geometry(methods, order.value, depth),
         )
 
@@ -120,4 +120,28 @@ def stability_of(methods: Samples[Method], order: int) -> list[Stability]:
         result.append(linear_stability(functions, order))
         if tableaux and not methods[0].without_extras().parameters():
             result[-1].facts["ssp_coefficient"] = ssp_coefficient([(one.A[part], one.b[part]) for one in tableaux])
+    for own in zip(*(method.stability_polynomials() for method in methods), strict=True):
+        result.append(region(own, is_zero_stable(methods)))
     return result
+
+
+def structure_of(methods: Samples[Method]) -> Facts:
+    facts = shape.structure(methods)
+    propagation = methods[0].propagation()
+    return facts | {"zero_stable": is_zero_stable(methods)} if propagation and not free_names(propagation) else facts
+
+
+def _with_error_constants(parts: list[Stability], methods: Samples[Method], order: Order) -> list[Stability]:
+    """On y' = λy, the exact solution less the underlying step is C (hλ)^(p+1) y."""
+    table = tree_table(methods[0].kind._replace(problem=LINEAR))
+    for color, part in enumerate(parts):
+        if part.polynomial:
+            tree = find_tree(table, range(1, order.value + 2), [color + 1] * (order.value + 1)) or 0
+            constants = [fmpq(1, table.density[tree]) - method.weights(table)(tree) for method in methods]
+            part.facts["error_constant"] = settle(constants) if order.is_decided else None
+    return parts
+
+
+def default_depth(method: Method, order: int, max_trees: int) -> int:
+    depth = min(max(_DEFAULT_DEPTH, order + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees)))
+    return min(depth, method.truncation or depth)

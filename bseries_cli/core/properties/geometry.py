@@ -1,6 +1,7 @@
 """How far a method is symplectic, symmetric, energy-preserving, or conjugate to a method that is better."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from bseries_cli.core.properties import field_conditions
 from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
 from bseries_cli.core.series.flows import logarithm
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import GENERAL, SEPARABLE, highest_order
+from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEPARABLE, VELOCITY_DEPENDENT, highest_order
 from bseries_cli.core.trees.table import tree_table
 
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
@@ -33,21 +34,28 @@ class Reach(NamedTuple):
     problem: str
 
 
-def geometry(methods: Samples[Method], order: int, depth: int) -> dict[str, list[Reach]]:
+def geometry(
+    methods: Samples[Method], order: int, depth: int, qualities: Sequence[str] = QUALITIES
+) -> dict[str, list[Reach]]:
     """For each quality, its reach on each class of problems, best first. `order` is the method's own."""
     kind = methods[0].kind
     problems = [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
-    fields = _modified_fields(methods, depth) if depth > order else []
+    problems = (
+        [SECOND_ORDER] if kind.problem == VELOCITY_DEPENDENT else problems
+    )  # no other such problem is Hamiltonian
+    fields = cache(lambda: _modified_fields(methods, depth) if depth > order else [])
     result: dict[str, list[Reach]] = {}
-    for quality in QUALITIES if order else QUALITIES[:-1]:
+    for quality in (one for one in qualities if order or one != CONJUGATE_SYMPLECTIC):
         reaches = []
-        for problem in problems[:1] if quality == SYMMETRIC else problems:
+        for problem in [kind.problem] if quality == SYMMETRIC else problems:
             if quality == ENERGY and problem == PARTITIONED:
                 continue
             if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
                 reaches.append(Reach(max(order, depth), PROVED, problem))
                 continue
-            own = [field.on(kind._replace(problem=SEPARABLE)) for field in fields] if problem == SEPARABLE else fields
+            own = (
+                [field.on(kind._replace(problem=problem)) for field in fields()] if problem != PARTITIONED else fields()
+            )
             defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
             reaches.append(Reach(*_reach(own, defects, _conditions(quality, problem), order), problem))
         result[quality] = sorted(reaches, key=lambda r: (r.status != PROVED, -r.order, r.status == FAILS))

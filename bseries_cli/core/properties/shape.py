@@ -12,8 +12,7 @@ from bseries_cli.core.properties.facts import Facts
 
 def shape(method: Method) -> str | None:
     """How the stages depend on one another, if the method has stages."""
-    stages = method.stages()
-    couplings = [array for key, array in method.arrays.items() if key in ("A", "A2")] or (stages and stages.A)
+    stages, couplings = method.own_stages(), method.couplings()
     if not couplings:
         return None
     if all(is_lower(matrix, strictly=True) for matrix in couplings):
@@ -23,10 +22,10 @@ def shape(method: Method) -> str | None:
 
 def structure(methods: Samples[Method]) -> Facts:
     facts: Facts = {"shape": found} if (found := shape(methods[0])) else {}
-    samples = [stages for method in methods if (stages := method.stages())]
-    if not samples or not methods[0].takes_any_field:
+    samples = [stages for method in methods if (stages := method.own_stages())]
+    if not samples:
         return facts
-    stiffly_accurate = all_zero(zip(*map(_last_stage_defects, samples), strict=True))
+    stiffly_accurate = all_zero(zip(*map(last_stage_defects, samples), strict=True))
     if samples[0].Gamma:
         return facts | {"stiffly_accurate": stiffly_accurate}
     reuses = both(samples[0].size > 1 and not samples[0].moves(0), stiffly_accurate)
@@ -37,7 +36,7 @@ def structure(methods: Samples[Method]) -> Facts:
     }
 
 
-def _last_stage_defects(stages: Stages) -> Vector:
+def last_stage_defects(stages: Stages) -> Vector:
     """Zero if the last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
     defects = [x - y for k, b in enumerate(stages.b) for x, y in zip(stages.with_jacobian(k)[-1], b, strict=True)]
     return [*defects, stages.row_sums(0)[-1] - 1] if stages.Gamma else defects

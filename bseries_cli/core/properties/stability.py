@@ -18,10 +18,11 @@ from bseries_cli.core.properties.positivity import Positivity
 
 
 class Stability(NamedTuple):
-    function: tuple[list[Settled], list[Settled]]  # in lowest terms
+    function: tuple[list[Settled], list[Settled]] | None  # in lowest terms
     facts: Facts  # empty where they depend on parameters
     unstable_at: tuple[Number, Number] | None = None  # the real and imaginary part of a z with |R(z)| > 1
     pole_on_the_left: bool = False
+    polynomial: list[list[Settled]] | None = None  # π(w, z) by powers of w, where there is no function
 
 
 def linear_stability(samples: Samples[StabilityFunction], order: int) -> Stability:

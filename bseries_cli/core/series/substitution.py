@@ -15,8 +15,8 @@ from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.table import NO_TREE
 
-Weights: TypeAlias = dict[int, Number]  # by skeleton
-Partitions: TypeAlias = dict[int, Weights]  # by root component
+BySkeleton: TypeAlias = dict[int, Number]  # by skeleton
+Partitions: TypeAlias = dict[int, BySkeleton]  # by root component
 
 
 class Substitution:
@@ -26,7 +26,7 @@ class Substitution:
         self._series, self._table = series, series.table
         self.field: Vector = []
         self._partitions: list[Partitions] = []  # for the trees below the last order
-        self._skeletons: list[Weights] = []  # the same, with the root component's v in the weight
+        self._skeletons: list[BySkeleton] = []  # the same, with the root component's v in the weight
         self._merged: Callable[[int, int], int] = cache(self._merge)
         self._joined: Callable[[int, int], tuple[Number, Vector]] = cache(self._join)
 
@@ -48,7 +48,7 @@ class Substitution:
             if tree < len(self._skeletons) and not is_zero(value):
                 self._skeletons[tree][self._table.color[tree]] = value
 
-    def _value(self, weights: Weights) -> Number:
+    def _value(self, weights: BySkeleton) -> Number:
         return sum(map(mul, map(self._series.coefficients.__getitem__, weights), weights.values()), ZERO)
 
     def _merge(self, skeleton: int, other: int) -> int:
@@ -77,8 +77,8 @@ class Substitution:
                         target[key] = target[key] + term if key in target else term
         return result
 
-    def _close(self, partitions: Partitions) -> Weights:
-        result: Weights = {}
+    def _close(self, partitions: Partitions) -> BySkeleton:
+        result: BySkeleton = {}
         for component, weights in partitions.items():
             if not is_zero(factor := self.field[component]):
                 for skeleton, weight in weights.items():
@@ -90,7 +90,7 @@ class Substitution:
         """u summed over the partitions of `right`, hung on a skeleton: cut off, and kept by component."""
         graft, merged, coefficients = self._table.graft, self._merged, self._series.coefficients
 
-        def summed(attach: Callable[[int, int], int], weights: Weights) -> Number:
+        def summed(attach: Callable[[int, int], int], weights: BySkeleton) -> Number:
             return sum([coefficients[attach(skeleton, other)] * w for other, w in weights.items()], ZERO)
 
         kept = self._partitions[right]

@@ -1,26 +1,63 @@
 """Which trees a series is indexed by, and how many there are."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from itertools import islice
 from operator import mul
 from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
 
-GENERAL, SEPARABLE, SECOND_ORDER = PROBLEMS = ("general", "separable", "second-order")
+GENERAL, SEPARABLE, SECOND_ORDER, VELOCITY_DEPENDENT, SEMILINEAR = PROBLEMS = (
+    "general",
+    "separable",
+    "second-order",
+    "velocity-dependent",
+    "semilinear",
+)
+LINEAR = "linear"  # with any number of parts. Its trees have no branches, so they are words
+DEEPEST = 255  # a level is one byte
 MAX_TREES = 1_000_000
 
 
 class TreeKind(NamedTuple):
     """A set of coloured trees that is closed under cutting edges.
 
-    Colours count from 0. `problem` leaves out the trees whose differentials vanish on q' = f(p), p' = g(q)
-    (separable) or on q'' = g(q) (second-order). `timed` adds a leaf for time, with the colour `colors`.
+    Colours count from 0. `problem` leaves out the trees whose differentials vanish on a class of problems.
+    `timed` adds a leaf for time, with the colour `colors`.
     """
 
     colors: int = 1
     problem: str = GENERAL
     timed: bool = False
+
+
+class Rule(NamedTuple):
+    """The children that a node of one colour may have. Time counts as a child of the first colour."""
+
+    colors: frozenset[int]
+    only_one: bool = False
+
+
+_FIRST, _SECOND, _BOTH = frozenset([0]), frozenset([1]), frozenset([0, 1])
+_RULES = {
+    SEPARABLE: (Rule(_SECOND), Rule(_FIRST)),  # q' = f(p), p' = g(q)
+    SECOND_ORDER: (Rule(_SECOND, True), Rule(_FIRST)),  # q'' = g(q)
+    VELOCITY_DEPENDENT: (Rule(_SECOND, True), Rule(_BOTH)),  # q'' = g(q, v)
+    SEMILINEAR: (Rule(_BOTH, True), Rule(_BOTH)),  # y' = L y + g(y)
+}
+
+
+def rules(kind: TreeKind) -> tuple[Rule, ...]:
+    return _RULES.get(kind.problem) or (Rule(frozenset(range(kind.colors)), kind.problem == LINEAR),) * kind.colors
+
+
+def _narrower(first: str, second: str) -> str:
+    if GENERAL in (first, second) or first == second:
+        return second if first == GENERAL else first
+    pairs = zip(*(rules(TreeKind(2, problem)) for problem in (first, second)), strict=True)
+    shared = tuple(Rule(a.colors & b.colors, a.only_one or b.only_one) for a, b in pairs)
+    return next((problem for problem, own in _RULES.items() if own == shared), LINEAR)
 
 
 def common_kind(kinds: Iterable[TreeKind]) -> TreeKind:
@@ -30,7 +67,7 @@ def common_kind(kinds: Iterable[TreeKind]) -> TreeKind:
     if len(colors) > 1:
         counts = " and ".join(map(str, sorted(colors)))
         raise BSeriesError(f"methods with {counts} parts cannot be combined: their parts must agree")
-    problem = max((kind.problem for kind in kinds), key=PROBLEMS.index)
+    problem = reduce(_narrower, (kind.problem for kind in kinds))
     return TreeKind(max(colors, default=1), problem, any(kind.timed for kind in kinds))
 
 
@@ -51,27 +88,20 @@ class _Forests:
 
 def tree_counts(kind: TreeKind) -> Iterator[int]:
     """The number of trees of order 1, 2, ..., by recurrence."""
-    below_first, below_second = _Forests(), _Forests()
-    time_leaf = int(kind.timed)
+    own = rules(kind)
+    below = {rule: _Forests() for rule in own}
+    by_color = [1 + kind.timed] + [1] * (kind.colors - 1)
     while True:
-        if kind.problem == GENERAL:
-            trees = kind.colors * below_first.counts[-1] + time_leaf
-            below_first.extend(trees)
-        else:
-            single_child = kind.problem == SECOND_ORDER and below_first.trees
-            first = (below_first.trees if single_child else below_first.counts)[-1] + time_leaf
-            second = below_second.counts[-1]
-            below_first.extend(second)
-            below_second.extend(first)
-            trees = first + second
-        time_leaf = 0
-        yield trees
+        yield sum(by_color)
+        for rule, forests in below.items():
+            forests.extend(sum(by_color[color] for color in rule.colors))
+        by_color = [(below[rule].trees if rule.only_one else below[rule].counts)[-1] for rule in own]
 
 
 def highest_order(kind: TreeKind, max_trees: int) -> int:
     """The highest order through which there are at most `max_trees` trees."""
     counts, order = tree_counts(kind), 0
-    while (max_trees := max_trees - next(counts)) >= 0:
+    while order < DEEPEST and (max_trees := max_trees - next(counts)) >= 0:
         order += 1
     return order
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import TypeAlias
 
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, TreeKind
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind, rules
 
 NO_TREE = -1
 _SHIFT = 32
@@ -36,7 +36,7 @@ class TreeTable:
     """
 
     def __init__(self, kind: TreeKind) -> None:
-        self.kind = kind
+        self.kind, self._rules = kind, rules(kind)
         leaves = kind.colors + kind.timed
         self.time_leaf = kind.colors if kind.timed else None
         self.left = [NO_TREE] * leaves
@@ -68,11 +68,8 @@ class TreeTable:
         """Whether left ∘ right is a tree of this kind."""
         if left == self.time_leaf:
             return False
-        if self.kind.problem == GENERAL:
-            return True
-        if self.color[left] == 1:
-            return self.color[right] != 1
-        return self.color[right] == 1 and (self.kind.problem != SECOND_ORDER or self.order[left] == 1)
+        rule = self._rules[self.color[left]]
+        return self.color[right] % self.kind.colors in rule.colors and (not rule.only_one or self.order[left] == 1)
 
     def children(self, tree: int) -> list[int]:
         """The subtrees at the root, largest first."""
@@ -114,6 +111,8 @@ class TreeTable:
             del column[ends[-1] :]
         unrestricted = self.kind.problem == GENERAL and not self.kind.timed
         for left_order in range(order - 1, 0, -1):
+            if left_order > 1 and self.kind.problem == LINEAR:
+                continue
             first = ends[left_order - 1]
             for right in range(ends[order - left_order - 1], ends[order - left_order]):
                 # Within an order the trees are sorted by `right`, so those that fit are a prefix.

@@ -1,11 +1,16 @@
 """One reader for each `kind` of method file."""
 
-from bseries_cli.inputs.families import series, steps, tableaux
+from bseries_cli.inputs.families import functions, series, several_values, steps, storage_forms, tableaux
 from bseries_cli.inputs.families.family import Family
 
-# Where `kind` is left out, the first family whose marks are all among the file's keys reads it.
+# Where `kind` is left out, the first family whose marks all fit the file's keys reads it.
 FAMILIES: list[Family] = [
     series.SERIES,
+    storage_forms.SHU_OSHER,
+    several_values.MULTISTEP,
+    several_values.GENERAL_LINEAR,
+    functions.INFINITESIMAL_STEP,
+    functions.MRI_GARK,
     tableaux.ADDITIVE,
     tableaux.TRANSFORMED_ROSENBROCK,
     tableaux.ROSENBROCK,
@@ -14,7 +19,11 @@ FAMILIES: list[Family] = [
     tableaux.CONTINUOUS_STAGE,
     steps.SPLITTING,
     steps.COMPOSITION,
+    storage_forms.THREE_REGISTERS,
+    storage_forms.WILLIAMSON,
+    storage_forms.VAN_DER_HOUWEN,
     tableaux.RUNGE_KUTTA,
+    functions.EXPONENTIAL,
     series.AVERAGE_VECTOR_FIELD,
     series.EXACT_FLOW,
 ]

@@ -12,5 +12,7 @@ class Family(NamedTuple):
     kind: str
     keys: tuple[str, ...]
     read: Callable[[Reader, Section], Method]
-    marks: tuple[str, ...] = ()  # lower-case keys that tell it from the others; `steps.part` is a key in a list
+    # Lower-case keys that tell it from the others. `steps.part` is a key in a list, `a[][]` a matrix, `!b` absent.
+    marks: tuple[str, ...] = ()
     form: str = "standard"
+    variable: tuple[str, ...] = ()  # the spellings of the name that its entries are functions of

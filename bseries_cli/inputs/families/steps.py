@@ -5,8 +5,10 @@ from bseries_cli.core.families.composition import composed
 from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.trees.kinds import common_kind
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family
+from bseries_cli.inputs.families.tableaux import read_problem
 from bseries_cli.inputs.nodes import Section
 from bseries_cli.inputs.reader import Reader
 
@@ -26,7 +28,7 @@ def _splitting(reader: Reader, section: Section) -> Method:
     used = {part for part, _ in steps}
     if missing := set(range(max(used))) - used:
         section["steps"].fail(f"part {min(missing) + 1} takes no step. Number the parts 1, 2, ... without gaps")
-    return Splitting(steps)
+    return Splitting(steps, read_problem(section, len(used)))
 
 
 def _composition(reader: Reader, section: Section) -> Method:
@@ -35,10 +37,12 @@ def _composition(reader: Reader, section: Section) -> Method:
         settings = {key.value: reader.scope.value(node, key.value) for key, node in pairs}
         reader.members.append((reader.include(step["method"], settings), share))
     try:
-        return composed(reader.members).method
+        method = composed(reader.members).method
     except BSeriesError as error:
         section["steps"].fail(str(error))
+    method.kind = common_kind([method.kind, method.kind._replace(problem=read_problem(section, method.kind.colors))])
+    return method
 
 
-SPLITTING = Family("splitting", ("steps",), _splitting, ("steps.part",))
-COMPOSITION = Family("composition", ("steps",), _composition, ("steps",))
+SPLITTING = Family("splitting", ("steps", "problem"), _splitting, ("steps.part",))
+COMPOSITION = Family("composition", ("steps", "problem"), _composition, ("steps",))

@@ -5,6 +5,7 @@ from bseries_cli.core.families.nystrom import Nystrom
 from bseries_cli.core.families.rosenbrock import Rosenbrock, TransformedRosenbrock
 from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
 from bseries_cli.core.families.two_derivative import TwoDerivative
+from bseries_cli.core.families.w_method import WMethod
 from bseries_cli.core.methods.base import DENSE_KEY, Arrays, Entry, Method
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.matrices import is_lower
@@ -17,14 +18,35 @@ from bseries_cli.inputs.reader import Reader
 _TABLEAU = ("A", "b", "b_embedded", "b_error")
 
 
-def _tableau(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
-    """A and b, with those of the embedded weights and of the other vectors that the file has."""
+def read_weights(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
+    """b, with those of the embedded weights and of the other vectors that the file has."""
     b = reader.vector(section, "b", size, prefix)
-    arrays: Arrays = {"A": reader.matrix(section, "A", len(b), prefix), "b": b}
-    if "b_embedded" in section and "b_error" in section:
-        section["b_error"].fail("give b_embedded or b_error, not both: b_error is b - b_embedded")
+    for row in "b", "b_velocity":
+        if f"{row}_embedded" in section and f"{row}_error" in section:
+            section[f"{row}_error"].fail(
+                f"give {row}_embedded or {row}_error, not both: {row}_error is {row} - {row}_embedded"
+            )
     given = [key for key in ("b_embedded", "b_error", *vectors) if key in section]
-    return arrays | {key: reader.vector(section, key, len(b), prefix) for key in given}
+    return {"b": b} | {key: reader.vector(section, key, len(b), prefix) for key in given}
+
+
+def read_tableau(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
+    stages = len(reader.vector(section, "b", size, prefix))
+    return {"A": reader.matrix(section, "A", stages, prefix)} | read_weights(reader, section, *vectors, prefix=prefix)
+
+
+def read_parts(reader: Reader, section: Section, *keys: str) -> list[Section]:
+    nodes = section["parts"].items("parts")
+    if not 1 <= len(nodes) <= limits.PARTS:
+        section["parts"].fail(f"parts must list from 1 to {limits.PARTS} entries, one for each part of the ODE")
+    parts = [Section(node, f"part {number}", ("name", *keys)) for number, node in enumerate(nodes, 1)]
+    reader.part_names += [part.text("name") for part in parts]
+    return parts
+
+
+def _with_jacobian(section: Section, method: Rosenbrock) -> Method:
+    is_exact = "jacobian" not in section or section["jacobian"].choice("jacobian", ("exact", "approximate")) == "exact"
+    return method if is_exact else WMethod(method)
 
 
 def read_problem(section: Section, parts: int) -> str:
@@ -35,52 +57,49 @@ def read_problem(section: Section, parts: int) -> str:
 
 
 def _runge_kutta(reader: Reader, section: Section) -> Method:
-    arrays = _tableau(reader, section, "c")
+    arrays = read_tableau(reader, section, "c")
     if DENSE_KEY in section:
         arrays[DENSE_KEY] = reader.polynomials_in_theta(section, DENSE_KEY, len(arrays["b"]))
     return RungeKutta(arrays)
 
 
 def _additive(reader: Reader, section: Section) -> Method:
-    nodes = section["parts"].items("parts")
-    if not 1 <= len(nodes) <= limits.PARTS:
-        section["parts"].fail(f"parts must list from 1 to {limits.PARTS} tableaux")
     parts: list[Arrays] = []
-    for number, node in enumerate(nodes, 1):
-        part = Section(node, f"part {number}", ("name", *_TABLEAU, "c"))
-        parts.append(
-            _tableau(reader, part, "c", prefix=f"parts[{number}].", size=len(parts[0]["b"]) if parts else None)
-        )
-        reader.part_names.append(part.text("name"))
+    for number, part in enumerate(read_parts(reader, section, *_TABLEAU, "c"), 1):
+        size = len(parts[0]["b"]) if parts else None
+        parts.append(read_tableau(reader, part, "c", prefix=f"parts[{number}].", size=size))
         if len({"b_embedded" in one or "b_error" in one for one in parts}) > 1:
-            node.fail("either every part has embedded weights, or none has")
+            part.node.fail("either every part has embedded weights, or none has")
     return AdditiveRungeKutta(parts, read_problem(section, len(parts)))
 
 
 def _rosenbrock(reader: Reader, section: Section) -> Method:
-    arrays = _tableau(reader, section)
+    arrays = read_tableau(reader, section)
     if isinstance(section["Gamma"].value, str) and len(section["Gamma"].value.split()) == 1 < len(arrays["b"]):
         section["Gamma"].fail("Gamma must be a matrix. One number `gamma` goes with `form: transformed` and C")
-    return Rosenbrock(arrays | {"Gamma": reader.matrix(section, "Gamma", len(arrays["b"]), whole=True)})
+    Gamma = reader.matrix(section, "Gamma", len(arrays["b"]), whole=True)
+    return _with_jacobian(section, Rosenbrock(arrays | {"Gamma": Gamma}))
 
 
 def _transformed_rosenbrock(reader: Reader, section: Section) -> Method:
-    arrays = _tableau(reader, section)
+    arrays = read_tableau(reader, section)
     gamma, C = reader.number(section["gamma"], Entry("gamma")), reader.matrix(section, "C", len(arrays["b"]))
     if is_zero(gamma):
         section["gamma"].fail("gamma is 0, and the transformed form divides by it")
     if not is_lower(C, strictly=True):
         section["C"].fail("C must be strictly lower triangular: the diagonal belongs to gamma")
-    return TransformedRosenbrock(arrays | {"gamma": gamma, "C": C})
+    return _with_jacobian(section, TransformedRosenbrock(arrays | {"gamma": gamma, "C": C}))
 
 
 def _nystrom(reader: Reader, section: Section) -> Method:
-    arrays = _tableau(reader, section, "b_velocity_embedded")
-    return Nystrom(arrays | {key: reader.vector(section, key, len(arrays["b"])) for key in ("c", "b_velocity")})
+    arrays = read_tableau(reader, section, "b_velocity_embedded", "b_velocity_error")
+    size = len(arrays["b"])
+    arrays |= {"A_velocity": reader.matrix(section, "A_velocity", size)} if "A_velocity" in section else {}
+    return Nystrom(arrays | {key: reader.vector(section, key, size) for key in ("c", "b_velocity")})
 
 
 def _two_derivative(reader: Reader, section: Section) -> Method:
-    arrays = _tableau(reader, section, "b2_embedded")
+    arrays = read_tableau(reader, section, "b2_embedded")
     size = len(arrays["b"])
     return TwoDerivative(arrays | {"A2": reader.matrix(section, "A2", size), "b2": reader.vector(section, "b2", size)})
 
@@ -89,12 +108,17 @@ def _continuous_stage(reader: Reader, section: Section) -> Method:
     return ContinuousStage({"M": reader.matrix(section, "M", None)})
 
 
-RUNGE_KUTTA = Family("rk", (*_TABLEAU, "c", DENSE_KEY), _runge_kutta)
+RUNGE_KUTTA = Family("rk", (*_TABLEAU, "c", DENSE_KEY, "form"), _runge_kutta)
 ADDITIVE = Family("ark", ("parts", "problem"), _additive, ("parts",))
-ROSENBROCK = Family("rosenbrock", (*_TABLEAU, "Gamma", "form"), _rosenbrock, ("gamma",))
+ROSENBROCK = Family("rosenbrock", (*_TABLEAU, "Gamma", "form", "jacobian"), _rosenbrock, ("gamma",))
 TRANSFORMED_ROSENBROCK = Family(
-    "rosenbrock", (*_TABLEAU, "gamma", "C", "form"), _transformed_rosenbrock, ("gamma", "c"), "transformed"
+    "rosenbrock", (*_TABLEAU, "gamma", "C", "form", "jacobian"), _transformed_rosenbrock, ("gamma", "c"), "transformed"
 )
-NYSTROM = Family("nystrom", (*_TABLEAU, "c", "b_velocity", "b_velocity_embedded"), _nystrom, ("b_velocity",))
+NYSTROM = Family(
+    "nystrom",
+    (*_TABLEAU, "c", "A_velocity", "b_velocity", "b_velocity_embedded", "b_velocity_error"),
+    _nystrom,
+    ("b_velocity",),
+)
 TWO_DERIVATIVE = Family("two-derivative", (*_TABLEAU, "A2", "b2", "b2_embedded"), _two_derivative, ("a2",))
 CONTINUOUS_STAGE = Family("csrk", ("M",), _continuous_stage, ("m",))

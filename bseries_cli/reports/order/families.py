@@ -26,7 +26,7 @@ def family_data(examination: Examination) -> dict[str, Any]:
 
 def family_blocks(examination: Examination) -> list[Block]:
     verdict, failures = examination.verdict, examination.next_conditions
-    table, method = verdict.main.autonomous.table, verdict.definition.method
+    method = verdict.definition.method
     lines: list[Line] = [
         [
             failed_condition(verdict.main._replace(nonautonomous=None), one),
@@ -37,7 +37,7 @@ def family_blocks(examination: Examination) -> list[Block]:
     ]
     if len(failures) > len(lines):
         lines.append(f"and {len(failures) - len(lines)} more, which `bseries conditions` lists")
-    blocks: list[Block] = [Paragraph([f"Order {table.order[failures[0].tree]} needs:"]), Items(lines)]
+    blocks: list[Block] = [Paragraph([f"Order {max(failures[0].order, 1)} needs:"]), Items(lines)]
     if examination.better_members is not None:
         name = method.without_extras().parameters()[0]
         found = [_better_member(name, member) for member in examination.better_members]

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from bseries_cli.core.accuracy.order import whole
 from bseries_cli.core.accuracy.verdict import Row, Verdict
 from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.reports.order.claims import claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult
 from bseries_cli.reports.wording import (
     PROBLEM_NAMES,
@@ -24,9 +26,9 @@ def file_result(file: str, examination: Examination, expect: int | None) -> File
     """The sections that most methods do not need are imported late, to keep the common case quick."""
     verdict = examination.verdict
     notes = _notes(verdict)
-    blocks: list[Block] = [Paragraph([*_orders(verdict), *notes])]
-    data = {"file": file} | _data(verdict, expect) | {"notes": list(map(plain_text, notes))}
-    data |= {"failed_conditions": [], "suggestions": []}
+    blocks: list[Block] = [Paragraph([*_orders(verdict), *claim_lines(examination), *notes])]
+    data = {"file": file} | _data(verdict, expect) | {"ok": examination.ok, "notes": list(map(plain_text, notes))}
+    data |= {"failed_conditions": [], "suggestions": []} | claim_data(examination)
     if not verdict.ok:
         from bseries_cli.reports.order.failures import failure_blocks, failure_data
 
@@ -43,9 +45,9 @@ def file_result(file: str, examination: Examination, expect: int | None) -> File
         _both_orders(verdict.embedded) if verdict.embedded else "-",
         "/".join("-" if row.claimed is None else str(row.claimed) for row in verdict.rows),
         exactness(verdict.main.autonomous).removeprefix("holds to "),
-        "ok" if verdict.ok else "FAILED",
+        "ok" if examination.ok else "FAILED",
     ]
-    is_remarkable = not verdict.ok or verdict.tolerance_fits_digits
+    is_remarkable = not examination.ok or verdict.tolerance_fits_digits or bool(data["warnings"])
     return FileResult(verdict.definition.name, data, summary, frozen(blocks), is_remarkable)
 
 
@@ -74,7 +76,9 @@ def _data(verdict: Verdict, expect: int | None) -> dict[str, Any]:
     data |= order_data(verdict.dense, "dense_order") if verdict.dense else {}
     for problem, narrower in verdict.narrower.items():
         data |= order_data(narrower, f"{problem.replace('-', '_')}_problem_order")
-    return data | {"ok": verdict.ok}
+    for words, relative in verdict.relatives.items():
+        data |= order_data(relative, f"order_{words.lower().replace(' ', '_')}")
+    return data
 
 
 def _claim(row: Row) -> str:
@@ -106,7 +110,9 @@ def _orders(verdict: Verdict) -> list[Line]:
     for number, (order, name) in enumerate(zip(verdict.parts, definition.part_names, strict=False), 1):
         lines.append(f"Part {number}{f' ({name})' * bool(name)} alone has {accuracy(order)}.")
     if verdict.dense:
-        lines.append(f"The dense output has uniform {accuracy(verdict.dense)}.")
+        claim = _claim(Row(definition.method, verdict.dense, None, definition.claimed_dense_order, whole))
+        lines.append(f"The dense output has uniform {accuracy(verdict.dense)}.{claim}")
+    lines += [f"{words}, it has {accuracy(order)}." for words, order in verdict.relatives.items()]
     lines += [f"On {PROBLEM_NAMES[name]}, it has {accuracy(order)}." for name, order in verdict.narrower.items()]
     return lines
 
@@ -114,6 +120,8 @@ def _orders(verdict: Verdict) -> list[Line]:
 def _notes(verdict: Verdict) -> list[Line]:
     decimals, order = verdict.definition.rounding, verdict.main.autonomous
     notes: list[Line] = [] if verdict.ok and verdict.main.claimed else list(verdict.definition.remarks)
+    if not verdict.ok or not order.value:
+        notes += [sentence for sentence, changes in verdict.definition.method.other_conventions() if not changes]
     if verdict.time_mismatches:
         entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
         harmless = verdict.ok and all(row.lowest is row.autonomous for row in verdict.rows)

@@ -1,0 +1,52 @@
+"""Finds an error estimate that is 0 on every linear problem with constant coefficients."""
+
+from functools import cache
+
+from bseries_cli.core.accuracy.noise import COARSEST_NOISE, noise_of, vanishes
+from bseries_cli.core.accuracy.order import embedded_row
+from bseries_cli.core.accuracy.samples import copies_of
+from bseries_cli.core.methods.base import Method, Weights
+from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.precision import high_precision
+from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, highest_order
+from bseries_cli.core.trees.table import tree_table
+
+_MOST_TREES = 6000
+
+
+def is_blind(definition: Definition) -> bool:
+    """Only trees without branches occur there. Two stability functions that agree this far are the same."""
+    method = definition.method
+    kind = method.kind._replace(problem=LINEAR) if method.kind.problem == GENERAL else method.kind
+    table, stages = tree_table(kind), max(map(len, method.couplings()), default=8)
+    depth = min(4 * stages + 2, highest_order(kind, _MOST_TREES), method.truncation or DEEPEST)
+
+    def difference(one: Method) -> Weights:
+        main, other = one.weights(table), embedded_row(one).weights(table)
+        return lambda tree: (main(tree) - other(tree)) * table.density[tree]
+
+    typed = difference(method.in_balls() if definition.rounding else method)
+    copies = cache(lambda: [difference(one) for one in copies_of(definition)])
+    words = list(table.of_order(1))
+    with high_precision():
+        for order in range(1, depth + 1):
+            for tree in words:
+                if not is_zero(value := typed(tree)):
+                    if not definition.rounding and magnitude(value) > 1e-12:
+                        return False
+                    if not vanishes(samples := [one(tree) for one in copies()]):
+                        return False
+                    if noise_of(samples) > COARSEST_NOISE * max(
+                        1.0, magnitude(method.weights(table)(tree)) * table.density[tree]
+                    ):
+                        return order > stages  # too few digits to go on
+            if order < depth and table.of_order(order + 1):
+                words = [
+                    table.graft(leaf, word)
+                    for leaf in table.of_order(1)
+                    for word in words
+                    if table.may_graft(leaf, word)
+                ]
+    return True

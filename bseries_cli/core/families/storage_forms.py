@@ -1,0 +1,128 @@
+"""Explicit Runge-Kutta methods as solvers store them. Each keeps its numbers as typed, and runs its step on weights."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Self
+
+from bseries_cli.core.families.runge_kutta import RungeKutta
+from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, coefficient, summed, words
+from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
+from bseries_cli.core.numbers.matrices import identity
+
+
+class StoredRungeKutta(RungeKutta):
+    legend: tuple[Spelled, ...] = (ROW_SUMS, words("a and b from the equivalent Butcher tableau"))
+
+    def states(self) -> Matrix:
+        """For each stage and then the result: the weight of y, and those of the slopes."""
+        raise NotImplementedError
+
+    def stages(self) -> Stages:
+        *A, b = (state[1:] for state in self.states())
+        return Stages([A], [b], [self.arrays.get("c")])
+
+    def displayed(self) -> Method:
+        stages = self.stages()
+        return RungeKutta({"A": stages.A[0], "b": stages.b[0]})
+
+
+def _combined(*terms: tuple[Number, Vector]) -> Vector:
+    used = [(factor, vector) for factor, vector in terms if not is_zero(factor)]
+    return [
+        total(factor * vector[k] for factor, vector in used if not is_zero(vector[k])) for k in range(len(terms[0][1]))
+    ]
+
+
+class ShuOsher(StoredRungeKutta):
+    """u_i = Σ_j (alpha_ij u_j + h beta_ij f(u_j)). Each row ends before its own stage, and the first may be empty."""
+
+    def states(self) -> Matrix:
+        rows = [pair for pair in zip(self.arrays["alpha"], self.arrays["beta"], strict=True) if pair[0]]
+        start, *slopes = identity(len(rows) + 1)
+        states = [start]
+        for alpha, beta in rows:
+            states.append(_combined(*zip(alpha, states, strict=True), *zip(beta, slopes, strict=False)))
+        return states
+
+    def preconditions(self) -> list[Statement]:
+        rows = enumerate(self.arrays["alpha"], 1)
+        return [Statement(summed([coefficient("α", f"{i},j")]), ONE, total(row)) for i, row in rows if row]
+
+    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+        rows = enumerate(self.arrays["alpha"])
+        changes = {Entry("alpha", (i, 0)): 1 - total(row[1:]) for i, row in rows if row and is_zero(row[0])}
+        if any(magnitude(value) > 1e-3 for value in changes.values()):
+            sentence = (
+                "The weight of y is left implied, as NodePy stores it: the first column of alpha needs 1 − Σ alpha."
+            )
+            yield sentence, {entry: value for entry, value in changes.items() if magnitude(value) > 1e-3}
+            yield sentence, {}
+
+
+class Williamson(StoredRungeKutta):
+    """2N: d = A_i d + h f(u), and u = u + B_i d. The leading 0 of A may be left out."""
+
+    def states(self) -> Matrix:
+        A, B = self.arrays["A"], self.arrays["B"]
+        start, *slopes = identity(len(B) + 1)
+        states, register = [start], [ZERO] * len(start)
+        for a, b, slope in zip([ZERO, *A][-len(B) :], B, slopes, strict=True):
+            register = _combined((a, register), (ONE, slope))
+            states.append(_combined((ONE, states[-1]), (b, register)))
+        return states
+
+    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+        negated = {entry: -value for entry, value in self.entries() if entry.key == "A"}
+        yield "The list A has the opposite sign, as Trixi.jl stores it.", negated
+
+
+class VanDerHouwen(StoredRungeKutta):
+    """2R: a_i stands at [i + 1, i], and b_j in column j below that."""
+
+    def states(self) -> Matrix:
+        a, b = self.arrays["a"], self.arrays["b"]
+        rows: Matrix = [[], *([*b[:i], value] for i, value in enumerate(a)), self.arrays.get("result") or b]
+        return [[ONE, *row] + [ZERO] * (len(b) - len(row)) for row in rows]
+
+    def embedded(self) -> Self | None:
+        other = super().embedded()  # b is also part of the stages, which stay
+        return other and self.with_arrays(self.arrays | {"result": other.arrays["b"]})
+
+
+class ThreeRegisters(StoredRungeKutta):
+    """3S*: S2 = S2 + delta_i S1, and S1 = gamma1_i S1 + gamma2_i S2 + gamma3_i y + beta_i h f(S1)."""
+
+    def states(self) -> Matrix:
+        start, *slopes = identity(len(self.arrays["beta"]) + 1)
+        states, second = [start], [ZERO] * len(start)
+        columns = (self.arrays[key] for key in ("gamma1", "gamma2", "gamma3", "delta", "beta"))
+        for gamma1, gamma2, gamma3, delta, beta, slope in zip(*columns, slopes, strict=True):
+            second = _combined((ONE, second), (delta, states[-1]))
+            states.append(_combined((gamma1, states[-1]), (gamma2, second), (gamma3, start), (beta, slope)))
+        return states
+
+    def preconditions(self) -> list[Statement]:
+        gamma1, gamma2, gamma3, delta = (self.arrays[key] for key in ("gamma1", "gamma2", "gamma3", "delta"))
+        rows = enumerate(zip(gamma1, gamma2, gamma3, accumulate(delta), strict=True), 1)
+        return [Statement(_weight_of_y(i), ONE, a + b * held + c) for i, (a, b, c, held) in rows]
+
+    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+        if magnitude(self.preconditions()[0].found - 1) > 1e-3:
+            yield (
+                (
+                    "OrdinaryDiffEq.jl leaves out the first entry of each list. If these come from there, put back "
+                    "gamma1 = 0, gamma2 = 1, gamma3 = 0, delta = 1, c = 0, and its beta1 as the first beta."
+                ),
+                {},
+            )
+
+
+def _weight_of_y(stage: int) -> Spelled:
+    return Spelled(
+        f"γ1_{stage} + γ2_{stage} Σ_(j≤{stage}) δ_j + γ3_{stage}",
+        rf"\gamma_{{1,{stage}}} + \gamma_{{2,{stage}}} "
+        rf"{{\textstyle\sum_{{j \le {stage}}}}} \delta_j + \gamma_{{3,{stage}}}",
+    )

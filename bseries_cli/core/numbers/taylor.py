@@ -1,0 +1,71 @@
+"""Functions of z, such as (exp(z) − 1)/z, as their Taylor polynomials."""
+
+from functools import lru_cache
+from itertools import cycle
+from math import factorial
+
+from flint import fmpq, fmpq_mpoly
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, dot, is_zero, total
+from bseries_cli.core.numbers.functions import apply
+from bseries_cli.core.numbers.polynomials import Polynomial
+from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
+from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
+
+TAYLOR_TERMS = 18  # no table of trees reaches a higher power
+_CANCELLED = 16
+_DERIVATIVES_AT_ZERO = {"exp": [1], "cosh": [1, 0], "sinh": [0, 1], "cos": [1, 0, -1, 0], "sin": [0, 1, 0, -1]}
+
+
+def phi(index: Number, argument: Number) -> Number:
+    """Σ xⁿ/(n + k)!"""
+    if not isinstance(index, fmpq) or index.q != 1 or not 0 <= index <= _CANCELLED - 4:
+        raise BSeriesError(f"phi(k, x) needs a whole k from 0 to {_CANCELLED - 4}")
+    k = int(index.p)
+    if is_zero(argument):
+        return fmpq(1, factorial(k))
+    value: Number = (apply("exp", argument) - total(argument**n / factorial(n) for n in range(k))) / argument**k
+    return value
+
+
+@lru_cache(4096)
+def taylor_polynomial(number: Number, name: str) -> Number:
+    if not isinstance(number, RationalFunction) or name not in free_names([number]):
+        return number
+    ring, length = number.ring, TAYLOR_TERMS + _CANCELLED
+    series = {symbol: _series(symbol, name, length) for symbol in symbols_of(number)}
+
+    def expanded(polynomial: fmpq_mpoly) -> Polynomial:
+        result: Polynomial = []
+        for powers, value in ring.terms(polynomial):
+            term = [value]
+            for symbol, power in zip(ring.symbols, powers, strict=True):
+                for _ in range(power):
+                    term = polynomials.multiply(term, series[symbol])[:length]
+            result = polynomials.add(result, term)
+        return result + [ZERO] * (length - len(result))
+
+    top, bottom = expanded(number.numerator), expanded(number.denominator)
+    shift = next((k for k, value in enumerate(bottom[: _CANCELLED + 1]) if not is_zero(value)), None)
+    if shift is None:
+        raise BSeriesError(f"its denominator vanishes at {name} = 0 to a higher order than the limit of {_CANCELLED}")
+    if not all(map(is_zero, top[:shift])):
+        raise BSeriesError(f"it has a pole at {name} = 0")
+    quotient: Polynomial = []
+    for k in range(TAYLOR_TERMS):
+        quotient.append((top[shift + k] - dot(bottom[shift + 1 :], reversed(quotient))) / bottom[shift])
+    return polynomials.evaluate(quotient, variable(name))
+
+
+def _series(symbol: Symbol, name: str, length: int) -> Polynomial:
+    if name not in free_names([variable(symbol)]):
+        return [variable(symbol)]
+    if not symbol.arguments:
+        return [ZERO, ONE]
+    rate = symbol.arguments[0] / variable(name)
+    if symbol.name not in _DERIVATIVES_AT_ZERO or name in free_names([rate]):
+        raise BSeriesError(f"{name} may stand only in phi, exp, sin, cos, sinh and cosh of a multiple of {name}")
+    derivatives = zip(range(length), cycle(_DERIVATIVES_AT_ZERO[symbol.name]))
+    return [rate**n * fmpq(value, factorial(n)) for n, value in derivatives]
