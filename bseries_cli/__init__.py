@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from bseries_cli.core.errors import BSeriesError
     from bseries_cli.library.analyses import Analysis, analyze
     from bseries_cli.library.bundled import Catalogue, catalogue
+    from bseries_cli.library.commutators import Commutators
     from bseries_cli.library.conditions import OrderConditions, order_conditions
     from bseries_cli.library.formulas import Formulas
     from bseries_cli.library.laws import (
@@ -33,6 +34,7 @@ __all__ = [
     "Analysis",
     "BSeriesError",
     "Catalogue",
+    "Commutators",
     "Formulas",
     "Method",
     "Ode",
@@ -72,6 +74,7 @@ _EXPORTS = {
     "core.errors": "BSeriesError",
     "library.analyses": "Analysis analyze",
     "library.bundled": "Catalogue catalogue",
+    "library.commutators": "Commutators",
     "library.conditions": "OrderConditions order_conditions",
     "library.formulas": "Formulas",
     "library.laws": "adjoint compose inverse modified_equation modifying_integrator series substitute",

@@ -166,8 +166,9 @@ def _family(document: Node) -> tuple[Family, bool]:
         values["schema"].fail(f"this report has another schema than {SCHEMA}. A later bseries may read it")
     known = {"kind", "order", *(folded(key) for family in FAMILIES for key in family.keys)} - _COMMON_WORDS
     for stranger, what in (
-        ("variables" in keys, "this is an ODE file: give it after --ode"),
+        ("variables" in keys or "positions" in keys, "this is an ODE file: give it after --ode"),
         ("schema" in keys and "terms" not in keys, "this report holds no series: only one with `terms` is a method"),
+        ("schema" in keys and "basis" in keys, "this report holds commutators: only one with trees is a method"),
         (
             not keys & known and not keys >= {"alpha[]", "beta[]"},
             "this is no method file: it needs keys such as `A:` and `b:`. `bseries methods rk4` prints one",

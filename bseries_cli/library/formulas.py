@@ -9,6 +9,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions.operations import Request
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import Symbol
+from bseries_cli.core.odes import ode
 from bseries_cli.core.odes.formulas import on_ode
 from bseries_cli.core.progress import note
 from bseries_cli.library.odes import Ode
@@ -32,26 +33,48 @@ class Formulas(Result):
     """
 
     def __init__(
-        self, request: Request, ode: Ode, subject: Subject, at: Parameters, digits: int | None, symbols: Symbols
+        self,
+        request: Request,
+        problem: Ode,
+        subject: Subject,
+        at: Parameters,
+        digits: int | None,
+        symbols: Symbols,
+        with_hamiltonian: bool,
     ) -> None:
-        self._request, self._ode, self._subject, self._digits = request, ode._ode, subject, digits
-        self._symbols = {**symbols, **at.symbols, **ode._symbols}
+        self._request, self._ode, self._subject, self._digits = request, problem._ode, subject, digits
+        self._with_hamiltonian = with_hamiltonian
+        self._symbols = {**symbols, **at.symbols, **problem._symbols}
         self._point = {Symbol(name): value.number for name, value in at.values.items()}
-        own, read = {name for methods in request.methods for name in methods[0].parameters()}, ode._ode
+        own, read = {name for methods in request.methods for name in methods[0].parameters()}, problem._ode
         for name in sorted(own & {*read.variables, read.time}):
             raise BSeriesError(
                 f"{name} is both a parameter of the method and a variable of the ODE. Rename it, or use --set"
             )
         for name in sorted(own & set(read.parameters())):
             note(f"the method and the ODE both have a parameter {name}; it is taken to be the same one")
-        unset = (name for name in read.declared if name not in ode._with_values)
+        unset = (name for name in read.declared if name not in problem._with_values)
         at.declared |= {*read.variables, *read.parameters(), *unset, *own, *filter(None, [read.time])}
         at.require_declared()
         read.for_kind(request.kind)
 
     @cached_property
     def _components(self) -> Components:
-        return Components(self._subject, on_ode(self._request, self._ode), self._ode, self._point, self._digits)
+        return self._on(self._ode, self._digits)
+
+    def _on(self, problem: ode.Ode, digits: int | None) -> Components:
+        hamiltonian = None
+        if self._with_hamiltonian:
+            from bseries_cli.core.properties.hamiltonians import modified_hamiltonian
+
+            hamiltonian = modified_hamiltonian(self._request, problem)
+        return Components(self._subject, on_ode(self._request, problem), problem, self._point, digits, hamiltonian)
+
+    @property
+    def hamiltonian(self) -> Any:
+        """H_h as a SymPy expression in the step size, or None unless it was asked for."""
+        terms = self._components.hamiltonian
+        return None if terms is None else self._polynomial(terms)
 
     @property
     def variables(self) -> list[Any]:
@@ -73,8 +96,7 @@ class Formulas(Result):
         """A function in python, c or julia that evaluates the formulas."""
         if language not in LANGUAGES:
             raise BSeriesError(f"unknown language {language!r}. Known: {', '.join(LANGUAGES)}")
-        ode = self._ode.for_floats()
-        components = Components(self._subject, on_ode(self._request, ode), ode, self._point, None)
+        components = self._on(self._ode.for_floats(), None)
         return "".join(render_template(f"code/{language}.j2", components.program(language)))
 
     def _whole_report(self) -> Report:

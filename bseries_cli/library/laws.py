@@ -61,14 +61,27 @@ def series(method: Operand, order: int | None = None, *, error: bool = False, **
     return _law(Subject("series", title, [], [], error), operation, [method], order, **options)
 
 
-def modified_equation(method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
+def modified_equation(
+    method: Operand,
+    order: int | None = None,
+    *,
+    commutators: bool = False,
+    hamiltonian: bool = False,
+    **options: Unpack[Options],
+) -> Any:
     """The field v with v ⋆ exact flow = method.
+
+    With `commutators` it is a splitting's `Commutators`. With `hamiltonian`, the formulas on an ODE have H_h too.
 
     >>> bs.modified_equation(bs.load_method("midpoint"), 3)[1, 2, 3]
     -1/6
     """
     subject = Subject("modified", "Modified equation of {}", [], [])
-    return _law(subject, operations.modified_equation, [method], order, **options)
+    if commutators and options.get("ode") is not None:
+        raise BSeriesError("--commutators holds for any ODE, and does not go with --ode")
+    if hamiltonian and options.get("ode") is None:
+        raise BSeriesError("--hamiltonian needs an ODE that has one: give it with --ode")
+    return _law(subject, operations.modified_equation, [method], order, commutators, hamiltonian, **options)
 
 
 def modifying_integrator(method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
@@ -178,6 +191,8 @@ def _law(
     operation: Callable[..., Samples[truncated.Series]],
     operands: Sequence[Operand],
     order: int | None,
+    commutators: bool = False,
+    hamiltonian: bool = False,
     *,
     ode: "Ode | FileName | None" = None,
     at: Values = None,
@@ -207,13 +222,17 @@ def _law(
     taken = [name for one in methods for name in one[0].parameters()]
     if ode is None:
         _require_free(step, taken if step_symbol is not None else [])
+        if commutators:
+            from bseries_cli.library.commutators import Commutators
+
+            return Commutators(request, subject, digits, symbols)
         return Series(request.series(), symbols, subject, digits)
     from bseries_cli.library.formulas import Formulas
     from bseries_cli.library.odes import ode_of
 
     problem = ode_of(ode)
     _require_free(step, [*taken, *problem._ode.variables, *problem._ode.parameters(), problem._ode.time])
-    formulas = Formulas(request, problem, subject, point, digits, symbols)
+    formulas = Formulas(request, problem, subject, point, digits, symbols, hamiltonian)
     return formulas.code(code) if code else formulas._computed()
 
 

@@ -16,7 +16,7 @@ from bseries_cli.inputs.limits import PROBED_ORDER
 from bseries_cli.inputs.probe_results import read_result
 from bseries_cli.inputs.python_values import text_of
 from bseries_cli.inputs.sources import Source, read_source, read_standard_input
-from bseries_cli.library.files import FileName, require_plot_extra
+from bseries_cli.library.files import FileName
 from bseries_cli.library.methods import Method, make_method
 from bseries_cli.library.values import whole_number
 from bseries_cli.typeset.rendering import render_template
@@ -48,7 +48,6 @@ def probe(
     >>> bs.check_order(method).order
     2
     """
-    require_plot_extra("probe", "numpy")
     from bseries_cli.core.probing.exploring import DENSE_TIMES, explored
     from bseries_cli.core.probing.measuring import Meter
     from bseries_cli.core.probing.tableau import method_keys, recovered_tableau

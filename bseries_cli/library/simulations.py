@@ -1,6 +1,7 @@
 """Numerical runs of a method. NumPy and SciPy are imported only here."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -8,6 +9,9 @@ from flint import fmpq
 from bseries_cli.core.accuracy.samples import samples
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions import operations
+from bseries_cli.core.expansions.operations import Request
+from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.odes.formulas import on_ode
 from bseries_cli.core.progress import note
@@ -21,9 +25,11 @@ from bseries_cli.library.odes import Ode, ode_of
 from bseries_cli.library.parameters import Parameters, Values, parameters_of
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
+from bseries_cli.reports.components import hamiltonian_ending
 from bseries_cli.typeset.document import Report
 
 if TYPE_CHECKING:
+    from bseries_cli.core.odes import ode as core_ode
     from bseries_cli.core.simulation.experiment import Experiment
 
 
@@ -100,7 +106,12 @@ def simulate(
         if orders := sorted(
             {whole_number(one, role) for one in (wanted if isinstance(wanted, Iterable) else [wanted])}
         ):
-            field = on_ode(operations.Request(operation, [samples(definition)], orders[-1], max_trees), problem)[0]
+            request = operations.Request(operation, [samples(definition)], orders[-1], max_trees)
+            field = on_ode(request, problem)[0]
+            if role == MODIFIED and problem.hamiltonians and problem.is_autonomous:
+                problem = replace(
+                    problem, invariants=problem.invariants | _modified_energies(request, problem, orders, size)
+                )
             fields += [(role, order, field) for order in orders]
     experiment = run_experiment(tableau, problem, start, size, steps, fields)
     return Simulation(f"{definition.name} on {problem.name}", experiment, float(size), steps)
@@ -114,3 +125,17 @@ def _count_steps(size: fmpq, until: fmpq) -> int:
     if abs(ratio - steps) * 10**9 > ratio:
         note(f"--until is no multiple of --step, so the run ends at t = {float(size * steps):g}")
     return steps
+
+
+def _modified_energies(request: Request, problem: "core_ode.Ode", orders: list[int], step: fmpq) -> dict[str, Number]:
+    from bseries_cli.core.properties.hamiltonians import modified_hamiltonian
+
+    try:
+        hamiltonian = modified_hamiltonian(request, problem)
+    except BSeriesError as error:
+        note(f"H_h is left out: {error}")
+        return {}
+    if ending := hamiltonian_ending(hamiltonian):
+        note(ending)
+    names = {order: "H_h" if order == orders[-1] else f"H_h of order {order}" for order in orders}
+    return {name: polynomials.evaluate(hamiltonian.terms[0][:order], step) for order, name in names.items()}

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, SYMPLECTIC
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.properties.analysis import Analysis
 from bseries_cli.core.properties.facts import UNBOUNDED, Facts
@@ -14,6 +15,7 @@ from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, 
 from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.core.trees.table import tree_table
+from bseries_cli.reports.commutators import commutator, word_data
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data, order_number
@@ -112,6 +114,11 @@ class _Description:
                 self._notation.data(tree) | {"coefficient": self._precision.for_json(value)}
                 for tree, value in analysis.error.terms
             ]
+        if analysis.commutators:
+            properties["leading_error_commutators"] = [
+                word_data(word) | {"coefficient": self._precision.for_json(value)}
+                for word, value in analysis.commutators.items()
+            ]
         parts = [{key: value for one in part for key, value in one.data.items()} for part in self._parts()]
         properties |= {"parts": parts} if parts else {}
         return self._precision.data() | {"properties": properties, "notes": list(map(plain_text, self.notes()))}
@@ -145,8 +152,16 @@ class _Description:
             *tableau_blocks(analysis.definition),
             Table(["property", "value"], [[p.label, p.shown] for p in self.properties()]),
         ]
-        if analysis.error and analysis.error.terms:
-            rows: list[list[Line]] = [
+        rows: list[list[Line]]
+        if analysis.commutators:
+            largest = sorted(analysis.commutators.items(), key=lambda pair: -magnitude(pair[1].value))[:_SHOWN_TERMS]
+            rows = [[commutator(word), self._number(value)] for word, value in largest]
+            blocks += [
+                Heading(f"Largest error terms, of order {analysis.order.value + 1}"),
+                Table(["commutator", "coefficient"], rows),
+            ]
+        elif analysis.error and analysis.error.terms:
+            rows = [
                 [Drawing(self._notation, tree), self._number(value._replace(value=value.value / table.symmetry[tree]))]
                 for tree, value in analysis.error.terms[:_SHOWN_TERMS]
             ]

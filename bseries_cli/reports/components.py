@@ -1,7 +1,7 @@
 """The report of a series on one ODE: a formula for each variable, or a function in a programming language."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.accuracy.noise import Samples, Settled, settle
 from bseries_cli.core.errors import BSeriesError
@@ -13,17 +13,36 @@ from bseries_cli.core.odes.formulas import Formulas
 from bseries_cli.core.odes.ode import Ode
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision
-from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, equation, formula, joined, report_data
+from bseries_cli.typeset.document import (
+    Block,
+    Expansion,
+    Line,
+    Math,
+    Paragraph,
+    Report,
+    equation,
+    formula,
+    joined,
+    report_data,
+)
 from bseries_cli.typeset.formulas.code import LANGUAGES, Program
 from bseries_cli.typeset.formulas.latex import LATEX
-from bseries_cli.typeset.formulas.layout import Product
+
+if TYPE_CHECKING:
+    from bseries_cli.core.properties.hamiltonians import Hamiltonian
 
 _FUNCTION_NAMES = {"modified": "modified_field", "modifying": "modifying_field"}
 
 
 class Components:
     def __init__(
-        self, subject: Subject, samples: Samples[Formulas], ode: Ode, point: Mapping[Symbol, Number], digits: int | None
+        self,
+        subject: Subject,
+        samples: Samples[Formulas],
+        ode: Ode,
+        point: Mapping[Symbol, Number],
+        digits: int | None,
+        hamiltonian: "Hamiltonian | None" = None,
     ) -> None:
         self._subject, self._samples, self._ode, self._point = subject, samples, ode, point
         self._precision = Precision(len(samples) > 1, digits)
@@ -32,6 +51,12 @@ class Components:
         self._shift = subject.shift(self._is_field)
         self.title = f"{subject.title} on {ode.name}"
         self.by_power = self._by_power([one.whole for one in samples], with_start=not self._is_field)
+
+        self.hamiltonian, self._ending = None, ""
+        if hamiltonian:
+            columns = zip(*hamiltonian.terms, strict=True)
+            self.hamiltonian = {power: settle(list(map(self._at_point, one))) for power, one in enumerate(columns)}
+            self._ending = hamiltonian_ending(hamiltonian)
 
     def _by_power(self, samples: Samples[list[Vector]], with_start: bool) -> list[dict[int, Settled]]:
         """For each variable, its terms by their power of h."""
@@ -54,12 +79,12 @@ class Components:
     def report(self) -> Report:
         return Report(self.title, self._data, self._blocks)
 
+    def _listed_terms(self, terms: dict[int, Settled]) -> list[dict[str, Any]]:
+        return [{"power": k, "expression": self._precision.for_json(v)} for k, v in terms.items()]
+
     def _listed(self, components: list[dict[int, Settled]]) -> list[dict[str, Any]]:
         return [
-            {
-                "variable": name,
-                "terms": [{"power": k, "expression": self._precision.for_json(v)} for k, v in terms.items()],
-            }
+            {"variable": name, "terms": self._listed_terms(terms)}
             for name, terms in zip(self._ode.variables, components, strict=True)
         ]
 
@@ -73,6 +98,9 @@ class Components:
             data["parts"] = [
                 {"part": k, "components": self._listed(self._by_power(part, False))} for k, part in enumerate(parts, 1)
             ]
+        if self.hamiltonian is not None:
+            terms = self._listed_terms(self.hamiltonian)
+            data["hamiltonian"] = {"terms": terms, "truncation": len(terms), "note": self._ending or None}
         return report_data(self._subject.command, **data)
 
     def _blocks(self) -> list[Block]:
@@ -82,14 +110,16 @@ class Components:
             remarks.append(["Evaluated at ", *joined(equations), "."])
         blocks = subject.opening(self._precision, remarks)
         for name, terms in zip(self._ode.variables, self.by_power, strict=True):
-            groups = [subject.group(power, [(product, None)]) for power, product in self._products(terms)]
-            blocks.append(
-                Expansion(self._left(name), groups, subject.remainder(self._truncation + 1 - self._shift), False)
-            )
-        return blocks
+            blocks.append(self._expansion(self._left(name), terms, self._truncation + 1 - self._shift))
+        if self.hamiltonian is not None:
+            left = Math(f"H_{subject.step}", f"H_{{{LATEX.name(subject.step)}}}")
+            blocks.append(self._expansion(left, self.hamiltonian, len(self.hamiltonian)))
+        return blocks + [Paragraph([self._ending])] * bool(self._ending)
 
-    def _products(self, terms: dict[int, Settled]) -> list[tuple[int, Product]]:
-        return [(power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value)]
+    def _expansion(self, left: Math, terms: dict[int, Settled], end: int) -> Expansion:
+        shown = ((power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value))
+        groups = [self._subject.group(power, [(product, None)]) for power, product in shown]
+        return Expansion(left, groups, self._subject.remainder(end), False)
 
     def _left(self, name: str) -> Math:
         latex = LATEX.name(name)
@@ -102,23 +132,40 @@ class Components:
     def program(self, language: str) -> dict[str, Any]:
         """What the templates in templates/code need."""
         ode, step = self._ode, self._subject.step
-        used = free_names(one.value for terms in self.by_power for one in terms.values())
+        used = free_names(one.value for terms in [*self.by_power, self.hamiltonian or {}] for one in terms.values())
         parameters = sorted({*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)})
         time = ode.time or next(
             name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
         )
-        program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time])
-        names = program.identifiers
         function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
-        own = {key: program.fresh(name) for key, name in (("function", function), ("state", "y"), ("result", "out"))}
-        expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in self.by_power]
-        return own | {
+        wanted = {function: self.by_power} | ({"modified_hamiltonian": [self.hamiltonian]} if self.hamiltonian else {})
+        functions = []
+        for own_name, results in wanted.items():
+            program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time])
+            names = program.identifiers
+            own = {key: program.fresh(name) for key, name in (("name", own_name), ("state", "y"), ("result", "out"))}
+            expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in results]
+            functions.append(
+                own | {"statements": program.statements, "expressions": expressions, "is_scalar": own_name != function}
+            )
+        return {
             "title": self.title,
             "truncation": self._truncation,
+            "ending": self._ending,
             "time": names[time],
             "step": names[step],
             "variables": [names[name] for name in ode.variables],
             "parameters": [names[name] for name in parameters],
-            "statements": program.statements,
-            "expressions": expressions,
+            "functions": functions,
         }
+
+
+def hamiltonian_ending(hamiltonian: "Hamiltonian") -> str:
+    """Why H_h has fewer terms than were asked for, if it has."""
+    order = len(hamiltonian.terms[0])
+    causes = {
+        "fails": f"the method is symplectic only to order {order}, so beyond it the modified field has no Hamiltonian",
+        "undecided": "the table has too few digits to tell whether the method is symplectic beyond it",
+        "checked": "there are too many trees to check that the method is symplectic beyond it. --max-trees allows more",
+    }
+    return f"H_h ends with order {order}: {causes[hamiltonian.ending]}." if hamiltonian.ending else ""

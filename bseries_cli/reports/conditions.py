@@ -11,6 +11,7 @@ from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.reports.commutators import word_data
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import (
     Block,
@@ -37,9 +38,16 @@ def condition(notation: TreeNotation, tree: int, statement: Statement) -> Math:
     return equation(Math(*left), formula(statement.wanted))
 
 
-def notation_note(legend: Sequence[Spelled]) -> Line:
-    definitions = joined((Math(*one) for one in legend), " and ")
-    return ["Sums run over all indices", ", with " * bool(legend), *definitions, "."]
+def condition_name(notation: TreeNotation, tree: int, statement: Statement) -> dict[str, Any]:
+    """The keys that name a condition in JSON."""
+    commutator = word_data(statement.word) if statement.word else {}
+    return notation.data(tree) | commutator | {"condition": condition(notation, tree, statement).text}
+
+
+def notation_note(legend: Sequence[Spelled | str]) -> Line:
+    definitions = joined((Math(*one) for one in legend if isinstance(one, Spelled)), " and ")
+    sentences = (f" {one}" for one in legend if isinstance(one, str))
+    return ["Sums run over all indices", ", with " * bool(definitions), *definitions, ".", *sentences]
 
 
 def sums_report(family: str, method: Method, order: int) -> Report:
@@ -54,10 +62,7 @@ def sums_report(family: str, method: Method, order: int) -> Report:
 
     def listed() -> Iterator[dict[str, Any]]:
         for tree, one in statements():
-            yield notation.data(tree) | {
-                "condition": condition(notation, tree, one).text,
-                "rhs": formula(one.wanted).sympy,
-            }
+            yield condition_name(notation, tree, one) | {"rhs": formula(one.wanted).sympy}
 
     return Report(
         f"Conditions for order {order}, kind {family}",
@@ -82,8 +87,7 @@ def equations_report(
     def listed() -> Iterator[dict[str, Any]]:
         for tree in tracked(list(unmet), "writing"):
             lhs, rhs = (side.sympy for side in sides(unmet[tree]))
-            text = condition(notation, tree, unmet[tree]).text
-            yield notation.data(tree) | {"condition": text, "lhs": lhs, "rhs": rhs, "equation": f"{lhs} - {rhs}"}
+            yield condition_name(notation, tree, unmet[tree]) | {"lhs": lhs, "rhs": rhs, "equation": f"{lhs} - {rhs}"}
 
     def blocks() -> list[Block]:
         more = f"; {held} more hold whatever the values" * bool(held)

@@ -128,6 +128,7 @@ class Expansion(NamedTuple):
     groups: Sequence[Group]
     remainder: Math
     has_trees: bool
+    tree_name: str = ""  # for terms that are no trees, but are listed like them
 
 
 Block: TypeAlias = Heading | Paragraph | Items | Table | Tableau | Expansion

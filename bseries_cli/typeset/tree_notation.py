@@ -33,8 +33,11 @@ class Drawing(Picture):
         return self._notation.differential(self._tree, latex=True)
 
     @property
-    def levels(self) -> str:
-        return str(list(self._notation.sequences(self._tree)[0]))
+    def outline(self) -> str:
+        """The level sequence, with each node's colour as an index if there are colours."""
+        is_colored = self._notation.table.kind.colors > 1
+        nodes = zip(*self._notation.sequences(self._tree), strict=True)
+        return f"[{', '.join(str(level) + subscript(color) * is_colored for level, color in nodes)}]"
 
 
 class TreeNotation:

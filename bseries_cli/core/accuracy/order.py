@@ -1,6 +1,7 @@
 """Finds the order by growing the table until a condition fails."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
@@ -14,7 +15,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.series.laws import require_map
-from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind, highest_order
+from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, MAX_TREES, TreeKind, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
 
 View: TypeAlias = Callable[[Method], Method]  # picks a row of weights, or a part, from the method as it was typed
@@ -103,8 +104,11 @@ class Conditions:
             if residual > self.worst.residual:
                 self.worst = Failure(self.table, tree, defect, residual)
             if self.exact:
-                self.exact = False
-                self._residuals = self.method.in_balls().residuals(self.table, self._span)
+                self.go_on_in_balls()
+
+    def go_on_in_balls(self) -> None:
+        self.exact = False
+        self._residuals = self.method.in_balls().residuals(self.table, self._span)
 
     def sure_failures(self, order: int) -> Iterator[Failure]:
         return (failure for failure in self.failures(order) if failure.is_sure)
@@ -127,20 +131,39 @@ def find_order(
     span: Number = ONE,
     max_trees: int = MAX_TREES,
     view: View = whole,
+    through: int = DEEPEST,
 ) -> Order:
+    """The search ends at the order `through`."""
     with high_precision():
         conditions = Conditions(method, tolerance, kind, span, view)
         table, ceiling = conditions.table, conditions.method.highest_possible_order()
-        limit = min(highest_order(table.kind, max_trees), conditions.method.truncation or max_trees)
-        value, exact, worst, failure = 0, True, conditions.worst, None
-        while value not in (limit, ceiling) and not (failure := next(conditions.failures(value + 1), None)):
+        limit = min(highest_order(table.kind, max_trees), conditions.method.truncation or through, through)
+        known = Order(0, True, True, 0.0, table, tolerance.floor, 0)
+        if conditions.method.stand_in(table.kind):
+            fewer = partial(_stand_in, view, table.kind)
+            known = find_order(method, tolerance, span=span, max_trees=max_trees, view=fewer, through=through)
+            if table.kind.problem == GENERAL and known.value < through:
+                # The next order may have too many trees, and most often fails on one without branches.
+                words = Conditions(method, tolerance, table.kind._replace(problem=LINEAR), span, view)
+                if next(words.sure_failures(known.value + 1), None):
+                    return known._replace(is_lower_bound=False, table=words.table, possible=known.value)
+            if not known.exact:
+                conditions.go_on_in_balls()
+        value, exact, worst, failure = known.value, known.exact, conditions.worst, None
+        while value < limit and value != ceiling and not (failure := next(conditions.failures(value + 1), None)):
             value, exact, worst = value + 1, conditions.exact, conditions.worst
         possible: int | None = value
         if failure and not failure.is_sure:
             last = min(limit, max(value + 1, highest_order(table.kind, _DOUBTFUL_TREES)), ceiling or limit)
             possible = next((n for n in range(value, last) if next(conditions.sure_failures(n + 1), None)), ceiling)
-        allowed = conditions.allowed(worst) if worst.residual > tolerance.floor else tolerance.floor
-    return Order(value, not failure and value != ceiling, exact, worst.residual, table, allowed, possible)
+        allowed = max(conditions.allowed(worst) if worst.residual > tolerance.floor else 0.0, known.allowed)
+    return Order(
+        value, not failure and value != ceiling, exact, max(worst.residual, known.residual), table, allowed, possible
+    )
+
+
+def _stand_in(view: View, kind: TreeKind, method: Method) -> Method:
+    return view(method).stand_in(kind) or view(method)
 
 
 def failing_conditions(

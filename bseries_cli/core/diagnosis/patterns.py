@@ -1,48 +1,176 @@
-"""Slips that move whole rows, or two numbers, without changing a digit."""
+"""Slips that move or negate numbers without changing a digit."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import combinations, groupby, pairwise, product
+from typing import NamedTuple, TypeAlias
 
-from bseries_cli.core.diagnosis.case import Case, Suggestion
-from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.diagnosis.case import Case, Change, Suggestion
+from bseries_cli.core.diagnosis.unknowns import is_formula
+from bseries_cli.core.diagnosis.values import with_text
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.definition import LET
+from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 
-SWAPPED_WEIGHTS, ERROR_WEIGHTS, EMBEDDED_WEIGHTS = "swapped_weights", "error_weights", "embedded_weights"
-TRANSPOSED, SWAPPED_ROWS, EXCHANGED = "transposed", "swapped_rows", "exchanged"
+Values: TypeAlias = Mapping[Entry, Number]
 
 
-def _exchange(method: Method, pairs: list[tuple[Entry, Entry]]) -> dict[Entry, Number]:
-    return {here: method[there] for pair in pairs for here, there in (pair, pair[::-1])}
+class Listed(NamedTuple):
+    """Entries that are typed in a row."""
+
+    name: str
+    entries: list[Entry]
 
 
-def misplaced_arrays(case: Case, entries: list[Entry]) -> Iterator[Suggestion]:
+def _suggestion(case: Case, kind: str, values: Values, *cause: str, fewest: int = 2) -> list[Suggestion]:
+    changes = {entry: Change(value) for entry, value in values.items() if value != case.definition.value_of(entry)}
+    return [Suggestion(kind, changes, cause)] * (len(changes) >= fewest)
+
+
+def _exchange(case: Case, first: Iterable[Entry], second: Iterable[Entry]) -> Values:
+    value_of = case.definition.value_of
+    return {here: value_of(there) for pair in zip(first, second, strict=False) for here, there in (pair, pair[::-1])}
+
+
+def arrays(case: Case) -> list[Listed]:
+    """The arrays, the steps, and constants that are numbered as a1, a2, ..."""
+    by_name: dict[str, list[Entry]] = {}
+    for entry in case.entries:
+        by_name.setdefault("steps" if entry.key.startswith("steps[") else entry.key, []).append(entry)
+    found = [Listed(f"`{name}`", entries) for name, entries in by_name.items() if len(entries) > 1]
+    for _, group in groupby(sorted(case.definition.constants, key=_stem), _stem):
+        if len(entries := list(group)) > 1:
+            found.append(Listed(f"{entries[0].key.removeprefix(LET)} … {entries[-1].key.removeprefix(LET)}", entries))
+    return found
+
+
+def _stem(entry: Entry) -> str:
+    return entry.key.rstrip("0123456789")
+
+
+def lines(case: Case, axis: int) -> list[Listed]:
+    """The rows of the matrices for the axis 0, and their columns for 1."""
+    by_line: dict[tuple[str, int], list[Entry]] = {}
+    for entry in case.entries:
+        if len(entry.place) == 2:
+            by_line.setdefault((entry.key, entry.place[axis]), []).append(entry)
+    return [Listed(f"{('row', 'column')[axis]} {k + 1} of `{key}`", own) for (key, k), own in sorted(by_line.items())]
+
+
+def vectors(case: Case) -> list[Listed]:
+    return [one for one in arrays(case) if len(one.entries[0].place) < 2]
+
+
+def capital(words: str) -> str:
+    return words[0].upper() + words[1:] if words.startswith(("row", "column")) else words
+
+
+def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
     method = case.method
-    for suffix, kind in ("_embedded", ERROR_WEIGHTS), ("_error", EMBEDDED_WEIGHTS):
-        pairs = [(Entry(e.key.removesuffix(suffix), e.place), e) for e in entries if e.key.endswith(suffix)]
-        if pairs:
+    for sentence, values in method.other_conventions():
+        yield from _suggestion(case, "convention", values, sentence, fewest=1)
+    for suffix, kind, words in (
+        ("_embedded", "error_weights", "holds the difference of the two rows: it belongs under `b_error`."),
+        ("_error", "embedded_weights", "holds the embedded weights: they belong under `b_embedded`."),
+    ):
+        pairs = [(Entry(e.key.removesuffix(suffix), e.place), e) for e in case.entries if e.key.endswith(suffix)]
+        if pairs and all(main in case.entries for main, _ in pairs):
+            mains, seconds = zip(*pairs, strict=True)
             if suffix == "_embedded":
-                yield Suggestion(SWAPPED_WEIGHTS, _exchange(method, pairs))
-            yield Suggestion(kind, {second: method[main] - method[second] for main, second in pairs})
-    keys = list(dict.fromkeys(entry.key for entry in entries if len(entry.place) == 2))
-    for chosen in [[key] for key in keys] + [keys] * (len(keys) > 1):
-        below = [e for e in entries if e.key in chosen and e.place[0] > e.place[1]]
-        if below:
-            yield Suggestion(TRANSPOSED, _exchange(method, [(e, Entry(e.key, e.place[::-1])) for e in below]))
-    for key in keys:
-        size = len(method.arrays[key])
-        for i in range(size - 1):
-            pairs = [(Entry(key, (i, j)), Entry(key, (i + 1, j))) for j in range(size)]
-            if all(case.fits_shape(upper) or method[lower] == 0 for upper, lower in pairs):
-                yield Suggestion(SWAPPED_ROWS, _exchange(method, pairs))
+                swapped = _exchange(case, mains, seconds)
+                yield from _suggestion(case, "swapped_weights", swapped, f"{_keys(swapped)} are swapped.")
+            differences = {second: method[main] - method[second] for main, second in pairs}
+            yield from _suggestion(case, kind, differences, f"{_keys(seconds)} {words}", fewest=1)
+    wrong_times = dict(case.verdict.time_mismatches)
+    yield from _suggestion(case, "row_sums", wrong_times, f"{_keys(wrong_times)} should be the row sums.")
+    matrices = [one for one in arrays(case) if len(one.entries[0].place) == 2]
+    for chosen in [[one] for one in matrices] + [matrices] * (len(matrices) > 1):
+        below = [e for one in chosen for e in one.entries if e.place[0] > e.place[1]]
+        above = [Entry(e.key, e.place[::-1]) for e in below]
+        if below and set(above) <= set(case.entries):
+            words = f"{_keys(below)} is transposed: each row must hold the weights of one stage."
+            yield from _suggestion(case, "transposed", _exchange(case, below, above), words)
 
 
-def exchanged_neighbours(case: Case, entries: list[Entry]) -> Iterator[Suggestion]:
+def _keys(entries: Iterable[Entry]) -> str:
+    return " and ".join(dict.fromkeys("`steps`" if e.key.startswith("steps[") else f"`{e.key}`" for e in entries))
+
+
+def wrong_signs(case: Case) -> Iterator[Suggestion]:
+    whole = [one for one in arrays(case) if one.entries[0] not in case.definition.constants]
+    untimed = [one for one in whole if not one.name.endswith("c`")]
+    sets = [[one] for one in [*arrays(case), *lines(case, 0), *lines(case, 1)]]
+    for chosen in [*sets, *map(list, combinations(whole, 2)), untimed, whole]:
+        negated = {entry: -case.definition.value_of(entry) for one in chosen for entry in one.entries}
+        yield from _suggestion(
+            case, "sign", negated, f"Every entry of {' and '.join(one.name for one in chosen)} has the wrong sign."
+        )
+
+
+def exchanged_lists(case: Case) -> Iterator[Suggestion]:
+    whole = arrays(case)
+    for steps in (one.entries for one in whole if one.name == "`steps`" and len(one.entries) % 2 == 0):
+        whole = [*whole, Listed("of odd steps", steps[::2]), Listed("of even steps", steps[1::2])]
+    for first, second in combinations(whole, 2):
+        if [len(e.place) for e in first.entries] == [len(e.place) for e in second.entries]:
+            words = f"The lists {first.name} and {second.name} are exchanged."
+            yield from _suggestion(case, "exchanged_lists", _exchange(case, first.entries, second.entries), words)
+    for axis, (kind, words) in enumerate((("swapped_rows", "Rows"), ("swapped_columns", "Columns"))):
+        for first, second in combinations(lines(case, axis), 2):
+            (key, i), (other, j) = ((one.entries[0].key, one.entries[0].place[axis] + 1) for one in (first, second))
+            values = _exchange(case, first.entries, second.entries)
+            if key == other and all(case.fits_shape(entry) or is_zero(value) for entry, value in values.items()):
+                yield from _suggestion(case, kind, values, f"{words} {i} and {j} of `{key}` are swapped.")
+
+
+def wrong_indices(case: Case) -> Iterator[Suggestion]:
+    value_of, known = case.definition.value_of, set(case.entries)
+    for name, entries in [*vectors(case), *lines(case, 0), *lines(case, 1)]:
+        values = list(map(value_of, entries))
+        # A zero too many, or too few, moves all that follows it.
+        moves = [([*values[:k], ZERO, *values[k:-1]], k, "early") for k in range(len(values)) if is_zero(values[-1])]
+        moves += [([*values[:k], *values[k + 1 :], ZERO], k, "late") for k in range(len(values)) if is_zero(values[k])]
+        for moved, k, when in moves if len(values) < 40 else ():
+            words = f"The indices are off by one: from entry {k + 1} on, {name} stands one place too {when}."
+            if all(case.fits_shape(entry) or is_zero(value) for entry, value in zip(entries, moved, strict=True)):
+                yield from _suggestion(case, "shifted", dict(zip(entries, moved, strict=True)), words)
+        reverse = dict(zip(entries, values[::-1], strict=True))
+        yield from _suggestion(case, "reversed", reverse, f"{capital(name)} is in reverse order.", fewest=3)
+    for (name, entries), down, right in product(arrays(case), (0, 1, -1), (1, -1, 0)):
+        if len(entries[0].place) == 2:
+            sources = {e: Entry(e.key, (e.place[0] + down, e.place[1] + right)) for e in entries}
+            shifted = {entry: value_of(source) if source in known else ZERO for entry, source in sources.items()}
+            what = "rows and columns" if down and right else "rows" if down else "columns"
+            yield from _suggestion(case, "shifted", shifted, f"The indices of the {what} of {name} are off by one.")
+
+
+def exchanged_neighbours(case: Case) -> Iterator[Suggestion]:
     """Along the rows first, and then down the columns."""
-    allowed = set(filter(case.fits_shape, entries))
-    for axis in -1, -2:
-        for entry in entries:
-            if entry in allowed and len(entry.place) >= -axis:
-                place = list(entry.place)
-                place[axis] += 1
-                neighbour = Entry(entry.key, tuple(place))
-                if neighbour in allowed and case.method[entry] != case.method[neighbour]:
-                    yield Suggestion(EXCHANGED, _exchange(case.method, [(entry, neighbour)]))
+    for _, entries in [*vectors(case), *lines(case, 0), *lines(case, 1)]:
+        for first, second in pairwise(filter(case.fits_shape, entries)):
+            words = f"`{first}` and `{second}` are exchanged."
+            yield from _suggestion(case, "exchanged", _exchange(case, [first], [second]), words)
+
+
+def other_functions(case: Case) -> Iterator[Suggestion]:
+    """In a formula, another index of phi, or another of the file's names."""
+    names = [entry.key.removeprefix(LET) for entry in case.definition.constants]
+    for entry, written in case.definition.written.items():
+        if (entry in case.definition.constants or entry in case.entries) and is_formula(case, entry):
+            for found in re.finditer(r"(?<=phi\()\d+|[^\W\d]\w*", written.text):
+                word = found[0]
+                others = (
+                    [str(int(word) + k) for k in (1, -1)]
+                    if word.isdigit()
+                    else [one for one in names if word in names and _is_near(one, word)]
+                )
+                for other in others:
+                    with suppress(BSeriesError):
+                        text = written.text[: found.start()] + other + written.text[found.end() :]
+                        yield Suggestion("entry", {entry: with_text(case, entry, text)})
+
+
+def _is_near(first: str, second: str) -> bool:
+    return len(first) == len(second) and sum(a != b for a, b in zip(first, second, strict=True)) == 1

@@ -1,21 +1,31 @@
-"""Tries the explanations in order of cost, keeps those that the evidence supports, and ranks them."""
+"""Tries the explanations in order of cost, and keeps those that are verified and that chance cannot explain."""
 
-from collections.abc import Iterable, Iterator
-from difflib import SequenceMatcher
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache, partial
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.order import embedded_row, find_order
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
-from bseries_cli.core.diagnosis.case import Case, OutOfTime, Suggestion
-from bseries_cli.core.diagnosis.one_entry import Solution, solve_for
-from bseries_cli.core.methods.base import DENSE_KEY, Entry
-from bseries_cli.core.numbers.approximation import ball
+from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion
+from bseries_cli.core.diagnosis.causes import described
+from bseries_cli.core.diagnosis.fitting import Fit, Fitter
+from bseries_cli.core.diagnosis.ranking import ranked
+from bseries_cli.core.diagnosis.typos import complexity
+from bseries_cli.core.diagnosis.unknowns import Unknown, in_formulas, of_constants, of_entries, of_repeated_values
+from bseries_cli.core.diagnosis.values import Candidate, Solution
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
 
 SEARCH_SECONDS = 10.0
+_PAIRS_AT_ONCE = 1200
+_FEW_UNKNOWNS = 24
+_ENOUGH = 12
 
 
 class Diagnosis(NamedTuple):
@@ -26,85 +36,156 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
-    if all(row.may_hold for row in verdict.rows):
+    claimed = verdict.definition.claimed_dense_order or 0
+    if all(row.may_hold for row in verdict.rows) and (not verdict.dense or verdict.dense.may_be(claimed)):
         return Diagnosis([], [], complete=True, too_few_digits=True)
-    case = Case(verdict, seconds)
+    search, complete = _Search(Case(verdict, 0.93 * seconds)), True
     found: list[Suggestion] = []
-    unsupported: list[Entry] = []
-    complete = True
     with high_precision():
         try:
-            for tier in _tiers(case, unsupported):
-                for suggestion in tier:
-                    if suggestion not in found:
-                        found.append(suggestion)  # one at a time, since time may run out at the next
+            for tier in search.tiers() if search.case.entries else ():
+                for suggestion in tier:  # one at a time, since time may run out at the next
+                    if not any(_is_same(suggestion, other) for other in found):
+                        found.append(suggestion)
+                    if len(found) >= _ENOUGH * 5:
+                        break
                 if found:
                     break
         except OutOfTime:
             complete = False
-        if len(found) > 1:
-            found.sort(key=lambda suggestion: _unlikeliness(case, suggestion))
-    return Diagnosis(found, list(dict.fromkeys(unsupported)), complete)
+        return Diagnosis(ranked(search.case, found)[:_ENOUGH], list(dict.fromkeys(search.unsupported)), complete)
 
 
-def _tiers(case: Case, unsupported: list[Entry]) -> Iterator[Iterable[Suggestion]]:
-    typed_keys = {entry.key for entry in case.definition.written if not entry.key.endswith(DENSE_KEY)}
-    entries = [entry for entry, _ in case.method.entries() if entry.key in typed_keys]
-    entries.sort(key=lambda entry: (len(entry.place), is_zero(case.method[entry])))
-    failing, probes = case.failing(), case.probes()
-
-    def verified(suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
-        return (one for one in suggestions if case.is_mended(case.changed(one.changes)))
-
-    def solved(candidates: list[Entry]) -> Iterator[Suggestion]:
-        for entry in tracked([] if case.method.parameters() else candidates, "looking for the slip"):
-            for solution in solve_for(case, entry, failing, probes):
-                if _is_supported(case, entry, solution):
-                    yield solution.suggestion
-                elif case.fits_shape(entry):
-                    unsupported.append(entry)
-
-    # An entry of c that misses its row sum points at the row: c[6] at A[6,j], parts[1].c[6] at parts[1].A[6,j].
-    rows = {(entry.key[:-1] + key, entry.place[0]) for entry, _ in case.verdict.time_mismatches for key in "Ac"}
-    pointed_at = [entry for entry in entries if (entry.key, *entry.place[:1]) in rows]
-    others = [entry for entry in entries if (entry.key, *entry.place[:1]) not in rows]
-    yield verified(patterns.misplaced_arrays(case, entries))
-    yield solved(pointed_at)
-    yield solved([*case.definition.constants, *filter(case.fits_shape, others)])
-    yield verified(patterns.exchanged_neighbours(case, entries))
-    yield solved([entry for entry in others if not case.fits_shape(entry)])
-
-
-def _is_supported(case: Case, entry: Entry, solution: Solution) -> bool:
-    """One unknown can always satisfy one equation. A slip is named only when something else agrees."""
-    tolerance = case.verdict.tolerance
-    mended = case.changed(solution.suggestion.changes)
-    if (embedded := mended.embedded()) and embedded.without_extras() == mended.without_extras():
-        return False  # two equal rows estimate no error
-    if len(time_mismatches(mended, tolerance)) < len(case.verdict.time_mismatches):
-        return True
-    if not case.fits_shape(entry):
-        return solution.equations > 2
-    if case.verdict.main.lowest.value == 0 and len(entry.place) == 1 == len(case.method.arrays[entry.key]):
-        return True  # nobody means order 0, and there is only this weight
-    higher_orders_hold = any(row.lowest.value + 1 < (row.claimed or 0) for row in case.verdict.rows)
-    return solution.equations > 1 or higher_orders_hold or _likeness(case, solution.suggestion) > 0.8
-
-
-def _likeness(case: Case, suggestion: Suggestion) -> float:
-    """How much the right value looks like the typed one, from 0 to 1."""
-    entry, value = next(iter(suggestion.changes.items()))
-    typed = case.definition.written.get(entry)
-    shown = str(value) if suggestion.digits is None else repr(float(ball(value)))
-    return SequenceMatcher(None, typed.text if typed else "0", shown).ratio()
-
-
-def _unlikeliness(case: Case, suggestion: Suggestion) -> tuple[float, ...]:
-    mended, tolerance = case.changed(suggestion.changes), case.verdict.tolerance
-    embedded = mended.embedded()
-    return (
-        sum(not case.fits_shape(entry) and not is_zero(value) for entry, value in suggestion.changes.items()),
-        len(time_mismatches(mended, tolerance)),
-        -find_order(mended, tolerance, max_trees=500, view=embedded_row).value if embedded else 0,
-        -_likeness(case, suggestion),
+def _is_same(first: Suggestion, second: Suggestion) -> bool:
+    return first.changes.keys() == second.changes.keys() and all(
+        magnitude(one.value - second.changes[entry].value) <= 1e-9 * magnitude(one.value)
+        for entry, one in first.changes.items()
     )
+
+
+class _Search:
+    def __init__(self, case: Case) -> None:
+        self.case, self.unsupported = case, list[Entry]()
+        self._fitter = cache(partial(Fitter, case))
+        self._trusts = [True, False] if case.method.row_sums() else [False]
+
+    def tiers(self) -> Iterator[Iterable[Suggestion]]:
+        case = self.case
+        yield self._verified(
+            chain(patterns.misplaced_arrays(case), patterns.wrong_signs(case), patterns.exchanged_lists(case))
+        )
+        moved = self._verified(chain(patterns.exchanged_neighbours(case), patterns.wrong_indices(case)))
+        if case.method.parameters():
+            yield moved
+            return
+        by_entry = of_entries(case, filter(case.fits_shape, case.entries))
+        singles = [*of_constants(case), *chain(*by_entry.values())]
+        yield chain(
+            self._fitted([[one] for one in singles]), self._fitted([own for own in by_entry.values() if own[1:]])
+        )
+        yield moved
+        formulas = in_formulas(case)
+        while chunk := list(islice(formulas, 40)):
+            singles += chunk
+            yield self._fitted([[one] for one in chunk])
+        yield self._verified(patterns.other_functions(case))
+        repeated = of_repeated_values(case)
+        yield self._fitted([[one] for one in [*singles, *repeated]], may_move_times=True)
+        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
+        yield self._lines(by_entry)
+        numbers = [one for one in singles if not is_zero(one.start)]
+        yield self._fitted(self._with_followers(repeated, numbers, 1), may_move_times=True)
+        polynomials = [own for own in by_entry.values() if own[1:]]
+        if len(polynomials) <= _FEW_UNKNOWNS and not case.method.variable:
+            yield self._fitted([first + second for first, second in combinations(polynomials, 2)])
+        for trusts in self._trusts:
+            fitter = self._fitter(trusts)
+            pairs = fitter.likeliest_pairs(singles) if len(singles) > 1 else []
+            for start in tracked(range(0, len(pairs), _PAIRS_AT_ONCE), "looking for two slips"):
+                yield self._suggestions(fitter, fitter.fits(singles, pairs[start : start + _PAIRS_AT_ONCE]), True)
+        for count in 2, 3:
+            yield self._fitted(self._with_followers(repeated, numbers, count), may_move_times=True)
+
+    def _verified(self, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
+        return (one for one in suggestions if self.case.is_mended(one.changes))
+
+    def _with_followers(self, repeated: list[Unknown], numbers: list[Unknown], count: int) -> list[list[Unknown]]:
+        """A repeated value, with other values that may have been computed from it."""
+        grouped = {entry for one in repeated for entry in one.places}
+        pool = repeated + [one for one in numbers if count == 1 or one.entry not in grouped]
+        if len(pool) > _FEW_UNKNOWNS * (8 if count == 1 else 1):
+            return []
+        sets = ([first, *others] for k, first in enumerate(repeated) for others in combinations(pool[k + 1 :], count))
+        return [
+            own for own in sets if len({e for one in own for e in one.places}) == sum(len(one.places) for one in own)
+        ]
+
+    def _lines(self, by_entry: Mapping[Entry, list[Unknown]]) -> Iterator[Suggestion]:
+        sets = []
+        for _, entries in [*patterns.vectors(self.case), *patterns.lines(self.case, 0), *patterns.lines(self.case, 1)]:
+            whole = [one for entry in entries for one in by_entry.get(entry, [])]
+            typed = [one for one in whole if not is_zero(one.start)]
+            sets += [own for own in ([whole, typed] if len(typed) < len(whole) else [whole]) if 2 < len(own) < 30]
+        return self._fitted(sets, may_move_times=True)
+
+    def _fitted(self, sets: list[list[Unknown]], may_move_times: bool = False) -> Iterator[Suggestion]:
+        unknowns = list({id(one): one for own in sets for one in own}.values())
+        places = {id(one): k for k, one in enumerate(unknowns)}
+        for trusts in self._trusts if sets else ():
+            fitter = self._fitter(trusts)
+            fits = fitter.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
+            yield from self._suggestions(fitter, fits, may_move_times)
+
+    def _suggestions(self, fitter: Fitter, fits: Iterable[Fit], may_move_times: bool) -> Iterator[Suggestion]:
+        for fit in fits:
+            solution = Solution(fitter.second, fit)
+            if solution.is_isolated:
+                with suppress(BSeriesError, ZeroDivisionError):
+                    yield from filter(None, [self._suggestion(solution, may_move_times)])
+
+    def _suggestion(self, solution: Solution, may_move_times: bool) -> Suggestion | None:
+        case = self.case
+        options = {k: solution.candidates(k) for k in range(len(solution.unknowns)) if solution.changes(k)}
+        for attempt in (0, 1, -2, -1) if options else ():
+            chosen = {k: own[max(min(attempt, len(own) - 1), -len(own))] for k, own in options.items()}
+            changes = solution.as_changes({k: one.change for k, one in chosen.items()})
+            if not case.is_mended(changes):
+                times = time_mismatches(case.changed(changes), case.verdict.tolerance) if may_move_times else []
+                digits = case.definition.rounding and min(case.definition.rounding.digits + 1, 60)
+                followers = {entry: Change(value, digits, not digits) for entry, value in times}
+                if not followers or not case.is_mended(changes := changes | followers):
+                    continue
+            if not self._is_supported(solution, chosen, changes):
+                self.unsupported += [entry for entry in changes if len(changes) == 1 and case.fits_shape(entry)]
+                return None
+            cost = sum(one.cost for one in chosen.values()) + len(changes)
+            kind, cause = described(case, [solution.unknowns[k] for k in chosen], changes)
+            return Suggestion(kind, changes, cause, cost, solution.misfit)
+        return None
+
+    def _is_supported(
+        self, solution: Solution, chosen: Mapping[int, Candidate], changes: Mapping[Entry, Change]
+    ) -> bool:
+        """As many unknowns as conditions can always meet them. A slip is named only when something else agrees."""
+        case, unknowns = self.case, solution.unknowns
+        spare, first = solution.equations - len(unknowns), unknowns[0]
+        is_damaged = case.shortfall > 1  # a claim that is one too high is more often wrong than the numbers
+        mends_times = len(time_mismatches(case.changed(changes), case.verdict.tolerance)) < len(
+            case.verdict.time_mismatches
+        )
+        is_slip = all(one.is_slip for one in chosen.values())
+        if not all(map(case.fits_shape, changes)):
+            return spare > 1
+        if len(unknowns) == 1:
+            is_only_weight = (
+                len(first.entry.place) == 1 == len(case.method.arrays[first.entry.key])
+                and not case.verdict.main.lowest.value
+            )
+            is_telling = is_slip and (complexity(first.start) > 1 or not case.verdict.main.lowest.value)
+            return mends_times or is_damaged or is_only_weight or is_telling or spare > 1 - is_slip
+        if len(first.places) > 1 and 0 in chosen:
+            numbers = {entry for entry in case.entries if not is_zero(case.method[entry])}
+            leaves_no_choice = is_damaged and len(unknowns) == 2 and numbers <= changes.keys()
+            if leaves_no_choice or (chosen[0].is_slip and complexity(first.start) > 2):
+                return True
+        return (is_damaged or mends_times or (is_slip and spare > 0)) and (spare > 0 or is_slip)

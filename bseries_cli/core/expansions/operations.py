@@ -9,8 +9,10 @@ from bseries_cli.core.expansions.modifying_by_stages import modifying_by_stages
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.series import laws
+from bseries_cli.core.series.commutators import Word, in_brackets, lyndon_words, tree_of
+from bseries_cli.core.series.flows import logarithm
 from bseries_cli.core.series.truncated import Series, exact_flow, require_general_problem
-from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, TreeKind, common_kind, require_few_trees
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR, MAX_TREES, TreeKind, common_kind, require_few_trees
 from bseries_cli.core.trees.table import tree_table
 
 
@@ -96,3 +98,23 @@ def adjoint(methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Ser
 def substitute(fields: Samples[Method], methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Series]:
     hosts = series(methods, order, kind._replace(problem=GENERAL))
     return for_each_sample(laws.substitute, series(fields, order, kind), hosts)
+
+
+def commutators(methods: Samples[Method], order: int, max_trees: int) -> Samples[dict[Word, Number]]:
+    """The modified equation of a product of flows, in the Lyndon basis."""
+    if not methods[0].is_product_of_flows():
+        raise BSeriesError(
+            "the modified equation of this method is no series of commutators. Only a splitting, or a composition of "
+            "splittings, is made of exact flows alone. Leave out --commutators to get it by trees"
+        )
+    laws.require_map(methods[0].empty, "the modified equation")
+    kind = methods[0].kind._replace(problem=LINEAR)
+    require_few_trees(kind, order, max_trees)
+    table = tree_table(kind)
+
+    def of_one(method: Method) -> dict[Word, Number]:
+        field = logarithm(method.series(order, kind)).coefficients
+        coefficient = in_brackets(lambda word: field[tree_of(table, word)], kind.colors)
+        return {word: coefficient(word) for n in range(1, order + 1) for word in lyndon_words(kind.colors, n)}
+
+    return for_each_sample(of_one, fast_samples(methods))

@@ -2,7 +2,17 @@
 
 from functools import reduce
 
-from bseries_cli.core.methods.base import SYMMETRIC, Entry, Method, StabilityFunction, Weights, shortest_truncation
+from bseries_cli.core.families.any_composition import AnyComposition
+from bseries_cli.core.families.splitting import Splitting
+from bseries_cli.core.methods.base import (
+    SYMMETRIC,
+    Entry,
+    Method,
+    StabilityFunction,
+    Substep,
+    Weights,
+    shortest_truncation,
+)
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import ExactFlow
 from bseries_cli.core.methods.notation import Statement
@@ -10,11 +20,16 @@ from bseries_cli.core.methods.rounding import Rounding, combined
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, total
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.series import laws
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import common_kind
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind, common_kind
 from bseries_cli.core.trees.table import TreeTable
+
+
+def _factors(method: Method, kind: TreeKind) -> list[Substep]:
+    """The one part of a plain splitting is the whole ODE."""
+    return (method.kind.colors == kind.colors and method.factors()) or [(method, ONE)]
 
 
 def member_key(position: int, key: str) -> str:
@@ -25,7 +40,7 @@ def member_key(position: int, key: str) -> str:
 class Composition(Method):
     family = "composition"
 
-    def __init__(self, steps: list[tuple[Method, Number]]) -> None:
+    def __init__(self, steps: list[tuple[Method, Number]], problem: str = GENERAL) -> None:
         # Only the last member may be a field, and then the result is one.
         for method, _ in steps[:-1]:
             laws.require_map(method.empty, "composition")
@@ -33,11 +48,13 @@ class Composition(Method):
         arrays = {f"steps[{k}].step": step for k, (_, step) in enumerate(steps, 1)}
         for k, method in enumerate(self._members, 1):
             arrays |= {member_key(k, key): array for key, array in method.arrays.items()}
-        kind = common_kind(method.kind for method in self._members)
+        kind = common_kind([TreeKind(1, problem), *(method.kind for method in self._members)])
         super().__init__(arrays, kind.colors, kind.problem)
         self.empty = self._members[-1].empty
         self.truncation = shortest_truncation(self._members)
         self.takes_any_field = all(method.takes_any_field for method in self._members)
+        # Which conditions there are depends on the members, and not on their numbers.
+        self._like_a_splitting = self._as_splitting() or Method({}, kind.colors, kind.problem)
 
     def steps(self) -> list[tuple[Method, Number]]:
         arrays = self.arrays
@@ -49,6 +66,42 @@ class Composition(Method):
     def span(self) -> Number:
         """The length of the whole step, in units of h."""
         return total(step for _, step in self.steps())
+
+    def factors(self) -> list[Substep]:
+        return [(one, share * step) for method, step in self.steps() for one, share in _factors(method, self.kind)]
+
+    def is_product_of_flows(self) -> bool:
+        return all(method.is_product_of_flows() for method in self._members)
+
+    def _as_splitting(self) -> Splitting | None:
+        if not self.is_product_of_flows():
+            return None
+        flows = [(part, step) for part, step in self.factors() if isinstance(part, int)]
+        return Splitting(flows, self.kind.problem) if len(flows) == len(self.factors()) else None
+
+    @property
+    def condition_kind(self) -> TreeKind:
+        return self._like_a_splitting.condition_kind
+
+    def is_condition(self, table: TreeTable, tree: int) -> bool:
+        return self._like_a_splitting.is_condition(table, tree)
+
+    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
+        return self._like_a_splitting.statement(table, tree, found)
+
+    def condition_weights(self, table: TreeTable) -> Weights:
+        return splitting.condition_weights(table) if (splitting := self._as_splitting()) else self.weights(table)
+
+    def stand_in(self, kind: TreeKind) -> Method | None:
+        if splitting := self._as_splitting():
+            return splitting.stand_in(kind)
+        (first, _), *others = steps = self.steps()
+        if self.kind.colors == 1 or kind.timed or self.truncation or any(method != first for method, _ in others):
+            return None
+        if self.preconditions() or any(value != ONE for value in first.series(1).coefficients):
+            return None
+        proof = first.proof(SYMMETRIC, GENERAL)
+        return AnyComposition([step for _, step in steps], proof is not None and all(map(is_zero, proof)))
 
     def stages(self) -> Stages | None:
         members = [(method.tableau(), step) for method, step in self.steps()]
@@ -77,6 +130,8 @@ class Composition(Method):
         return any(method.has_own_times() for method, _ in self.steps())
 
     def weights(self, table: TreeTable) -> Weights:
+        if splitting := self._as_splitting():
+            return splitting.weights(table)
         if stages := self.stages():
             return StageWeights(stages, table)
         if all(isinstance(method, ExactFlow) for method in self._members):
@@ -85,7 +140,7 @@ class Composition(Method):
         return self.weights_by_order(table)
 
     def _series(self, table: TreeTable, order: int) -> Series:
-        if self.stages():
+        if self._as_splitting() or self.stages():
             return super()._series(table, order)
         return reduce(laws.compose, (m.series(order, table.kind).with_step(step) for m, step in self.steps()))
 
@@ -128,7 +183,9 @@ class Composition(Method):
         return step
 
 
-def composed(steps: list[tuple[Definition, Number]], own_rounding: Rounding | None = None) -> Definition:
+def composed(
+    steps: list[tuple[Definition, Number]], own_rounding: Rounding | None = None, problem: str = GENERAL
+) -> Definition:
     """The composition, with the rounding of its members and of its steps."""
     roundings = [own_rounding] if own_rounding else []
     for first, (member, _) in enumerate(steps, 1):
@@ -142,7 +199,7 @@ def composed(steps: list[tuple[Definition, Number]], own_rounding: Rounding | No
             roundings.append(member.rounding._replace(moves=moves))
     tolerances = [member.tolerance for member, _ in steps if member.tolerance is not None]
     return Definition(
-        Composition([(member.method, step) for member, step in steps]),
+        Composition([(member.method, step) for member, step in steps], problem),
         name=", then ".join(member.name for member, _ in steps),
         tolerance=max(tolerances, default=None),
         rounding=combined(roundings),

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Arrays, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed, words
+from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot
 from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
@@ -24,10 +24,7 @@ class Exponential(Method):
     takes_any_field = False
     variable = "z"
     why_no_step = "it needs functions of the matrix hL, and only their Taylor series are kept"
-    legend = (
-        Spelled("a⁽ᵏ⁾, b⁽ᵏ⁾", "a^{(k)}, b^{(k)}"),
-        words("their k counts the power of z in the series of A and b"),
-    )
+    legend = ("An upper index k picks the coefficient of z^k in an entry of A or b.",)
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays, 2, SEMILINEAR)

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Arrays, Entry, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, words
+from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, is_zero, total
@@ -40,7 +40,9 @@ class Coefficients(NamedTuple):
 class GeneralLinear(Method):
     family = "general-linear"
     why_no_step = "it carries several values from step to step, and no starting method is given for them"
-    legend: tuple[Spelled, ...] = (words("the start S, in which the solution is y, fixed by the lower orders"),)
+    legend: tuple[Spelled | str, ...] = (
+        "A step starts from the series S(y), which the lower orders fix. Trees are named by their levels.",
+    )
 
     def __init__(self, arrays: Arrays, solution: int = 0, colors: int = 1) -> None:
         super().__init__(arrays, colors)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from flint import fmpq
 
 from bseries_cli.core.methods.base import Arrays, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed, words
+from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
 from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
@@ -106,11 +106,11 @@ class MriGark(Multirate):
 
     legend = (
         Spelled("a_ij = Σ_(k≤i) ∫Γ_kj", r"a_{ij} = {\textstyle\sum_{k \le i} \int_0^1} \Gamma_{kj}"),
-        words("b as its last row"),
         Spelled(
             "a_j(θ) = a_(i−1)j + ∫[0,τ] Γ_ij at θ = c_(i−1) + τ Δc_i",
             r"a_j(c_{i-1} + \tau \Delta c_i) = a_{i-1,j} + {\textstyle\int_0^\tau} \Gamma_{ij}",
         ),
+        "The last row of a is b.",
     )
 
     def solves(self) -> list[FastSolve]:
@@ -131,8 +131,8 @@ class MultirateInfinitesimalStep(Multirate):
     """The fast part runs at the speed Σ_j A_ij(τ). D and G are strictly lower triangular."""
 
     legend = (
-        Spelled("a_j(θ)", r"a_j(\theta)"),
-        words("a for the weights that A, D and G give the slow stages along the fast solves, and b for the last"),
+        "Here a and b are the weights that A, D and G give the slow stages, in a stage, at a time θ, and in the result.",
+        "An integral runs along the fast solves.",
     )
 
     def solves(self) -> list[FastSolve]:

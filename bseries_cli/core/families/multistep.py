@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.general_linear import NO_ONE_STEP_METHOD, Coefficients, GeneralLinear
 from bseries_cli.core.methods.base import Arrays, Entry, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, summed, words
+from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, summed
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
@@ -19,7 +19,7 @@ _NO_ROOT = f"1 is no simple root of Σ alpha_j w^j. That is, {NO_ONE_STEP_METHOD
 
 class Multistep(GeneralLinear):
     family = "multistep"
-    legend = (words("j counted from 0"),)
+    legend = ("The oldest value has j = 0.",)
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays, 0, len(arrays) - 1)

@@ -16,7 +16,7 @@ _BETA = Spelled(
 
 class Rosenbrock(StageMethod):
     family = "rosenbrock"
-    legend: tuple[Spelled, ...] = (ROW_SUMS, _BETA)
+    legend: tuple[Spelled | str, ...] = (ROW_SUMS, _BETA)
 
     def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
         left = stage_sum(table, tree, lambda parent, child: "β" if len(parent.children) == 1 else None)

@@ -44,7 +44,7 @@ class RungeKutta(StageMethod):
     """Has the arrays A, b and perhaps c, b_embedded or b_error, and b_dense."""
 
     family = "rk"
-    legend: tuple[Spelled, ...] = (ROW_SUMS,)
+    legend: tuple[Spelled | str, ...] = (ROW_SUMS,)
     shows_row_sums = True
     prefixes = [""]  # of each part's keys
 

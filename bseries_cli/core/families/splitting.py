@@ -1,14 +1,20 @@
 """Splitting methods: the exact flows of the parts, one after another."""
 
+from collections.abc import Callable
 from functools import cache
+from itertools import groupby
+from math import factorial
+from operator import itemgetter
 
-from bseries_cli.core.methods.base import PARTITIONED, SYMMETRIC, SYMPLECTIC, Method, Weights
+from flint import fmpq
+
+from bseries_cli.core.methods.base import PARTITIONED, SYMMETRIC, SYMPLECTIC, Method, Substep, Weights
+from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.methods.stepping import Array, Stepper, System
-from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.base import ZERO, Number, Vector, total
-from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER
-from bseries_cli.core.trees.table import NO_TREE, TreeTable
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, total
+from bseries_cli.core.series.commutators import Word, bracket, in_brackets, is_lyndon, on_trees, word_of
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR, SECOND_ORDER, SEPARABLE, TreeKind
+from bseries_cli.core.trees.table import TreeTable
 
 
 class Splitting(Method):
@@ -20,29 +26,70 @@ class Splitting(Method):
         arrays = {f"steps[{k}].step": step for k, (_, step) in enumerate(steps, 1)}
         super().__init__(arrays, max(self.sequence) + 1, problem)
 
+    def factors(self) -> list[Substep]:
+        return list(zip(self.sequence, self.arrays.values(), strict=True))
+
+    def is_product_of_flows(self) -> bool:
+        return True
+
+    def _word_weights(self) -> Callable[[Word], Number]:
+        steps = [(part + 1, total(step for _, step in run)) for part, run in groupby(self.factors(), itemgetter(0))]
+        powers = cache(lambda k, n: steps[k][1] ** n * fmpq(1, factorial(n)))
+
+        @cache
+        def reached(word: Word) -> Vector:
+            """The word's coefficient before each step, and after the last."""
+            if not word:
+                return [ONE] * (len(steps) + 1)
+            run = len(word) - len(word.rstrip(word[-1:]))
+            shorter, values = [(n, reached(word[:-n])) for n in range(1, run + 1)], [ZERO]
+            for k, (letter, _) in enumerate(steps):
+                values.append(
+                    sum([powers(k, n) * before[k] for n, before in shorter], values[-1])
+                    if letter == word[-1]
+                    else values[-1]
+                )
+            return values
+
+        return lambda word: reached(word)[-1]
+
     def weights(self, table: TreeTable) -> Weights:
-        steps: Vector = list(self.arrays.values())
-        places = [[k for k, part in enumerate(self.sequence) if part == color] for color in range(self.kind.colors)]
+        of_word = self._word_weights()
+        return (
+            (lambda tree: of_word(word_of(table, tree))) if table.kind.problem == LINEAR else on_trees(of_word, table)
+        )
 
-        @cache
-        def in_slope(tree: int) -> list[Polynomial]:
-            """The tree's coefficient in the slope during each step of its colour, by the share elapsed."""
-            own = places[table.color[tree]]
-            if table.left[tree] == NO_TREE:
-                return [[steps[k]] for k in own]
-            state = in_state(table.right[tree])
-            return [polynomials.multiply(p, state[k]) for p, k in zip(in_slope(table.left[tree]), own, strict=True)]
+    @property
+    def condition_kind(self) -> TreeKind:
+        """No commutator vanishes on all separable problems, but some do on second-order ones."""
+        return self.kind._replace(problem=LINEAR) if self.kind.problem in (GENERAL, SEPARABLE) else self.kind
 
-        @cache
-        def in_state(tree: int) -> list[Polynomial]:
-            slopes = dict(zip(places[table.color[tree]], in_slope(tree), strict=True))
-            reached, pieces = ZERO, []
-            for k in range(len(steps)):
-                pieces.append([reached, *(value / power for power, value in enumerate(slopes.get(k, []), 1))])
-                reached = total(pieces[-1])
-            return pieces
+    def stand_in(self, kind: TreeKind) -> Method | None:
+        return (
+            None if kind.problem == LINEAR else Splitting(list(zip(self.sequence, self.arrays.values(), strict=True)))
+        )
 
-        return lambda tree: total(map(polynomials.moment, in_slope(tree)))
+    def is_condition(self, table: TreeTable, tree: int) -> bool:
+        return table.kind.problem != LINEAR or is_lyndon(word_of(table, tree))
+
+    def condition_weights(self, table: TreeTable) -> Weights:
+        """Once the lower orders hold, the error is a sum of commutators, and each of them must vanish."""
+        if table.kind.problem != LINEAR:
+            return self.weights(table)
+        of_word = self._word_weights()
+        error = in_brackets(lambda word: of_word(word) - fmpq(1, factorial(len(word))), self.kind.colors)
+        return lambda tree: error(word_of(table, tree)) + fmpq(1, table.density[tree])
+
+    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
+        if table.kind.problem != LINEAR:
+            return super().statement(table, tree, found)
+        word = word_of(table, tree)
+        if len(word) == 1:
+            return Statement(
+                Spelled(text := f"the sum of the steps of part {word[0]}", rf"\text{{{text}}}"), ONE, found, word
+            )
+        left = Spelled(f"the coefficient of {bracket(word)}", rf"\text{{the coefficient of }}{bracket(word)}")
+        return Statement(left, ZERO, found - fmpq(1, table.density[tree]), word)
 
     def narrower_problems(self) -> list[str]:
         return [SECOND_ORDER] if self.kind.colors == 2 and self.kind.problem != SECOND_ORDER else []

@@ -6,7 +6,7 @@ from typing import Self
 
 from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, coefficient, summed, words
+from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, coefficient, summed
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
@@ -14,7 +14,7 @@ from bseries_cli.core.numbers.matrices import identity
 
 
 class StoredRungeKutta(RungeKutta):
-    legend: tuple[Spelled, ...] = (ROW_SUMS, words("a and b from the equivalent Butcher tableau"))
+    legend: tuple[Spelled | str, ...] = (ROW_SUMS, "Here a and b are those of the equivalent Butcher tableau.")
 
     def states(self) -> Matrix:
         """For each stage and then the result: the weight of y, and those of the slopes."""

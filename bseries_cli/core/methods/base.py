@@ -19,11 +19,12 @@ from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series, require_general_problem
-from bseries_cli.core.trees.kinds import GENERAL, TreeKind
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind
 from bseries_cli.core.trees.table import TreeTable, tree_table
 
 Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices, by their key in a method file
 Weights: TypeAlias = Callable[[int], Number]
+Substep: TypeAlias = "tuple[int | Method, Number]"  # the exact flow of a part, or a method, with its share of h
 StabilityFunction: TypeAlias = tuple[Polynomial, Polynomial]
 
 SYMPLECTIC, SYMMETRIC, ENERGY = "symplectic", "symmetric", "energy"
@@ -46,7 +47,7 @@ class Method:
     empty: Number = ONE
     truncation: int | None = None  # the last order that is known, if there is one
     takes_any_field = True  # False if only its class of problems gives it a meaning
-    legend: tuple[Spelled, ...] = ()  # defines the symbols in its conditions
+    legend: tuple[Spelled | str, ...] = ()  # defines the symbols in its conditions
     variable = ""  # the name that its entries are functions of, such as tau
     why_no_step = "it has no rule for a step"
     shows_row_sums = False  # beside the matrix A, where there is no c
@@ -63,6 +64,10 @@ class Method:
     def condition_kind(self) -> TreeKind:
         """The trees whose conditions decide the order, which may be far fewer than those of the series."""
         return self.kind
+
+    def stand_in(self, kind: TreeKind) -> "Method | None":
+        """A method with far fewer conditions than this one has on these trees, and an order that is no higher."""
+        return None
 
     def is_condition(self, table: TreeTable, tree: int) -> bool:
         """False for a tree whose condition follows from others."""
@@ -113,6 +118,14 @@ class Method:
     def parts(self) -> "list[Method]":
         """Each part's own method, where the parts are methods."""
         return []
+
+    def factors(self) -> list[Substep]:
+        """What it applies one after another, if it is such a product."""
+        return []
+
+    def is_product_of_flows(self) -> bool:
+        """Whether its modified equation is a series of commutators."""
+        return False
 
     def relatives(self) -> "dict[str, Method]":
         """Methods whose orders are reported beside this one's, by the words that introduce each."""
@@ -182,7 +195,7 @@ class Method:
         kind = kind or self.kind
         if kind.problem == GENERAL and not self.takes_any_field:
             require_general_problem(self.kind)
-        problem = kind.problem if self.kind.colors > 1 else GENERAL
+        problem = kind.problem if self.kind.colors > 1 or kind.problem == LINEAR else GENERAL
         table = tree_table(TreeKind(self.kind.colors, problem, kind.timed and self.has_own_times()))
         return self._series(table, order).on(kind)
 

@@ -24,6 +24,9 @@ class ExactFlow(Method):
     def stepper(self, system: System) -> Stepper:
         return lambda time, state, h: system.flow(None, time, state, h)
 
+    def is_product_of_flows(self) -> bool:
+        return True
+
 
 class GivenSeries(Method):
     family = "series"

@@ -25,6 +25,7 @@ class Statement(NamedTuple):
     left: Spelled | None
     wanted: Number
     found: Number
+    word: bytes = b""  # if it is about a commutator
 
 
 ROW_SUMS = Spelled("c_i = Σ a_ij", r"c_i = {\textstyle\sum_j} a_{ij}")
@@ -88,8 +89,3 @@ def stage_sum(
     add("b", root.color, first := next(letters))
     visit(root, first)
     return summed(factors)
-
-
-def words(text: str) -> Spelled:
-    """For a legend."""
-    return Spelled(text, rf"\text{{{text}}}".replace(" ", r" }\allowbreak\text{"))

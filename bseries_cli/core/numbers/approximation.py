@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, SupportsFloat
 
 from flint import arb, fmpq, fmpz
 
@@ -48,13 +48,15 @@ def rational_near(number: Number, bits: int = WORKING_BITS) -> fmpq:
 
 def magnitude(number: Number) -> float:
     """The absolute value; for a rational function, that of its coefficients."""
+    if isinstance(number, fmpq):
+        return abs(float(arb(number)))  # which cannot overflow
     if isinstance(number, RationalFunction):
         top, bottom = (
             max(magnitude(value) for _, value in number.ring.terms(part))
             for part in (number.numerator, number.denominator)
         )
         return top / bottom if bottom else float("inf")
-    return abs(float(ball(number)))
+    return abs(float(number if isinstance(number, SupportsFloat) else ball(number)))
 
 
 def sign(number: Number) -> int:

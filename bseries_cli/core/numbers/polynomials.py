@@ -83,7 +83,7 @@ def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def as_quotient(number: Number, unknown: Symbol) -> tuple[Polynomial, Polynomial]:
     """The numerator and denominator of a number that has no other symbol than `unknown`."""
-    if not isinstance(number, RationalFunction):
+    if not isinstance(number, RationalFunction) or unknown not in number.ring.symbols:
         return trimmed([number]), [fmpq(1)]
     place = number.ring.symbols.index(unknown)
     numerator, denominator = (

@@ -1,6 +1,6 @@
 """An ODE, and the checks that it suits a method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from bseries_cli.core.errors import BSeriesError
@@ -35,6 +35,7 @@ class Ode:
     invariants: dict[str, Number] = field(default_factory=dict)
     description: str = ""
     declared: tuple[str, ...] = ()  # the parameters that its file names, also those that are set or unused
+    hamiltonians: Sequence[Number] = ()  # one, whose field is split into positions and momenta, or one for each part
     read_as_typed: Callable[[], "Ode"] | None = field(default=None, compare=False)
 
     @property

@@ -1,12 +1,12 @@
-"""A Runge-Kutta step and its modified equation on an ODE, without trees, at a cost polynomial in the order."""
+"""The Taylor expansion in h of a Runge-Kutta step on an ODE, without trees, at a cost polynomial in the order."""
 
 from collections.abc import Callable
 from functools import cache
 from itertools import product
-from math import factorial, prod
+from math import prod
 
 from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.numbers.base import Number, Vector, is_zero
+from bseries_cli.core.numbers.base import Vector, is_zero
 from bseries_cli.core.odes.by_trees import Field
 from bseries_cli.core.odes.ring import DifferentialRing, Element
 from bseries_cli.core.progress import tracked
@@ -101,36 +101,3 @@ def exact_step(ring: DifferentialRing, truncation: int) -> list[list[Field]]:
     for n in range(1, truncation + 1):
         orders.append([[curve.coefficient(element, n - 1) / n for element in part] for part in ring.parts])
     return orders
-
-
-def logarithm(increments: list[list[Field]], ring: DifferentialRing, span: Number) -> list[list[Field]]:
-    """The field whose flow has these increments: y1 − y = Σ L^k y / k!, with L its Lie derivative.
-
-    The step moves time by span·h.
-    """
-    size, coordinates = len(ring.parts[0]), range(len(ring.coordinates))
-    directions: list[Field] = []  # by order, the field summed over the parts
-    gradients: dict[tuple[int, int], list[Field]] = {}  # by (k, order), of each component of L^k y
-
-    def lie_derivative(k: int, order: int, component: int) -> Element:
-        terms = (
-            direction * slope
-            for m in range(1, order - k + 2)
-            for direction, slope in zip(directions[m - 1], gradients[k - 1, order - m][component], strict=True)
-            if direction and slope
-        )
-        return ring.reduced(sum(terms, ring.zero))
-
-    field = []
-    for order in tracked(range(1, len(increments) + 1), "Lie derivatives"):
-        own = [element for part in increments[order - 1] for element in part]
-        powers = {k: [lie_derivative(k, order, c) for c in range(len(own))] for k in range(2, order + 1)}
-        for k, power in powers.items():
-            own = [a - b / factorial(k) for a, b in zip(own, power, strict=True)]
-        field.append([own[start : start + size] for start in range(0, len(own), size)])
-        time = [ring.element(span) * int(order == 1)] * (len(coordinates) - size)
-        directions.append([sum(own[j::size], ring.zero) for j in range(size)] + time)
-        if order < len(increments):
-            for k, power in {1: own, **powers}.items():
-                gradients[k, order] = [[ring.derivative(element, j) for j in coordinates] for element in power]
-    return field

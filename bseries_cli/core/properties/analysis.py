@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from heapq import nlargest
+from math import factorial
 from typing import NamedTuple
 
 from flint import fmpq
@@ -25,6 +26,7 @@ from bseries_cli.core.properties.facts import Facts
 from bseries_cli.core.properties.monotonicity import ssp_coefficient
 from bseries_cli.core.properties.several_values import is_zero_stable, region
 from bseries_cli.core.properties.stability import Stability, linear_stability
+from bseries_cli.core.series.commutators import Word, lyndon_words, tree_of
 from bseries_cli.core.series.flows import exponential
 from bseries_cli.core.trees.kinds import LINEAR, MAX_TREES, highest_order, require_few_trees
 from bseries_cli.core.trees.level_sequences import find_tree
@@ -47,6 +49,7 @@ class Analysis(NamedTuple):
     order: Order
     effective_order: geometry.Reach
     error: LeadingError | None
+    commutators: dict[Word, Settled]  # the local error of a splitting
     structure: Facts
     part_shapes: list[str | None]
     stability: list[Stability]  # one for each part
@@ -66,6 +69,7 @@ def analyze(
     order = find_order(method, tolerance, max_trees=max_trees)
     depth = depth or default_depth(method, order.value, max_trees)
     require_few_trees(method.kind, depth, max_trees)
+    is_beyond = order.value >= highest_order(method.kind, max_trees)
     with high_precision():
         return Analysis(
             definition,
@@ -73,7 +77,8 @@ def analyze(
             rounded=rounded,
             order=order,
             effective_order=geometry.effective_order(methods, order, max_trees),
-            error=None if order.is_lower_bound else _leading_error(methods, order),
+            error=None if order.is_lower_bound or is_beyond else _leading_error(methods, order),
+            commutators=_leading_commutators(methods, order),
             part_shapes=[shape.shape(part) for part in method.parts()],
             structure=structure_of(methods),
             stability=_with_error_constants(stability_of(methods, order.value), methods, order),
@@ -145,3 +150,15 @@ def _with_error_constants(parts: list[Stability], methods: Samples[Method], orde
 def default_depth(method: Method, order: int, max_trees: int) -> int:
     depth = min(max(_DEFAULT_DEPTH, order + 2), highest_order(method.kind, min(_DEFAULT_TREES, max_trees)))
     return min(depth, method.truncation or depth)
+
+
+def _leading_commutators(methods: Samples[Method], order: Order) -> dict[Word, Settled]:
+    if not methods[0].is_product_of_flows() or order.table.kind.problem != LINEAR or order.possible != order.value:
+        return {}
+    table, length = order.table, order.value + 1
+    residuals = [method.residuals(table) for method in fast_samples(methods)]
+    terms = {
+        word: settle([residual(tree_of(table, word)) / factorial(length) for residual in residuals])
+        for word in lyndon_words(table.kind.colors, length)
+    }
+    return {word: value for word, value in terms.items() if not is_zero(value.value)}

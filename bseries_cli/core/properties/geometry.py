@@ -1,21 +1,31 @@
 """How far a method is symplectic, symmetric, energy-preserving, or conjugate to a method that is better."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import zip_longest
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample, vanishes
+from flint import fmpq
+
+from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ZERO, Vector
+from bseries_cli.core.numbers.base import ONE, ZERO, Vector
 from bseries_cli.core.properties import field_conditions
 from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
 from bseries_cli.core.series.flows import logarithm
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEPARABLE, VELOCITY_DEPENDENT, highest_order
+from bseries_cli.core.trees.kinds import (
+    GENERAL,
+    LINEAR,
+    SECOND_ORDER,
+    SEPARABLE,
+    VELOCITY_DEPENDENT,
+    TreeKind,
+    highest_order,
+)
 from bseries_cli.core.trees.table import tree_table
 
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
@@ -23,6 +33,8 @@ QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)
 FAILS, CHECKED, PROVED, UNDECIDED = "fails", "checked", "proved", "undecided"
 _TELLING_NOISE = 0.02  # of a field's coefficients; with more, a condition on them can seem to hold by chance
 
+_CHEAP_DEPTH = 8
+Fields = Callable[[TreeKind, int], Samples[Series]]
 Defects = Callable[[Series, Conditions, int], Iterator[Vector]]
 
 
@@ -38,49 +50,32 @@ def geometry(
     methods: Samples[Method], order: int, depth: int, qualities: Sequence[str] = QUALITIES
 ) -> dict[str, list[Reach]]:
     """For each quality, its reach on each class of problems, best first. `order` is the method's own."""
-    kind = methods[0].kind
+    kind, fields = methods[0].kind, modified_fields(methods, order)
     problems = [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
-    problems = (
-        [SECOND_ORDER] if kind.problem == VELOCITY_DEPENDENT else problems
-    )  # no other such problem is Hamiltonian
-    fields = cache(lambda: _modified_fields(methods, depth) if depth > order else [])
+    problems = [SECOND_ORDER] if kind.problem == VELOCITY_DEPENDENT else problems  # no other of those is Hamiltonian
     result: dict[str, list[Reach]] = {}
     for quality in (one for one in qualities if order or one != CONJUGATE_SYMPLECTIC):
-        reaches = []
-        for problem in [kind.problem] if quality == SYMMETRIC else problems:
-            if quality == ENERGY and problem == PARTITIONED:
-                continue
-            if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
-                reaches.append(Reach(max(order, depth), PROVED, problem))
-                continue
-            own = (
-                [field.on(kind._replace(problem=problem)) for field in fields()] if problem != PARTITIONED else fields()
-            )
-            defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
-            reaches.append(Reach(*_reach(own, defects, _conditions(quality, problem), order), problem))
+        own = [kind.problem] if quality == SYMMETRIC else [p for p in problems if (quality, p) != (ENERGY, PARTITIONED)]
+        reaches = [reach_of(methods, quality, problem, order, depth, fields) for problem in own]
         result[quality] = sorted(reaches, key=lambda r: (r.status != PROVED, -r.order, r.status == FAILS))
     return result
 
 
 def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> Reach:
     """The highest order of any conjugate of the method."""
-    method, table, order = methods[0], tree_table(methods[0].kind), found.value
+    method, order, fields = methods[0], found.value, modified_fields(methods, found.value)
     reach = order, UNDECIDED if not found.is_decided else FAILS if order == 0 else CHECKED
-    limit = min(highest_order(method.kind, max_trees), method.truncation or max_trees)
-    weights = [one.weights(table) for one in fast_samples(methods)]
+    # The trees without branches are few and fail most often. For a product of flows they decide.
+    kinds = [method.kind._replace(problem=LINEAR)] if method.kind.problem == GENERAL else []
+    kinds += [] if kinds and method.is_product_of_flows() and method.kind.colors > 1 else [method.kind]
+    limit = min(highest_order(kinds[-1], max_trees), method.truncation or max_trees)
     while reach[1] == CHECKED and reach[0] < limit:
         depth = reach[0] + 1
-        # No conjugation changes the weight of a tree without branches, the last in a plain table.
-        tall = table.of_order(depth)[-1]
-        if method.kind.colors == 1 and not vanishes([weight(tall) * table.density[tall] - 1 for weight in weights]):
-            reach = reach[0], FAILS
-        else:
-            reach = _reach(_modified_fields(methods, depth), conjugate_defects, field_conditions.unmodified, order)
+        for kind in kinds:
+            reach = _reach(fields(kind, depth), conjugate_defects, field_conditions.unmodified, order)
+            if reach[1] == FAILS:
+                break
     return Reach(*reach, method.kind.problem)
-
-
-def _modified_fields(methods: Samples[Method], depth: int) -> Samples[Series]:
-    return for_each_sample(lambda method: logarithm(method.series(depth)), fast_samples(methods))
 
 
 def _conditions(quality: str, problem: str) -> Conditions:
@@ -99,9 +94,44 @@ def _is_proved(methods: Samples[Method], quality: str, problem: str) -> bool:
 def _reach(fields: Samples[Series], defects: Defects, conditions: Conditions, order: int) -> tuple[int, str]:
     for by_sample in zip(*(defects(field, conditions, order + 1) for field in fields), strict=True):
         nearby = fields[0].of_order(order + 1) + (fields[0].of_order(order) if order > 1 else [])
-        size = max(map(magnitude, nearby)) if len(fields) > 1 else 0.0
+        size = max(map(magnitude, nearby[:: len(nearby) // 500 + 1])) if len(fields) > 1 else 0.0
         holds = all_zero(zip_longest(*by_sample, fillvalue=ZERO), max(_TELLING_NOISE * size, 1e-30))
         if not holds:
             return order, FAILS if holds is False else UNDECIDED
         order += 1
     return order, CHECKED
+
+
+def reach_of(
+    methods: Samples[Method], quality: str, problem: str, order: int, depth: int, fields: Fields | None = None
+) -> Reach:
+    """Of a method that has at least this order."""
+    if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
+        return Reach(max(order, depth), PROVED, problem)
+    kind, fields = methods[0].kind, fields or modified_fields(methods, order)
+    kind = kind if problem == PARTITIONED else kind._replace(problem=problem)
+    defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
+    reach = order, CHECKED
+    # Most qualities fail at once, and the first order costs far less than all of them.
+    for last in sorted({order + 1, min(depth, max(order + 1, _CHEAP_DEPTH)), depth}) if depth > order else ():
+        if reach[1] == CHECKED:
+            reach = _reach(fields(kind, last), defects, _conditions(quality, problem), order)
+    return Reach(*reach, problem)
+
+
+def modified_fields(methods: Samples[Method], order: int) -> Fields:
+    """Those of a method of this order, on a kind of trees through a depth."""
+
+    def field(kind: TreeKind, depth: int, method: Method) -> Series:
+        if depth != order + 1 or not order or not (method.stages() or method.is_product_of_flows()):
+            return logarithm(method.series(depth, kind))
+        table = tree_table(kind)  # its first term after f is the local error
+        weights, lower = (
+            method.weights(table),
+            [ONE] * kind.colors + [ZERO] * (table.of_order(depth).start - kind.colors),
+        )
+        return Series(
+            table, depth, ZERO, lower + [weights(tree) - fmpq(1, table.density[tree]) for tree in table.of_order(depth)]
+        )
+
+    return cache(lambda kind, depth: for_each_sample(partial(field, kind, depth), fast_samples(methods)))

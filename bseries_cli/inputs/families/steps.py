@@ -5,7 +5,6 @@ from bseries_cli.core.families.composition import composed
 from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.numbers.base import Number
-from bseries_cli.core.trees.kinds import common_kind
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.families.tableaux import read_problem
@@ -36,12 +35,11 @@ def _composition(reader: Reader, section: Section) -> Method:
         pairs = step["set"].pairs("set") if "set" in step else ()
         settings = {key.value: reader.scope.value(node, key.value) for key, node in pairs}
         reader.members.append((reader.include(step["method"], settings), share))
+    problem = read_problem(section, max(member.method.kind.colors for member, _ in reader.members))
     try:
-        method = composed(reader.members).method
+        return composed(reader.members, problem=problem).method
     except BSeriesError as error:
         section["steps"].fail(str(error))
-    method.kind = common_kind([method.kind, method.kind._replace(problem=read_problem(section, method.kind.colors))])
-    return method
 
 
 SPLITTING = Family("splitting", ("steps", "problem"), _splitting, ("steps.part",))

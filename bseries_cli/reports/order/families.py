@@ -16,9 +16,8 @@ _SHOWN_CONDITIONS = 20
 
 def family_data(examination: Examination) -> dict[str, Any]:
     verdict = examination.verdict
-    row = verdict.main._replace(nonautonomous=None)
     data: dict[str, Any] = {"parameters": verdict.definition.method.parameters()}
-    data["next_conditions"] = [condition_data(verdict, row, one) for one in examination.next_conditions]
+    data["next_conditions"] = [condition_data(verdict, verdict.main.method, one) for one in examination.next_conditions]
     if (members := examination.better_members) is not None:
         data["higher_order_values"] = [{"value": formula(one.value).sympy, "order": one.order} for one in members]
     return data
@@ -29,7 +28,7 @@ def family_blocks(examination: Examination) -> list[Block]:
     method = verdict.definition.method
     lines: list[Line] = [
         [
-            failed_condition(verdict.main._replace(nonautonomous=None), one),
+            failed_condition(method, one),
             ", that is, ",
             equation(shown_value(verdict, one.statement(method).found), formula(one.statement(method).wanted)),
         ]

@@ -1,0 +1,70 @@
+"""Says in one sentence what several changes have in common."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from bseries_cli.core.diagnosis import patterns
+from bseries_cli.core.diagnosis.case import Case, Change
+from bseries_cli.core.diagnosis.unknowns import Unknown
+from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import is_zero
+
+Cause: TypeAlias = tuple[str | Entry, ...]
+
+
+def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Change]) -> tuple[str, Cause]:
+    """The kind of a suggestion that changes these unknowns, and its cause."""
+    typed = list(dict.fromkeys(entry for one in unknowns for entry in one.places))
+    if len(changes) == 1:
+        return "entry", ()
+    follow = ", and the other entries follow from it" * (len(changes) > len(unknowns[0].places))
+    if len(unknowns[0].places) > 1:
+        return "repeated_value", (f"One wrong value is typed in {len(unknowns[0].places)} places{follow}.",)
+    known_times = dict(case.verdict.time_mismatches)
+    if len(typed) == 1 and not known_times.keys() & changes.keys():
+        return "repeated_value", (f"`{typed[0]}` is wrong, and `c` was computed from it.",)
+    for axis, own in (0, patterns.lines(case, 0)), (1, patterns.lines(case, 1)), (2, patterns.vectors(case)):
+        for position, (name, entries) in enumerate(own):
+            if set(typed) <= set(entries) and len(typed) > 1:
+                if len(typed) == 2 and (added := _added(case, typed, changes)):
+                    return "added", added
+                copied = _copied(case, own, position) if axis < 2 else ""
+                if len(typed) > 2 or copied:
+                    shown = [entry for entry in entries if case.fits_shape(entry)]
+                    values = [piece for entry in shown for piece in (", ", entry)][1:]
+                    return ("row", "column", "list")[axis], (
+                        f"{patterns.capital(name)} should be ",
+                        *values,
+                        f"{copied}.",
+                    )
+    if len(changes) == 2:
+        return "two_entries", ("There are two independent slips.",)
+    return "several_entries", (f"{len(changes)} entries are wrong.",)
+
+
+def _added(case: Case, typed: list[Entry], changes: Mapping[Entry, Change]) -> Cause:
+    first, second = sorted(typed, key=lambda entry: not is_zero(case.method[entry]))
+    is_moved = (
+        is_zero(case.method[first])
+        and magnitude(changes[first].value + changes[second].value - case.method[second]) < 1e-9
+    )
+    what = "polynomial" if case.variable_of(first) else "weight"
+    stages = [entry.place[-1] + 1 for entry in (first, second) if entry.place]
+    return (
+        (f"In `{first.key}`, the {what} of stage {stages[0]} was added to that of stage {stages[1]}.",)
+        if is_moved and stages
+        else ()
+    )
+
+
+def _copied(case: Case, lines: list[patterns.Listed], position: int) -> str:
+    own = lines[position].entries
+    for other in lines[position + 1 : position + 2] + lines[max(position - 1, 0) : position]:
+        pairs = [(a, b) for a, b in zip(own, other.entries, strict=False) if case.fits_shape(a) and case.fits_shape(b)]
+        if sum(not is_zero(case.method[a]) for a, _ in pairs) > 1 and all(
+            case.method[a] == case.method[b] for a, b in pairs
+        ):
+            is_longer = sum(map(case.fits_shape, other.entries)) > len(pairs)
+            return f": it repeats {'the start of ' * is_longer}{other.name.partition(' of ')[0]}"
+    return ""

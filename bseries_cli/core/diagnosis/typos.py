@@ -1,0 +1,50 @@
+"""The texts that one slip of the hand turns into a given one, and how unlikely each slip is."""
+
+import re
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from bseries_cli.core.numbers.base import Number
+
+SIGN, POINT, DIGIT, NEW_NUMBER = 1.0, 1.5, 2.0, 4.0
+_LONGEST = 200
+
+
+def meant_texts(text: str) -> Iterator[tuple[float, str]]:
+    if len(text) > _LONGEST:
+        return
+    yield SIGN, f"-({text})"
+    for found in re.finditer(r"(?<=.)[-+]", text):
+        yield SIGN, text[: found.start()] + {"+": "-", "-": "+"}[found[0]] + text[found.end() :]
+    for power in 1, -1, 2, -2, 3, -3:
+        yield POINT + 0.2 * (abs(power) - 1) + 0.3 * ("." not in text), f"({text})*1e{power}"
+    for found in re.finditer(r"(?<![\w.])[0-9.]+|(?<=[0-9.][eEdD])[0-9]+", text):
+        before, digits, after = text[: found.start()], found[0], text[found.end() :]
+        if not re.search(r"(sqrt|cbrt|\^)[(\[{]?$", before):  # another radicand is another number field
+            yield from ((DIGIT, before + edited + after) for edited in _edits(digits) if edited.strip("."))
+
+
+def _edits(digits: str) -> set[str]:
+    edits = set()
+    for k in range(len(digits) + 1):
+        start, rest = digits[:k], digits[k:]
+        edits |= {start + digit + rest for digit in "0123456789"}
+        if rest[:1].isdigit():
+            edits |= {start + digit + rest[1:] for digit in ["", *"0123456789"]}
+        edits.add(start + rest[1::-1] + rest[2:])
+    return edits - {digits}
+
+
+def rough_value(text: str) -> float | None:
+    """Of a plain number or quotient, far faster than reading it exactly."""
+    top, slash, bottom = text.replace("//", "/").replace(" ", "").lower().replace("d", "e").partition("/")
+    try:
+        return float(top) / float(bottom if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def complexity(value: Number) -> float:
+    """From 0 for a small whole number, to 4 for one that nobody would choose."""
+    return min(max(value.height_bits() - 1, 0) / 5, 4.0) if isinstance(value, fmpq) else 3.0

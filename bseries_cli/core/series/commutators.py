@@ -1,0 +1,122 @@
+"""The Lyndon basis of the free Lie algebra. A word lists parts from 1, in the order in which they act.
+
+The words are the trees without branches, read from the leaf to the root. The bracket is [f, g] = g'f − f'g.
+"""
+
+from collections.abc import Callable
+from functools import cache, reduce
+from itertools import product
+from typing import TypeAlias
+
+from bseries_cli.core.numbers.base import Number, is_zero, total
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
+
+Word: TypeAlias = bytes
+
+
+def word_of(table: TreeTable, tree: int) -> Word:
+    letters = [table.color[tree] + 1]
+    while (tree := table.right[tree]) != NO_TREE:
+        letters.append(table.color[tree] + 1)
+    return bytes(letters[::-1])
+
+
+def tree_of(table: TreeTable, word: Word) -> int:
+    table.of_order(len(word))
+    return reduce(lambda tree, letter: table.graft(letter - 1, tree), word[1:], word[0] - 1)
+
+
+def is_lyndon(word: Word) -> bool:
+    return all(word < word[k:] for k in range(1, len(word)))
+
+
+@cache
+def lyndon_words(letters: int, length: int) -> list[Word]:
+    """In lexicographic order, by Duval's algorithm."""
+    found, word = [], [0]
+    while word:
+        word[-1] += 1
+        if len(word) == length:
+            found.append(bytes(word))
+        word = (word * length)[:length]
+        while word and word[-1] == letters:
+            word.pop()
+    return found
+
+
+@cache
+def _halves(word: Word) -> tuple[Word, Word]:
+    right = min(word[k:] for k in range(1, len(word)))
+    return word[: -len(right)], right
+
+
+def bracket(word: Word) -> str:
+    """The standard bracketing, such as [1,[1,2]]."""
+    return str(word[0]) if len(word) == 1 else "[{},{}]".format(*map(bracket, _halves(word)))
+
+
+@cache
+def _expansion(word: Word) -> dict[Word, int]:
+    if len(word) == 1:
+        return {word: 1}
+    left, right = map(_expansion, _halves(word))
+    terms = {a + b: m * n for a, m in left.items() for b, n in right.items()}
+    for (a, m), (b, n) in product(left.items(), right.items()):
+        terms[b + a] = terms.get(b + a, 0) - m * n
+    return terms
+
+
+def _count(within: Word, word: Word) -> int:
+    """The coefficient of a word in a bracket."""
+    (left, first), (right, second) = ((_expansion(half), len(half)) for half in _halves(within))
+    return left.get(word[:first], 0) * right.get(word[first:], 0) - right.get(word[:second], 0) * left.get(
+        word[second:], 0
+    )
+
+
+@cache
+def _anagrams(letters: int, length: int) -> dict[Word, list[Word]]:
+    classes: dict[Word, list[Word]] = {}
+    for word in lyndon_words(letters, length):
+        classes.setdefault(bytes(sorted(word)), []).append(word)
+    return classes
+
+
+def in_brackets(of_word: Callable[[Word], Number], letters: int) -> Callable[[Word], Number]:
+    """The coefficients of a Lie series in the basis, from those of its Lyndon words.
+
+    A bracket is its own word plus later anagrams of it, so the system is triangular.
+    """
+    known: dict[Word, Number] = {}
+
+    def coefficient(wanted: Word) -> Number:
+        earlier: list[Word] = []
+        for word in _anagrams(letters, len(wanted))[bytes(sorted(wanted))] if wanted not in known else ():
+            if word not in known:
+                known[word] = of_word(word) - total(known[one] * n for one in earlier if (n := _count(one, word)))
+            if word == wanted:
+                break
+            earlier += [] if is_zero(known[word]) else [word]
+        return known[wanted]
+
+    return coefficient
+
+
+def on_trees(of_word: Callable[[Word], Number], table: TreeTable) -> Callable[[int], Number]:
+    """The weight of a tree in a product of flows: the sum over the words in which its nodes can act, leaves first."""
+
+    @cache
+    def without_a_leaf(tree: int) -> list[tuple[int, Word]]:
+        left, right = table.left[tree], table.right[tree]
+        if left == NO_TREE:
+            return []
+        ways = [(table.graft(left, rest), leaf) for rest, leaf in without_a_leaf(right)] or [(left, bytes([right + 1]))]
+        return ways + [(table.graft(rest, right), leaf) for rest, leaf in without_a_leaf(left)]
+
+    def after(tree: int, start: Word = b"") -> Number:
+        if table.left[tree] == NO_TREE:
+            return of_word(start + bytes([tree + 1]))
+        return total([remembered(rest, start + leaf) for rest, leaf in without_a_leaf(tree)])
+
+    remembered = cache(after)
+    return after

@@ -1,0 +1,56 @@
+"""The report of a modified equation in commutators."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any
+
+from bseries_cli.core.accuracy.noise import Settled
+from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.series.commutators import Word, bracket
+from bseries_cli.reports.expansions import Subject
+from bseries_cli.reports.precision import Precision
+from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, Rows, report_data
+from bseries_cli.typeset.formulas.latex import LATEX
+from bseries_cli.typeset.formulas.linear import subscript
+
+_CONVENTION: Line = [
+    "The number k stands for part k of the ODE, and the bracket of two fields is ",
+    Math("[f, g] = g'f − f'g", "[f,g] = g'f - f'g"),
+    ". Terms that are zero are left out.",
+]
+
+
+def word_data(word: Word) -> dict[str, Any]:
+    return {"word": list(word), "bracket": bracket(word)}
+
+
+def commutator(word: Word) -> Math:
+    return Math(
+        bracket(word) if word[1:] else f"f{subscript(word[0])}",
+        re.sub(r"\d+", r"f_{\g<0>}", bracket(word)).replace(",", r",\allowbreak "),
+    )
+
+
+def commutator_report(subject: Subject, terms: Mapping[Word, Settled], truncation: int, precision: Precision) -> Report:
+    def listed() -> Iterator[dict[str, Any]]:
+        return (word_data(word) | {"coefficient": precision.for_json(value)} for word, value in terms.items())
+
+    def data() -> dict[str, Any]:
+        head = subject.data(True, truncation) | precision.data()
+        names = free_names(one.value for one in terms.values())
+        return report_data(subject.command, basis="lyndon", **head, parameters=names, terms=Rows(listed))
+
+    def blocks() -> list[Block]:
+        by_length = groupby((word for word, one in terms.items() if not is_zero(one.value)), len)
+        groups = [
+            subject.group(n - 1, [(precision.product(terms[w]), commutator(w)) for w in own]) for n, own in by_length
+        ]
+        left = Math(f"f_{subject.step}", f"f_{{{LATEX.name(subject.step)}}}")
+        return [
+            *subject.opening(precision, [_CONVENTION]),
+            Expansion(left, groups, subject.remainder(truncation), True, "commutator"),
+        ]
+
+    return Report(subject.title, data, blocks)
