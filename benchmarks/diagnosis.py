@@ -131,7 +131,9 @@ def trials(path, singles, pairs, seed):
                     if count == 2
                     else f"One slip, {'order 3 and up' if order > 2 else 'orders 1 and 2'}"
                 )
-                found.append((row, outcome, seconds, f"{path.name} ({order}, c: {'c' in own}) {slips}"))
+                found.append(
+                    (row, outcome, seconds, f"{path.name} ({order}, c: {'c' in own}) {slips[0]} for {slips[1]}")
+                )
     highest = check_order(make_method(**keys)).order
     suggestions, seconds = timed_check(keys | {"order": highest + 1})
     return [*found, ("A claim one too high", "another" if suggestions else "none", seconds, path.name)]

@@ -61,10 +61,10 @@ def test_one_wrong_entry_is_named_with_its_exact_value(cli, name, entry, text):
     assert Path("m.yaml").read_text().splitlines()[int(line) - 1][int(column) - 1 :].startswith(text)
 
 
-def test_a_value_beyond_square_roots_is_given_in_decimals(cli):
+def test_a_value_beyond_square_roots(cli):
     suggestion = first_suggestion(cli, planted("triple_jump", "let.g", "1/(2 - 2^(1/2))")[0])
-    assert (suggestion["entry"], suggestion["exact"]) == ("let.g", False)
-    assert float(suggestion["value"]) == pytest.approx(1 / (2 - 2 ** (1 / 3)), abs=1e-15)
+    assert (suggestion["entry"], suggestion["exact"]) == ("let.g", True)
+    assert float(sympy.sympify(suggestion["value"])) == pytest.approx(1 / (2 - 2 ** (1 / 3)), abs=1e-15)
 
 
 def test_a_wrong_entry_of_gamma(cli):
@@ -119,12 +119,6 @@ def test_numbers_in_the_wrong_place(cli, keys, message):
     assert message in cli.text("order m.yaml", status=1)
 
 
-def two_slips():
-    keys, _ = planted("fehlberg", "A[6,3]", "-3554/2565")
-    keys["A"][3][0] = "1923/2197"
-    return keys
-
-
 @pytest.mark.parametrize(
     "keys",
     [
@@ -132,7 +126,6 @@ def two_slips():
         bundled("euler") | {"order": 2},
         bundled("midpoint") | {"order": 3},
         {"order": 2, "A": [[], ["2/3"]], "b": ["1/2", "1/2"]},
-        two_slips(),
     ],
 )
 def test_nothing_is_invented(cli, keys):

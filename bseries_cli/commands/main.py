@@ -27,6 +27,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = getattr(import_module(f"bseries_cli.commands.{cmd_name}"), cmd_name)
+        command.short_help = " ".join((command.help or "").split("\n\n")[0].split())  # Click would cut it off
         return command
 
     def resolve_command(

@@ -13,13 +13,14 @@ from bseries_cli.commands.shared.verdicts import Claims, show_checks
 @click.command()
 @options.method_argument("methods", nargs=-1, required=True, metavar="METHOD...")
 @options.claims
+@click.option("--only-methods", is_flag=True, help="Pass over files about something else, as in a folder.")
 @options.loading
 @options.output
-def order(methods: tuple[str, ...], claims: Claims, inputs: Inputs, output: Output) -> None:
+def order(methods: tuple[str, ...], claims: Claims, only_methods: bool, inputs: Inputs, output: Output) -> None:
     """The order of each method, and the wrong coefficient if a claim fails.
 
-    A folder stands for all method files under it. The exit status is 1 if a file's `order` or
-    `embedded_order`, or --expect, is not reached, and 2 if a file cannot be read.
+    A folder stands for all method files under it. The exit status is 1 if a file's claim, or --expect,
+    does not hold, and 2 if a file cannot be read.
 
     \b
     Examples:
@@ -35,6 +36,7 @@ def order(methods: tuple[str, ...], claims: Claims, inputs: Inputs, output: Outp
             tolerance=claims.tolerance(output),
             max_trees=inputs.max_trees,
             diagnose=not claims.quiet,
+            only_methods=only_methods,
             processes=os.cpu_count() or 1,
         )
     show_checks(checks, output)

@@ -86,7 +86,8 @@ def _constants(number: Number) -> list[Symbol]:
 
 
 def _with_rational_constants(number: Number) -> Number:
-    return substitute(number, {symbol: rational_near(variable(symbol)) for symbol in _constants(number)})
+    values = {symbol: rational_near(variable(symbol)) for symbol in _constants(number)}
+    return substitute(number, values) if values else number
 
 
 def _effect(value: Value, nudge: Nudge, expand: Callable[[Number], Number]) -> Number:

@@ -37,6 +37,7 @@ _COMMON_KEYS = (
     "dense_order",
     "properties",
 )
+_CLAIMS = ("order", "embedded_order", "dense_order", "properties")
 _COMMON_WORDS = {"type", "c", "alpha", "beta", "delta", "u", "v", "d", "g", "solution", "jacobian"}  # in any file
 _KINDS = list(dict.fromkeys(family.kind for family in reversed(FAMILIES)))
 
@@ -67,10 +68,11 @@ class MethodLoader:
             ignore_others=is_report,
             hint=_where_known,
         )
-        path = document.source.path
+        path, evaluated = document.source.path, dict[str, Value]()
 
         def build(retyped: Mapping[Entry, Number | str]) -> tuple[Method, Reader]:
             scope = Scope(settings)
+            scope.evaluated = evaluated
             scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
             scope.names |= {UNKNOWN: Value(variable(UNKNOWN))} if retyped else {}
             scope.read_declarations(section, retyped)
@@ -110,6 +112,7 @@ class MethodLoader:
             constants={Entry(LET + name): reader.scope.names[name].number for name in constants},
             claimed_dense_order=_claim(section, "dense_order"),
             claimed_properties=read_properties(section["properties"]) if "properties" in section else {},
+            claim_locations={key: section[key].location() for key in _CLAIMS if key in section},
             retyped=lambda retyped: build(retyped)[0],
             read_number=lambda text: evaluate(text, reader.scope.names).number,
         )

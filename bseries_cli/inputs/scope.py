@@ -20,6 +20,8 @@ class Scope:
         self.parameters: list[str] = []
         self.constants: dict[str, Node] = {}
         self._settings = settings
+        self.evaluated: dict[str, Value] = {}  # by text. A second reading of the file takes them over
+        self._changed: set[str] = set()  # the constants that differ from the first reading
 
     def declare(self, node: Node, value: Value | None = None) -> str:
         """Adds a name, as a symbol unless it has a value."""
@@ -38,14 +40,24 @@ class Scope:
             self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
         for key, node in section["let"].pairs("let") if "let" in section else ():
             value = self.value(node, key.value, (retyped or {}).get(Entry(LET + key.value)))
+            if (retyped and value is not self.evaluated.get(node.text(key.value))) or Entry(LET + key.value) in (
+                retyped or ()
+            ):
+                self._changed.add(key.value)
             self.constants[self.declare(key, value)] = node
 
     def value(self, node: Node, what: str, instead: Number | str | None = None) -> Value:
         """`instead` takes the place of the node's text."""
         if instead is not None and not isinstance(instead, str):
             return Value(instead)
+        text = instead or node.text(what)
+        is_as_before = not instead and not any(name in text for name in self._changed)
         try:
-            return evaluate(instead or node.text(what), self.names, as_typed=self._as_typed)
+            if not is_as_before:
+                return evaluate(text, self.names, as_typed=self._as_typed)
+            if text not in self.evaluated:
+                self.evaluated[text] = evaluate(text, self.names, as_typed=self._as_typed)
+            return self.evaluated[text]
         except ExpressionError as error:
             given = [name for name in self.parameters if name in self._settings]
             cause = f" with the value set for {', '.join(given)}" if given and "by zero" in str(error) else ""

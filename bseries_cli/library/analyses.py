@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.properties import analysis
 from bseries_cli.core.trees.kinds import MAX_TREES
-from bseries_cli.library.files import FileName, picture_path, write_file
 from bseries_cli.library.methods import Method
-from bseries_cli.library.results import Result
+from bseries_cli.library.results import Plotted
 from bseries_cli.library.values import whole_number
 from bseries_cli.reports.analyses import analysis_report
 from bseries_cli.typeset.document import Report
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from bseries_cli.library.series import Series
 
 
-class Analysis(Result):
+class Analysis(Plotted):
     """What `bseries analyze` finds. `properties` has the keys and values of its JSON.
 
     >>> bs.analyze(bs.load_method("gauss4")).properties["a_stable"]
@@ -38,11 +37,6 @@ class Analysis(Result):
             raise BSeriesError("this analysis has several methods: each of its `results` has its own properties")
         return dict(self.results[0]["properties"])
 
-    def plot(self, file: FileName) -> None:
-        """Draws the stability regions into a .png, .svg or .pdf file."""
-        path = picture_path(file)
-        write_file(path, [self._picture(path.suffix[1:].lower())])
-
     def _picture(self, file_format: str) -> bytes:
         from bseries_cli.reports.plots import stability_plot
 
@@ -59,7 +53,7 @@ class Analysis(Result):
         return stability_plot(regions, file_format)
 
     def _whole_report(self) -> Report:
-        return analysis_report(self._analyses, self._digits)
+        return self._with_plot(analysis_report(self._analyses, self._digits), "Stability regions")
 
 
 def analyze(

@@ -23,6 +23,7 @@ from bseries_cli.library.values import whole_number
 from bseries_cli.reports.order.summary import FileResult, order_report, unreadable
 from bseries_cli.reports.order.verdicts import file_result
 from bseries_cli.typeset.document import Paragraph, Report
+from bseries_cli.typeset.rendering import render_template
 
 if TYPE_CHECKING:
     from bseries_cli.library.series import Series
@@ -76,6 +77,15 @@ class OrderChecks(Result):
     def _whole_report(self) -> Report:
         return order_report(self._results)
 
+    def to_github(self) -> str:
+        """Workflow commands that mark each fault on its line."""
+        return "".join(render_template("ci/github.j2", {"results": self._results}))
+
+    def to_junit(self) -> str:
+        """JUnit XML, with a test case for each file."""
+        reports = [str(OrderChecks([one])).splitlines() for one in self._results]
+        return "".join(render_template("ci/junit.j2", {"results": self._results, "reports": reports}))
+
     def __bool__(self) -> bool:
         return all(one["ok"] for one in self.results)
 
@@ -123,6 +133,7 @@ def check_orders(
     tolerance: float | None = None,
     max_trees: int = MAX_TREES,
     diagnose: bool = True,
+    only_methods: bool = False,
     processes: int = 1,
 ) -> OrderChecks:
     """Checks files, bundled names, and all method files under folders. One that cannot be read stops no other.
@@ -138,10 +149,14 @@ def check_orders(
     results = []
     for name in names:
         found = [outcomes[file] for file in folders.get(name, [name])]
-        kept = [one.result for one in found if one.is_method or name not in folders]
-        if strangers := [one.result.title for one in found if not one.is_method and name in folders]:
+        kept = [one.result for one in found if one.is_method or not (only_methods or name in folders)]
+        if strangers := [one.result.title for one in found if not one.is_method and (only_methods or name in folders)]:
             note(f"passed over, as no method files: {', '.join(strangers)}")
-        results += kept or [unreadable(str(name), f"{name}: this folder holds no method file (.yaml, .yml or .json)")]
+        results += (
+            kept
+            if kept or name not in folders
+            else [unreadable(str(name), f"{name}: this folder holds no method file (.yaml, .yml or .json)")]
+        )
     given.declared.update(*(one.parameters for one in outcomes.values()))
     checks = OrderChecks(results)
     if not checks.errors:

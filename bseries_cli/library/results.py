@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.library.files import FileName, picture_path, require_plot_extra, write_file
 from bseries_cli.typeset import rendering
-from bseries_cli.typeset.document import Report
+from bseries_cli.typeset.document import Plot, Report
 
 
 class Result:
@@ -32,6 +34,13 @@ class Result:
     def to_markdown(self) -> str:
         return "".join(self.render("markdown"))
 
+    def to_html(self) -> str:
+        """One page that needs no network and no other file."""
+        return "".join(self.render("html"))
+
+    def _repr_html_(self) -> str:
+        return "".join(self.render("html", fragment=True))
+
     def with_template(self, text: str, label: str = "template") -> str:
         """Renders a Jinja template with the JSON's values, in a sandbox."""
         return rendering.render_own(self._whole_report(), text, label)
@@ -44,3 +53,25 @@ class Result:
 
     def _json(self) -> dict[str, Any]:
         return rendering.whole_data(self._whole_report())
+
+
+class Plotted(Result):
+    """A result with a picture, which its HTML holds where Matplotlib is installed."""
+
+    def plot(self, file: FileName) -> None:
+        """Draws the picture into a .png, .svg or .pdf file."""
+        path = picture_path(file)
+        write_file(path, [self._picture(path.suffix[1:].lower())])
+
+    def _picture(self, file_format: str) -> bytes:
+        raise NotImplementedError
+
+    def _with_plot(self, report: Report, description: str) -> Report:
+        def figures() -> list[Plot]:
+            try:
+                require_plot_extra("the picture", "matplotlib", "scipy")
+                return [Plot(description, self._picture("png"), "image/png")]
+            except BSeriesError:
+                return []
+
+        return report._replace(figures=figures)

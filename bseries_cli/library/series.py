@@ -26,7 +26,7 @@ from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.series import expansion, series_report
 from bseries_cli.typeset.document import Report
-from bseries_cli.typeset.rendering import render_template
+from bseries_cli.typeset.rendering import render, render_template
 
 _NOTEBOOK_TERMS = 200
 
@@ -139,9 +139,16 @@ class Series(Result):
     def __repr__(self) -> str:
         return f"<Series: a {'field' if self._typed.is_field else 'map'} through order {self.truncation}>"
 
+    @property
+    def _notebook_order(self) -> int:
+        return min(self.truncation, max(1, highest_order(self._typed.table.kind, _NOTEBOOK_TERMS)))
+
     def _repr_latex_(self) -> str:
-        order = min(self.truncation, max(1, highest_order(self._typed.table.kind, _NOTEBOOK_TERMS)))
-        return "".join(render_template("notebook/series.j2", {"block": self._expansion(order)})).strip()
+        return "".join(render_template("notebook/series.j2", {"block": self._expansion(self._notebook_order)})).strip()
+
+    def _repr_html_(self) -> str:
+        shorter = [one.truncated(self._notebook_order) for one in self._samples]
+        return "".join(render(series_report(self._subject, shorter, self._precision.digits), "html", fragment=True))
 
     @cached_property
     def _definition(self) -> Definition:

@@ -19,11 +19,11 @@ from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs.arguments import read_initial_values, read_positive
 from bseries_cli.inputs.limits import SIMULATED_STEPS
 from bseries_cli.inputs.python_values import text_of
-from bseries_cli.library.files import FileName, picture_path, require_plot_extra, write_file
+from bseries_cli.library.files import FileName, require_plot_extra
 from bseries_cli.library.methods import Method
 from bseries_cli.library.odes import Ode, ode_of
 from bseries_cli.library.parameters import Parameters, Values, parameters_of
-from bseries_cli.library.results import Result
+from bseries_cli.library.results import Plotted
 from bseries_cli.library.values import whole_number
 from bseries_cli.reports.components import hamiltonian_ending
 from bseries_cli.typeset.document import Report
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from bseries_cli.core.simulation.experiment import Experiment
 
 
-class Simulation(Result):
+class Simulation(Plotted):
     """What `bseries simulate` finds. `times` and `states` are the method's steps, and `runs` is as in the JSON.
 
     >>> decay = bs.make_ode(variables=["y"], rhs=["-y"])
@@ -47,11 +47,6 @@ class Simulation(Result):
         self.runs: list[dict[str, Any]] = self._json()["runs"]
         self.notes: list[str] = self._json()["notes"]  # failures, and doubts about the accurate solution
 
-    def plot(self, file: FileName) -> None:
-        """Draws the orbits, the errors and the drifts into a .png, .svg or .pdf file."""
-        path = picture_path(file)
-        write_file(path, [self._picture(path.suffix[1:].lower())])
-
     def _picture(self, file_format: str) -> bytes:
         from bseries_cli.reports.plots import simulation_plot
 
@@ -60,7 +55,8 @@ class Simulation(Result):
     def _whole_report(self) -> Report:
         from bseries_cli.reports.simulations import simulation_report
 
-        return simulation_report(self._title, self._experiment, self._step, self._steps)
+        report = simulation_report(self._title, self._experiment, self._step, self._steps)
+        return self._with_plot(report, "Orbits, errors and drifts")
 
 
 def simulate(

@@ -32,6 +32,7 @@ from bseries_cli.typeset.document import (
     formula,
     plain_text,
     report_data,
+    runs_of,
 )
 from bseries_cli.typeset.formulas.layout import Product, as_base, series_in
 from bseries_cli.typeset.tree_notation import Drawing, TreeNotation
@@ -78,12 +79,17 @@ def analysis_report(analyses: list[tuple[str, Analysis]], digits: int | None) ->
     return Report(f"Properties of {names[0] if len(names) == 1 else f'{len(names)} methods'}", data, blocks)
 
 
+def _on_one_line(shown: Line) -> Line:
+    """Of an exact value and its decimal, the decimal."""
+    return runs_of(shown)[-1] if " ≈ " in runs_of(shown) else shown
+
+
 def _is_wide(label: str) -> bool:
     return label.endswith(("stability function", "stability polynomial"))
 
 
 def _comparison(described: "list[_Description]") -> list[Block]:
-    columns = [{one.label: one.shown for one in description.properties()} for description in described]
+    columns = [{one.label: _on_one_line(one.shown) for one in description.properties()} for description in described]
     labels = dict.fromkeys(label for column in sorted(columns, key=len, reverse=True) for label in column)
     rows = [[label, *(column.get(label, "-") for column in columns)] for label in labels if not _is_wide(label)]
     functions: list[Line] = [

@@ -85,6 +85,13 @@ def stability_plot(regions: list[tuple[str, Stability]], file_format: str) -> by
         _extent(one, region.facts["real_stability_interval"] == UNBOUNDED)
         for one, (_, region) in zip(polynomials, regions, strict=True)
     ]
+    # Bounded regions set the frame, and an unbounded one may widen it only so far.
+    sizes = [
+        max(one)
+        for one, (_, region) in zip(extents, regions, strict=True)
+        if region.facts["real_stability_interval"] != UNBOUNDED
+    ]
+    extents = list(map(tuple, np.minimum(extents, 1.5 * max(sizes, default=np.inf))))
     left, right, height = (1.15 * max(values) for values in zip(*extents, strict=True))
     x, y = np.linspace(-left, right, 500), np.linspace(-height, height, 500)
     figure = Figure(figsize=(6.5, 1.3 + min(max(12 * height / (left + right), 2), 6.5)), layout="constrained")

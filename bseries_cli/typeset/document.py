@@ -140,10 +140,23 @@ class Rows(NamedTuple):
     rows: Callable[[], Iterable[dict[str, Any]]]
 
 
+class Plot(NamedTuple):
+    description: str
+    image: bytes
+    media_type: str
+
+    @property
+    def address(self) -> str:
+        from base64 import b64encode
+
+        return f"data:{self.media_type};base64,{b64encode(self.image).decode()}"
+
+
 class Report(NamedTuple):
     title: str
     data: Callable[[], dict[str, Any]]  # the JSON
     blocks: Callable[[], list[Block]]
+    figures: Callable[[], list[Plot]] = list  # for a format that can hold them
 
 
 def report_data(command: str, **values: Any) -> dict[str, Any]:

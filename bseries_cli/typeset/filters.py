@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from bseries_cli.typeset.document import Code, Line, Math, Rows, Term, plain_text, runs_of
-from bseries_cli.typeset.escaping import escape_latex, escape_markdown, escape_text, markdown_code
+from bseries_cli.typeset.escaping import escape_html, escape_latex, escape_markdown, escape_text, markdown_code
 from bseries_cli.typeset.long_formulas import aligned_blocks, github_math, in_paragraphs
 from bseries_cli.typeset.tree_notation import Drawing
 
@@ -76,6 +76,24 @@ def latex_term(term: Term, drawn: bool = True) -> str:
     return r"\,".join([*(piece for piece in (factor, term.power.latex) if piece != "1"), tree])
 
 
+def html(line: Line | None) -> str:
+    def written(run: Code | Math) -> str:
+        return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else html_math(run.latex)
+
+    return "".join(escape_html(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
+
+
+def html_math(latex: str, continues: bool = False) -> str:
+    from bseries_cli.typeset.mathml import mathml
+
+    return mathml(latex, continues)
+
+
+def workflow_text(value: str, is_property: bool = False) -> str:
+    """For a command of GitHub Actions, in which a line end would start another."""
+    return re.sub("[%\r\n:,]" if is_property else "[%\r\n]", lambda found: f"%{ord(found[0]):02X}", value)
+
+
 def markdown_cell(line: Line | None) -> str:
     return re.sub(r"(?<!\\)\|", r"\\|", markdown(line))
 
@@ -100,6 +118,10 @@ FILTERS: dict[str, Callable[..., Any]] = {
         latex_cell,
         latex_term,
         comment,
+        html,
+        html_math,
+        escape_html,
+        workflow_text,
     )
 }
 FILTERS["kind"] = lambda block: type(block).__name__.lower()

@@ -11,7 +11,8 @@ from bseries_cli.typeset.long_formulas import is_outsize
 from bseries_cli.typeset.tree_notation import Picture
 
 _TEXT_WIDTH = 100
-_LATEX_WIDTH, _SMALL_LATEX_WIDTH = 88, 106  # characters in a line of the LaTeX document
+_NARROWEST_PROSE = 17
+_LATEX_WIDTH = 88  # characters in a line of the LaTeX document
 
 
 def aligned(rows: Sequence[Sequence[Line | None]], right: bool = False) -> list[list[str]]:
@@ -66,17 +67,18 @@ def printed_tables(table: Table) -> list[tuple[Table, list[float]]]:
         max(low, *(len(text(cell)) + 2 for cell in column if not isinstance(cell, Picture)))
         for low, column in zip(least, columns, strict=True)
     ]
+    least = [max(low, min(high, _NARROWEST_PROSE)) for low, high in zip(least, whole, strict=True)]
     if sum(whole) + len(whole) <= _LATEX_WIDTH - 10:
         return [(table, [])]
     groups = [[0]]
     for k in range(1, len(columns)):
-        if sum(least[j] for j in groups[-1]) + least[k] > _SMALL_LATEX_WIDTH and len(groups[-1]) > 1:
+        if sum(least[j] for j in groups[-1]) + least[k] > _LATEX_WIDTH and len(groups[-1]) > 1:
             groups.append([0])
         groups[-1].append(k)
     tables = []
     for group in groups:
         wishes = [min(whole[k] - least[k], 60) + 1 for k in group]
-        spare = max(_SMALL_LATEX_WIDTH - sum(least[k] for k in group), 0) / sum(wishes)
+        spare = max(_LATEX_WIDTH - sum(least[k] for k in group), 0) / sum(wishes)
         widths = [least[k] + spare * wish for k, wish in zip(group, wishes, strict=True)]
         part = Table([table.header[k] for k in group], [[row[k] for k in group] for row in table.rows])
         tables.append((part, [round(width / sum(widths) - 0.0005, 3) for width in widths]))

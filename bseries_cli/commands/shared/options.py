@@ -110,6 +110,7 @@ _formats = together(
     click.option("--latex", is_flag=True, help="Write a LaTeX document."),
     click.option("--fragment", is_flag=True, help="Write LaTeX without a preamble, to paste into a paper."),
     click.option("--markdown", is_flag=True, help="Write Markdown."),
+    click.option("--html", is_flag=True, help="Write one HTML page, with drawn trees and plots."),
     click.option("--json", is_flag=True, help="Write JSON."),
     click.option("--template", metavar="FILE", help="Render your own Jinja template with the JSON's values."),
     click.option("-o", "--output", metavar="FILE", help="Write to a file, in the format of its extension."),
@@ -137,5 +138,7 @@ claims = bundle(
         "--tol", type=float, metavar="T", help="The largest relative residual |γu − 1| that holds. Default: 1e-9."
     ),
     click.option("--exact", is_flag=True, help="Let only exact equality hold."),
+    click.option("--github", is_flag=True, help="Write annotations for GitHub Actions, on the lines to mend."),
+    click.option("--junit", is_flag=True, help="Write JUnit XML, as -o FILE.xml does."),
     click.option("-q", "--quiet", is_flag=True, help="Print the order alone, a line for each method."),
 )

@@ -14,7 +14,7 @@ from bseries_cli.resources import formats
 if TYPE_CHECKING:
     from bseries_cli.library.results import Result
 
-_FORMATS = {".txt": "text", ".tex": "latex", ".md": "markdown", ".json": "json"}
+_FORMATS = {".txt": "text", ".tex": "latex", ".md": "markdown", ".html": "html", ".json": "json"}
 _LANGUAGES = {".py": "python", ".c": "c", ".h": "c", ".jl": "julia", ".f90": "fortran"}
 
 
@@ -22,13 +22,21 @@ class Output:
     """Made before the work starts, so that a mistake in these options costs no time."""
 
     def __init__(
-        self, latex: bool, fragment: bool, markdown: bool, json: bool, template: str | None, output: str | None
+        self,
+        latex: bool,
+        fragment: bool,
+        markdown: bool,
+        html: bool,
+        json: bool,
+        template: str | None,
+        output: str | None,
     ) -> None:
         self.path = report_path(output)
         self._fragment, self.chosen = fragment, ""
         for name, given in {
             "latex": latex or fragment,
             "markdown": markdown,
+            "html": html,
             "json": json,
             "template": template,
         }.items():

@@ -15,14 +15,19 @@ class Claims(NamedTuple):
     expect: int | None
     tol: float | None
     exact: bool
+    github: bool
+    junit: bool
     quiet: bool
 
     def tolerance(self, output: Output) -> float | None:
         """Refuses options that do not go together, before the work starts."""
         if self.tol is not None and (self.exact or not 0 <= self.tol < 1):
             raise BSeriesError("--tol must be at least 0 and below 1, and does not go with --exact")
-        if self.quiet:
-            output.choose("quiet")
+        for flag, is_given in {"github": self.github, "junit": self.junit, "quiet": self.quiet}.items():
+            if is_given:
+                output.choose(flag)
+        if not output.chosen and output.path and output.path.suffix.lower() == ".xml":
+            output.choose("junit")
         output.format()
         return 0.0 if self.exact else self.tol
 
@@ -32,6 +37,8 @@ def show_checks(checks: "bs.OrderChecks", output: Output) -> None:
         complain(error)
     if output.chosen == "quiet":
         output.write(f"{_confirmed(one)}\n" for one in checks.results if len(checks.results) > len(checks.errors))
+    elif output.chosen in ("github", "junit"):
+        output.write([checks.to_github() if output.chosen == "github" else checks.to_junit()])
     elif len(checks.results) > 1 or not checks.errors or output.format() == "json":
         output.show(checks)
     click.get_current_context().exit(2 if checks.errors else 0 if checks else 1)

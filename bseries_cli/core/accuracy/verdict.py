@@ -110,7 +110,11 @@ def judge(
         row = Row(view(method), order_of(view), timed, claim, view)
         if not row.holds and row.lowest.is_lower_bound:
             is_whole = row.lowest.value == method.truncation
-            cause = "the series, or the test problem, ends there" if is_whole else "raise --max-trees to go on"
+            cause = (
+                "the series ends there: take it, or the test problem, further"
+                if is_whole
+                else "raise --max-trees to go on"
+            )
             raise BSeriesError(
                 f"order {claim} cannot be checked: all holds through order {row.lowest.value}, but {cause}"
             )

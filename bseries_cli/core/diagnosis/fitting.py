@@ -41,6 +41,7 @@ class Evidence:
             entry: [one if is_zero(one) else Lanes(float(ball(one))) for one in own]
             for entry, own in self._typed.items()
         }
+        self.largest_entry = max(1.0, *(magnitude(one) for own in self._typed.values() for one in own))
         exact = np.array([float(ball(one)) for one in self._residuals(case.method.in_balls())])
         self.at_start = self.at([], np.zeros((1, 0), int), np.zeros((1, 0)))[0]
         moves = case.verdict.tolerance.moves
@@ -147,7 +148,7 @@ class Evidence:
             done.append((chosen[meets], values[meets]))
             stalls += is_slow
             go_on = is_finite & ~meets & (stalls < 3) & (np.abs(sizes - last) > 1e-3 * sizes)
-            inverses = np.linalg.pinv(slopes[go_on] * self.weights[:, None], 1e-9)
+            inverses = np.linalg.pinv(slopes[go_on] * self.weights[:, None], 1e-7)
             values = values[go_on] - np.einsum("cum,cm->cu", inverses, residuals[go_on] * self.weights)
             chosen, last, stalls = chosen[go_on], sizes[go_on], stalls[go_on]
         return np.concatenate([one for one, _ in done]), np.concatenate([one for _, one in done])
@@ -171,7 +172,10 @@ class Fitter:
             chosen = np.array(list(group))
             values = starts[chosen]
             if chosen.shape[1] == 1 or chosen.size < 300:  # there may be several roots, or no slope at the typed value
-                chosen, values = np.tile(chosen, (3, 1)), np.concatenate([values, 0.1 - values, 2 * values + 0.1])
+                chosen, values = (
+                    np.tile(chosen, (4, 1)),
+                    np.concatenate([values, 0.1 - values, 2 * values + 0.1, values / 7]),
+                )
             chosen, values = self.first.solved(unknowns, chosen, values)
             if len(chosen) and self.second is not self.first:
                 chosen, values = self.second.solved(unknowns, chosen, values)

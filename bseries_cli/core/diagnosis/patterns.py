@@ -162,11 +162,11 @@ def other_functions(case: Case) -> Iterator[Suggestion]:
             for found in re.finditer(r"(?<=phi\()\d+|[^\W\d]\w*", written.text):
                 word = found[0]
                 others = (
-                    [str(int(word) + k) for k in (1, -1)]
+                    list(map(str, range(5)))
                     if word.isdigit()
                     else [one for one in names if word in names and _is_near(one, word)]
                 )
-                for other in others:
+                for other in filter(word.__ne__, others):
                     with suppress(BSeriesError):
                         text = written.text[: found.start()] + other + written.text[found.end() :]
                         yield Suggestion("entry", {entry: with_text(case, entry, text)})

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from difflib import SequenceMatcher
 
 from bseries_cli.core.accuracy.order import embedded_row, find_order
 from bseries_cli.core.accuracy.verdict import time_mismatches
@@ -26,11 +27,19 @@ def ranked(case: Case, suggestions: list[Suggestion]) -> list[Suggestion]:
         if mended.embedded():
             cost -= 2 * find_order(mended, tolerance, max_trees=200, view=embedded_row).value
         for entry, change in suggestion.changes.items():
+            if change.text:
+                cost += 3 * (1 - SequenceMatcher(None, change.text, case.definition.written[entry].text).ratio())
+                cost += 0.3 * max(len(change.text) - len(case.definition.written[entry].text), 0)
+                continue
             typed = case.definition.value_of(entry)
             cost += 5 * (not case.fits_shape(entry) and not is_zero(change.value))
             # Equal entries are a design: an equal diagonal, a last row that is b, or a symmetry.
             cost += (counts[typed] > 1) - (counts[change.value] > 0)
-            cost += 0.3 * (complexity(change.value) - complexity(typed)) + is_zero(typed)
+            cost += (
+                0.3 * (complexity(change.value) - complexity(typed))
+                + is_zero(typed)
+                + 0.5 * (entry in case.definition.constants)
+            )
             if len(entry.place) == 2:
                 before, after = (total(one.arrays[entry.key][entry.place[0]]) for one in (case.method, mended))
                 cost += 0.3 * (complexity(after) - complexity(before))

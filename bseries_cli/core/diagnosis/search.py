@@ -58,7 +58,8 @@ def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
 
 def _is_same(first: Suggestion, second: Suggestion) -> bool:
     return first.changes.keys() == second.changes.keys() and all(
-        magnitude(one.value - second.changes[entry].value) <= 1e-9 * magnitude(one.value)
+        one.text == second.changes[entry].text
+        and magnitude(one.value - second.changes[entry].value) <= 1e-9 * magnitude(one.value)
         for entry, one in first.changes.items()
     )
 
@@ -81,14 +82,12 @@ class _Search:
         by_entry = of_entries(case, filter(case.fits_shape, case.entries))
         singles = [*of_constants(case), *chain(*by_entry.values())]
         yield chain(
-            self._fitted([[one] for one in singles]), self._fitted([own for own in by_entry.values() if own[1:]])
+            self._fitted([[one] for one in singles]),
+            self._fitted([own for own in by_entry.values() if own[1:]]),
+            self._in_formulas(singles),
         )
-        yield moved
-        formulas = in_formulas(case)
-        while chunk := list(islice(formulas, 40)):
-            singles += chunk
-            yield self._fitted([[one] for one in chunk])
         yield self._verified(patterns.other_functions(case))
+        yield moved
         repeated = of_repeated_values(case)
         yield self._fitted([[one] for one in [*singles, *repeated]], may_move_times=True)
         yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
@@ -108,6 +107,13 @@ class _Search:
 
     def _verified(self, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
         return (one for one in suggestions if self.case.is_mended(one.changes))
+
+    def _in_formulas(self, singles: list[Unknown]) -> Iterator[Suggestion]:
+        """Each is costly to set up, so they are tried as they come, and kept for the pairs."""
+        formulas = in_formulas(self.case)
+        while chunk := list(islice(formulas, 30)):
+            singles += chunk
+            yield from self._fitted([[one] for one in chunk])
 
     def _with_followers(self, repeated: list[Unknown], numbers: list[Unknown], count: int) -> list[list[Unknown]]:
         """A repeated value, with other values that may have been computed from it."""
@@ -137,9 +143,13 @@ class _Search:
             yield from self._suggestions(fitter, fits, may_move_times)
 
     def _suggestions(self, fitter: Fitter, fits: Iterable[Fit], may_move_times: bool) -> Iterator[Suggestion]:
+        chance_fits = 0
         for fit in fits:
             solution = Solution(fitter.second, fit)
-            if solution.is_isolated:
+            # Where there are many of these, not even a likeness to the typed digits means much.
+            is_chance = solution.is_isolated and len(fit.values) > 1 and solution.equations <= len(fit.values)
+            chance_fits += is_chance
+            if solution.is_isolated and not (is_chance and chance_fits > _ENOUGH):
                 with suppress(BSeriesError, ZeroDivisionError):
                     yield from filter(None, [self._suggestion(solution, may_move_times)])
 

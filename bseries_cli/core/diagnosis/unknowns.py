@@ -17,7 +17,7 @@ from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
 
-_LITERAL = r"(?<![\w.^])(?<!phi\()[0-9]+\.?[0-9]*(?![\w.]*[(,])(?![eEdD][-+]?[0-9])"
+_LITERAL = r"(?<![\w.^])(?<!phi\()[0-9]+\.?[0-9]*(?![0-9.]|[eEdD][-+]?[0-9])"
 _USED_POWERS = 10
 _TERM_START = r"(?:^|(?<=[-+(,]))\s*(?=[^\W\d]|\()"
 
@@ -103,8 +103,11 @@ def in_formulas(case: Case) -> Iterator[Unknown]:
     for entry in [*case.entries, *definition.constants]:
         if is_formula(case, entry) and entry in definition.written and definition.read_number:
             text = definition.written[entry].text
-            edits = [(found.span(), UNKNOWN, definition.read_number(found[0])) for found in re.finditer(_LITERAL, text)]
-            edits += [((found.end(), found.end()), f"{UNKNOWN}*", ONE) for found in re.finditer(_TERM_START, text)]
+            edits = [
+                (found.span(), f"({UNKNOWN})", definition.read_number(found[0]))
+                for found in re.finditer(_LITERAL, text)
+            ]
+            edits += [((found.end(), found.end()), f"({UNKNOWN})*", ONE) for found in re.finditer(_TERM_START, text)]
             for (start, end), name, value in edits:
                 if unknown := _retyped(case, entry, text[:start] + name + text[end:], value):
                     yield unknown

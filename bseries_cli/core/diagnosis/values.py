@@ -44,6 +44,8 @@ class Solution:
         weighted = np.nan_to_num(slopes) * evidence.weights[:, None]
         sizes = np.linalg.svd(weighted, compute_uv=False)
         self.is_isolated = len(sizes) == len(fit.values) and sizes[-1] > max(1e-6 * sizes[0], 1e-13)
+        # Along a family of solutions the iteration drifts far, to where round-off hides that it is one.
+        self.is_isolated &= len(sizes) == 1 or np.abs(self._point).max() < 100 * evidence.largest_entry
         self._inverse = np.linalg.pinv(weighted) * evidence.weights
         self._values = list(map(from_float, fit.values))
 
@@ -172,8 +174,8 @@ class Solution:
 
 def _in_formula(case: Case, entry: Entry, template: str, change: Change) -> Change:
     value = str(change.value if change.digits is None else float(ball(change.value)))
-    is_factor = re.search(rf"(^|[-+(,])\s*{UNKNOWN}(?!\s*\^)", template)
-    text = template.replace(UNKNOWN, value if value.isdecimal() or is_factor else f"({value})")
+    is_factor = re.search(rf"(^|[-+(,])\s*\({UNKNOWN}\)\s*[*/]", template)
+    text = template.replace(f"({UNKNOWN})", value if value.isdecimal() or is_factor else f"({value})")
     for old, new in (r"-\s*-", "+ "), (r"\+\s*-", "- "), (r"(^|[-+(]\s*)1\*", r"\1"), (r"^\+ ", ""):
         text = re.sub(old, new, text)
     return with_text(case, entry, text)._replace(exact=change.exact)

@@ -131,7 +131,7 @@ class MultirateInfinitesimalStep(Multirate):
     """The fast part runs at the speed Σ_j A_ij(τ). D and G are strictly lower triangular."""
 
     legend = (
-        "Here a and b are the weights that A, D and G give the slow stages, in a stage, at a time θ, and in the result.",
+        "Here a and b are the weights that A, D and G give the slow stages: in a stage, at a time, in the result.",
         "An integral runs along the fast solves.",
     )
 

@@ -48,6 +48,7 @@ class Definition(NamedTuple):
     dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
     remarks: tuple[str, ...] = ()
     claimed_properties: Mapping[str, bool | Number] = {}
+    claim_locations: Mapping[str, str] = {}
     # Reads the file again with other values or texts. A text may use the name UNKNOWN.
     retyped: Callable[[Mapping[Entry, Number | str]], Method] | None = None
     read_number: Callable[[str], Number] | None = None

@@ -35,7 +35,7 @@ def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
         return [whole[k] for k in range(size)]
     product = [ZERO] * size
     for i, a in enumerate(first):
-        for j, b in enumerate(second, i):
+        for j, b in enumerate(() if is_zero(a) else second, i):
             product[j] += a * b
     return product
 

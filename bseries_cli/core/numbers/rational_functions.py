@@ -167,7 +167,8 @@ class RationalFunction(FieldElement):
         return isinstance(other, RationalFunction) and self - other == 0
 
     def __hash__(self) -> int:
-        return hash(self.used_symbols())
+        is_rational = self.numerator.degrees()[0] == 0  # otherwise the coefficients depend on the field
+        return hash((self.used_symbols(), *(self.numerator.coeffs()[:3] if is_rational else ())))
 
     def __repr__(self) -> str:
         def listed(polynomial: fmpq_mpoly) -> list[object]:

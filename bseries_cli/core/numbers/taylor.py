@@ -37,26 +37,31 @@ def taylor_polynomial(number: Number, name: str) -> Number:
     ring, length = number.ring, TAYLOR_TERMS + _CANCELLED
     series = {symbol: _series(symbol, name, length) for symbol in symbols_of(number)}
 
-    def expanded(polynomial: fmpq_mpoly) -> Polynomial:
+    def expanded(polynomial: fmpq_mpoly, length: int) -> Polynomial:
         result: Polynomial = []
         for powers, value in ring.terms(polynomial):
             term = [value]
             for symbol, power in zip(ring.symbols, powers, strict=True):
                 for _ in range(power):
-                    term = polynomials.multiply(term, series[symbol])[:length]
+                    term = polynomials.multiply(*sorted((term, series[symbol][:length]), key=_terms))[:length]
             result = polynomials.add(result, term)
         return result + [ZERO] * (length - len(result))
 
-    top, bottom = expanded(number.numerator), expanded(number.denominator)
+    bottom = expanded(number.denominator, length)
     shift = next((k for k, value in enumerate(bottom[: _CANCELLED + 1]) if not is_zero(value)), None)
     if shift is None:
         raise BSeriesError(f"its denominator vanishes at {name} = 0 to a higher order than the limit of {_CANCELLED}")
+    top, lower = expanded(number.numerator, shift + TAYLOR_TERMS), polynomials.trimmed(bottom[shift + 1 :])
     if not all(map(is_zero, top[:shift])):
         raise BSeriesError(f"it has a pole at {name} = 0")
     quotient: Polynomial = []
     for k in range(TAYLOR_TERMS):
-        quotient.append((top[shift + k] - dot(bottom[shift + 1 :], reversed(quotient))) / bottom[shift])
+        quotient.append((top[shift + k] - dot(lower, reversed(quotient))) / bottom[shift])
     return polynomials.evaluate(quotient, variable(name))
+
+
+def _terms(polynomial: Polynomial) -> int:
+    return sum(not is_zero(value) for value in polynomial)
 
 
 def _series(symbol: Symbol, name: str, length: int) -> Polynomial:

@@ -75,9 +75,9 @@ def _may_be_rounding(verdict: Verdict, row: Row, residual: float) -> bool:
 
 def _row_blocks(verdict: Verdict, row: Row, failures: list[Failure]) -> list[Block]:
     blocks = _listed(verdict, row.method, failures, " for the embedded weights" * (row is verdict.embedded))
-    remarks: list[Line] = (
-        [] if row.method.legend in ((), (ROW_SUMS,)) or not failures[0].order else [notation_note(row.method.legend)]
-    )
+    is_first = row is verdict.main or verdict.main.holds
+    needs_legend = is_first and failures[0].order and row.method.legend not in ((), (ROW_SUMS,))
+    remarks: list[Line] = [notation_note(row.method.legend)] if needs_legend else []
     worst = max(failure.residual for failure in failures)
     if _may_be_rounding(verdict, row, worst):
         remarks.append(f"They miss by only {worst:.0e}. If that is the table's rounding, allow it with --tol.")

@@ -147,12 +147,5 @@ def diagnosis_blocks(verdict: Verdict, diagnosis: Diagnosis) -> list[Block]:
     else:
         lines = ["No simple slip explains it: no entry or two, no row, and no swap restores the claim."]
     if any(row.autonomous.value == 0 and row.claimed for row in verdict.rows):
-        return [
-            Paragraph(
-                [
-                    *lines,
-                    "The method is not even consistent, as when the weights do not sum to 1: check the numbers, and the form they are in.",
-                ]
-            )
-        ]
+        return [Paragraph([*lines, "It is not even consistent: check the numbers, and the form they are in."])]
     return [Paragraph([*lines, "The claim itself may be wrong."] if diagnosis.complete else lines)]

@@ -1,8 +1,26 @@
 """Gathers the results of the files. Each is plain data, so that it can come from another process."""
 
+import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from bseries_cli.typeset.document import Block, Code, Heading, Line, Paragraph, Report, Rows, Table, report_data
+
+
+class Mark(NamedTuple):
+    """A message about one place in a file."""
+
+    level: str  # error or warning
+    message: str
+    file: str
+    line: str = ""
+    column: str = ""
+
+
+def mark(level: str, message: str, location: str) -> Mark:
+    found = re.fullmatch(r"(?s)(.*):(\d+):(\d+)", location)
+    file, *place = found.groups() if found else [location]
+    return Mark(level, message, file.removeprefix("./"), *place)
 
 
 class FileResult(NamedTuple):
@@ -11,11 +29,14 @@ class FileResult(NamedTuple):
     summary: list[Line]  # its row of the table
     blocks: list[Block]
     is_remarkable: bool  # whether a report of many files shows its blocks
+    marks: Sequence[Mark] = ()
 
 
 def unreadable(file: str, message: str) -> FileResult:
     data = {"file": file, "ok": False, "error": message}
-    return FileResult(file, data, [Code(file), "", "", "", "", "ERROR"], [Paragraph([message])], True)
+    found = re.match(r"(?s)(.*?:\d+:\d+): (.*)", message)
+    marks = [mark("error", found[2], found[1]) if found else mark("error", message, file)]
+    return FileResult(file, data, [Code(file), "", "", "", "", "ERROR"], [Paragraph([message])], True, marks)
 
 
 def order_report(results: list[FileResult]) -> Report:

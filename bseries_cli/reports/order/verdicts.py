@@ -7,7 +7,7 @@ from bseries_cli.core.accuracy.verdict import Row, Verdict
 from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.reports.order.claims import claim_data, claim_lines
-from bseries_cli.reports.order.summary import FileResult
+from bseries_cli.reports.order.summary import FileResult, Mark, mark
 from bseries_cli.reports.wording import (
     PROBLEM_NAMES,
     accuracy,
@@ -48,7 +48,7 @@ def file_result(file: str, examination: Examination, expect: int | None) -> File
         "ok" if examination.ok else "FAILED",
     ]
     is_remarkable = not examination.ok or verdict.tolerance_fits_digits or bool(data["warnings"])
-    return FileResult(verdict.definition.name, data, summary, frozen(blocks), is_remarkable)
+    return FileResult(verdict.definition.name, data, summary, frozen(blocks), is_remarkable, _marks(examination, data))
 
 
 def _both_orders(row: Row) -> str:
@@ -154,3 +154,29 @@ def _notes(verdict: Verdict) -> list[Line]:
             "No condition fails before the series ends." if ended else "No condition fails within --max-trees."
         )
     return notes
+
+
+def _marks(examination: Examination, data: dict[str, Any]) -> list[Mark]:
+    """On the entries that the likeliest suggestion changes, or else on the claim."""
+    places = examination.verdict.definition.claim_locations
+    first = next(iter(places.values()), data["file"])
+    warnings = [mark("warning", one["message"], first) for one in data["warnings"]]
+    if examination.ok:
+        return warnings
+    failed = " ".join(
+        text
+        for line in [*_orders(examination.verdict), *claim_lines(examination)]
+        if "FAILED" in (text := plain_text(line))
+    )
+    if not data["suggestions"]:
+        key = (
+            "properties" if examination.verdict.ok else "embedded_order" if examination.verdict.main.holds else "order"
+        )
+        return [mark("error", failed, places.get(key, first)), *warnings]
+    best = data["suggestions"][0]
+    details = [(f" {one['entry']} should be {one['value']}.", one["location"]) for one in best.get("changes", [])]
+    places_to_mend = details or [("", best["location"])]
+    return [
+        *(mark("error", f"{best['message']}{more} {failed}", where or first) for more, where in places_to_mend),
+        *warnings,
+    ]

@@ -1,0 +1,7 @@
+- id: bseries-order
+  name: bseries order
+  description: Checks the claims of method files, and names the wrong coefficient.
+  entry: bseries order --only-methods
+  language: python
+  files: \.(ya?ml|json)$
+  require_serial: true
