@@ -10,7 +10,7 @@ from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.typeset.document import Line
 from bseries_cli.typeset.formulas.layout import SHOWN_DIGITS, Product, tidy
-from bseries_cli.typeset.formulas.linear import SYMPY
+from bseries_cli.typeset.formulas.linear import SYMPY, decimal
 
 
 class Precision(NamedTuple):
@@ -25,7 +25,9 @@ class Precision(NamedTuple):
 
     def for_json(self, number: Settled) -> str:
         value = number.value
-        if isinstance(value, fmpq) and not (number.digits or self.digits) and value.height_bits() < 4000:
+        if isinstance(value, fmpq) and not self.digits and value.height_bits() < 4000:
+            if number.digits:
+                return decimal(value, min(number.digits, SHOWN_DIGITS))
             return f"{int(value.p)}/{int(value.q)}".removesuffix("/1")  # Python's integers print faster than FLINT's
         return SYMPY.formula(self.product(number))
 

@@ -1,6 +1,8 @@
 """The report of a series, tree by tree."""
 
+import json
 from collections.abc import Iterator
+from json.encoder import encode_basestring_ascii
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Samples, Settled
@@ -9,6 +11,7 @@ from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.level_sequences import LevelSequences
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.wording import PROBLEM_NAMES
@@ -16,6 +19,7 @@ from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, R
 from bseries_cli.typeset.formulas.latex import LATEX
 from bseries_cli.typeset.tree_notation import Drawing, Picture, TreeNotation
 
+_LISTED = [f", {k}" for k in range(256)]
 _CONVENTION: Line = [
     "Each term shows the whole factor ",
     Math("u(τ)/σ(τ)", r"u(\tau)/\sigma(\tau)"),
@@ -28,18 +32,29 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
     table, notation = series.table, TreeNotation(series.table)
     coefficients = settled([one.coefficients for one in samples])
 
-    def terms() -> Iterator[dict[str, Any]]:
-        for tree in tracked(range(len(coefficients)), "writing"):
-            term = notation.data(tree)
-            term["coefficient"] = precision.for_json(coefficients[tree])
-            yield term
+    def terms() -> Iterator[str]:
+        """As text, since there can be millions."""
+        sequences, for_json = LevelSequences(table).through(series.truncation), precision.for_json
+        columns = zip(tracked(coefficients, "writing"), sequences, table.symmetry, table.density, strict=False)
+        for value, (levels, colors), symmetry, density in columns:
+            colored = f', "colors": [{colors.decode("latin1").translate(_LISTED)[2:]}]' if colors else ""
+            text = encode_basestring_ascii(for_json(value))
+            yield (
+                f'{{"levels": [{levels.decode("latin1").translate(_LISTED)[2:]}]{colored}, "order": {len(levels)}, '
+                f'"symmetry": {symmetry}, "density": {density}, "coefficient": {text}}}'
+            )
 
     def data() -> dict[str, Any]:
         head = subject.data(series.is_field, series.truncation) | precision.data()
         if table.kind.colors > 1:
             head |= {"color_count": table.kind.colors, "problem": table.kind.problem}
         head["parameters"] = free_names([series.empty, *series.coefficients])
-        return report_data(subject.command, **head, empty=precision.for_json(Settled(series.empty)), terms=Rows(terms))
+        return report_data(
+            subject.command,
+            **head,
+            empty=precision.for_json(Settled(series.empty)),
+            terms=Rows(lambda: map(json.loads, terms()), terms),
+        )
 
     def blocks() -> list[Block]:
         remarks: list[Line] = [_CONVENTION]

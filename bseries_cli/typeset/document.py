@@ -138,6 +138,7 @@ class Rows(NamedTuple):
     """A long list in a report's data, made while it is written."""
 
     rows: Callable[[], Iterable[dict[str, Any]]]
+    as_json: Callable[[], Iterable[str]] | None = None  # a faster way to their texts
 
 
 class Plot(NamedTuple):

@@ -24,11 +24,9 @@ def json_value(value: Any) -> Iterator[str]:
         is_nested = isinstance(value, dict) or (isinstance(value, list) and any(isinstance(v, dict) for v in value))
         yield to_json(value, 2).replace("\n", "\n  ") if is_nested else to_json(value)
         return
-    rows, opening = iter(value.rows()), "[\n    "
+    rows, opening = iter(value.as_json() if value.as_json else map(json.dumps, value.rows())), "[\n    "
     while chunk := list(islice(rows, 1000)):
-        # One call encodes many rows. No string can hold this separator, since quotes are escaped in strings.
-        start = f"{{{to_json(next(iter(chunk[0])))}: "
-        yield opening + json.dumps(chunk, check_circular=False)[1:-1].replace(f"}}, {start}", f"}},\n    {start}")
+        yield opening + ",\n    ".join(chunk)
         opening = ",\n    "
     yield "[]" if opening.startswith("[") else "\n  ]"
 

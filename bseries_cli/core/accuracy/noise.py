@@ -8,13 +8,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from flint import fmpq, fmpq_mpoly
+from flint import arb, fmpq, fmpq_mpoly
 
 from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
-from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring
+from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, midpoint
 from bseries_cli.core.numbers.symbols import free_names
 
 Value = TypeVar("Value")
@@ -61,6 +61,18 @@ def settle(samples: Samples[Number]) -> Settled:
     """A value is noise if the rounding can move it to 0, however large or small it is."""
     if len(samples) == 1:
         return Settled(samples[0])
+    if (
+        set(map(type, samples)) == {arb}
+        and isinstance(first := samples[0], arb)
+        and 1e-200 < (size := abs(float(first))) < 1e200
+    ):  # most of a long series
+        blur = max([abs(float(other - first)) for other in samples[1:]])
+        if size <= _SIGNAL * blur or first.rel_accuracy_bits() < 1:
+            return Settled(ZERO, FINEST_DIGITS)
+        digits = (
+            math.floor(math.log10(size)) + 1 + math.floor(-math.log10(2 * _ERROR * blur)) if blur else FINEST_DIGITS
+        )
+        return Settled(midpoint(first), max(1, min(digits, FINEST_DIGITS)))
     if any(isinstance(sample, RationalFunction) for sample in samples) and free_names(samples):
         with high_precision():
             return _settle_coefficients(samples)

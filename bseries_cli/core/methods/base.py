@@ -16,7 +16,7 @@ from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.approximation import ball
 from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.numbers.symbols import free_names, symbols_of
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series, require_general_problem
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind
@@ -225,7 +225,7 @@ class Method:
             yield from walk(Entry(key), array)
 
     def parameters(self) -> list[str]:
-        values = [value for entry, value in self.entries() if not entry.key.endswith(DENSE_KEY)]
+        values = _flattened([array for key, array in self.arrays.items() if not key.endswith(DENSE_KEY)])
         return [name for name in free_names(values) if name != self.variable]
 
     def __getitem__(self, entry: Entry) -> Number:
@@ -263,7 +263,7 @@ class Method:
         """The method in floating point at the working precision, unless it has parameters."""
         if self.parameters():
             return self
-        return self.mapped(lambda value: value if is_zero(value) or free_names([value]) else ball(value))
+        return self.mapped(lambda value: value if is_zero(value) or symbols_of(value) else ball(value))
 
     def embedded(self) -> Self | None:
         """The method with its embedded weights in the place of the main ones."""
@@ -289,6 +289,10 @@ class Method:
 def shortest_truncation(methods: Iterable[Method]) -> int | None:
     """The last order that all of them know, if any has an end."""
     return min((method.truncation for method in methods if method.truncation is not None), default=None)
+
+
+def _flattened(array: list[Any]) -> Vector:
+    return [value for item in array for value in (_flattened(item) if isinstance(item, list) else (item,))]
 
 
 def _copied(array: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, SupportsFloat
+from typing import Any
 
 from flint import arb, fmpq, fmpz
 
@@ -56,7 +56,7 @@ def magnitude(number: Number) -> float:
             for part in (number.numerator, number.denominator)
         )
         return top / bottom if bottom else float("inf")
-    return abs(float(number if isinstance(number, SupportsFloat) else ball(number)))
+    return abs(float(number) if hasattr(number, "__float__") else float(ball(number)))
 
 
 def sign(number: Number) -> int:
@@ -72,12 +72,15 @@ def nearest_integer(value: fmpq) -> fmpz:
     return (value + fmpq(1, 2)).floor()
 
 
-def significand(value: fmpq, digits: int) -> tuple[fmpz, int]:
+def significand(value: fmpq, digits: int) -> tuple[int, int]:
     """The integer of `digits` digits and the power of ten whose product is nearest a non-zero value."""
-    exponent = int((value.p.bit_length() - value.q.bit_length()) * 0.30103) - digits - 2
-    while abs(whole := nearest_integer(value / fmpq(10) ** exponent)) >= fmpz(10) ** digits:
+    top, bottom, limit = int(value.p), int(value.q), 10**digits
+    exponent = math.floor(math.log10(abs(top)) - math.log10(bottom) - 1e-6) + 1 - digits
+    while True:
+        above, below = (top, bottom * 10**exponent) if exponent > 0 else (top * 10**-exponent, bottom)
+        if abs(whole := (2 * above + below) // (2 * below)) < limit:
+            return whole, exponent
         exponent += 1
-    return whole, exponent
 
 
 def rounded_to(value: fmpq, digits: int) -> fmpq:

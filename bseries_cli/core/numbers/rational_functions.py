@@ -5,12 +5,14 @@ from functools import cache
 from math import prod
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, total
 from bseries_cli.core.numbers.fields import RATIONALS, NumberField, join
 from bseries_cli.core.numbers.symbols import Symbol
+
+_ONE = fmpz(1)
 
 
 class Ring:
@@ -97,7 +99,7 @@ def common_ring(numbers: Iterable[Number], symbols: Iterable[Symbol] = ()) -> Ri
 
 def unified(numbers: list[Number]) -> list[Number]:
     """The same numbers in one ring: they then combine quickly, and equal ones are written alike."""
-    ring = common_ring(numbers)
+    ring = common_ring(number for number in numbers if type(number) is not fmpq)
     if ring.field is RATIONALS and not ring.symbols:
         return numbers
     return [ring.quotient(*ring.split(n)) if isinstance(n, FieldElement) else n for n in numbers]
@@ -105,13 +107,13 @@ def unified(numbers: list[Number]) -> list[Number]:
 
 def midpoint(ball: arb) -> fmpq:
     mantissa, exponent = ball.mid().man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+    return fmpq(mantissa << int(exponent)) if exponent > 0 else fmpq(mantissa, _ONE << int(-exponent))
 
 
 class RationalFunction(FieldElement):
     """The denominator is monic and free of surds, and shares no factor with the numerator."""
 
-    __slots__ = ("denominator", "numerator", "ring")
+    __slots__ = ("_hash", "denominator", "numerator", "ring")
 
     def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, ring: Ring) -> None:
         self.numerator, self.denominator, self.ring = numerator, denominator, ring
@@ -167,8 +169,10 @@ class RationalFunction(FieldElement):
         return isinstance(other, RationalFunction) and self - other == 0
 
     def __hash__(self) -> int:
-        is_rational = self.numerator.degrees()[0] == 0  # otherwise the coefficients depend on the field
-        return hash((self.used_symbols(), *(self.numerator.coeffs()[:3] if is_rational else ())))
+        if not hasattr(self, "_hash"):
+            is_rational = self.numerator.degrees()[0] == 0  # otherwise the coefficients depend on the field
+            self._hash = hash((self.used_symbols(), *(self.numerator.coeffs()[:3] if is_rational else ())))
+        return self._hash
 
     def __repr__(self) -> str:
         def listed(polynomial: fmpq_mpoly) -> list[object]:

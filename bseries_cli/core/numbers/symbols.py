@@ -46,5 +46,7 @@ def all_symbols(numbers: Iterable[object]) -> set[Symbol]:
 
 def free_names(numbers: Iterable[object]) -> list[str]:
     """The parameters and variables that these numbers depend on."""
+    if not (numbers := [number for number in numbers if hasattr(number, "used_symbols")]):
+        return []
     plain = [symbol for symbol in all_symbols(numbers) if not symbol.arguments and symbol != PI]
     return [symbol.name for symbol in sorted(plain, key=Symbol.rank)]

@@ -27,15 +27,23 @@ def expand(series: Series, ring: DifferentialRing) -> list[list[Field]]:
             return contracted(table.left[tree], directions, tensor(table.right[tree], ()))
         if not directions:
             return leaves[tree]
-        return [ring.derivative(element, directions[-1]) for element in tensor(tree, directions[:-1])]
+        before = tensor(tree, directions[:-1])
+        return (
+            zeros if before is zeros else unless_zero([ring.derivative(element, directions[-1]) for element in before])
+        )
+
+    def unless_zero(field: Field) -> Field:
+        """Most derivatives of a large ODE vanish, and are then skipped."""
+        return field if any(field) else zeros
 
     def contracted(left: int, directions: tuple[int, ...], argument: Field) -> Field:
         result = zeros
         for j, component in enumerate(argument):
-            if component:
-                factors = tensor(left, tuple(sorted((*directions, j))))
-                result = [old + factor * component for old, factor in zip(result, factors, strict=True)]
-        return list(map(ring.reduced, result))
+            if component and (factors := tensor(left, tuple(sorted((*directions, j))))) is not zeros:
+                result = [
+                    old + factor * component if factor else old for old, factor in zip(result, factors, strict=True)
+                ]
+        return result if result is zeros else unless_zero(list(map(ring.reduced, result)))
 
     orders = []
     for order in range(1, series.truncation + 1):

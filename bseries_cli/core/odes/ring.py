@@ -73,7 +73,11 @@ class DifferentialRing:
         return element
 
     def derivative(self, element: Element, coordinate: int) -> Element:
-        terms = (element.derivative(position) * slope for position, slope in self.chain_rule[coordinate])
+        if not element:
+            return element
+        terms = (
+            own * slope for position, slope in self.chain_rule[coordinate] if (own := element.derivative(position))
+        )
         return self.reduced(sum(terms, self.zero))
 
     def element(self, number: Number) -> Element:

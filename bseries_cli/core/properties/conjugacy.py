@@ -5,6 +5,7 @@ f commute with f, so no choice made at one order can help or harm a later one.
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import fmpq
@@ -19,22 +20,21 @@ Conditions: TypeAlias = Callable[[TreeTable, int], Iterator[Functional]]
 _Equation: TypeAlias = tuple[dict[int, fmpq], Number]  # Σ factor·w(tree) + constant = 0
 
 
-def direct_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Vector]:
+def direct_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Iterator[Number]]:
     """By how much the field itself misses the conditions of each order from `first` on."""
     for order in range(first, field.truncation + 1):
-        yield [_value(functional, field.coefficients) for functional in conditions(field.table, order)]
+        yield (_value(functional, field.coefficients) for functional in conditions(field.table, order))
 
 
-def conjugate_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Vector]:
-    """The same for the best conjugate of a field whose leading term is f."""
+def conjugate_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Iterator[Number]]:
+    """The same for the best conjugate of a field whose leading term is f. Each order must be read to its end."""
     table, values = field.table, field.coefficients
     for order in range(first, field.truncation + 1):
-        equations = [(_bracket_row(table, one), _value(one, values)) for one in conditions(table, order)]
-        if all(is_zero(constant) for _, constant in equations):
-            yield []
+        pivots: dict[int, _Equation] = {}
+        yield _eliminate(_rows(table, conditions, order), values, pivots)
+        solution = _solution(pivots)
+        if all(map(is_zero, solution.values())):
             continue
-        solution, defects = _solve(equations)
-        yield defects
         change = [solution.get(tree, ZERO) for tree in range(len(values))]
         term = values
         for power in range(1, (field.truncation - 1) // (order - 1) + 1):
@@ -66,11 +66,17 @@ def _bracket_row(table: TreeTable, functional: Functional) -> dict[int, fmpq]:
     return {tree: factor for tree, factor in row.items() if factor}
 
 
-def _solve(equations: list[_Equation]) -> tuple[dict[int, Number], Vector]:
-    """Sparse elimination. Gives a solution of the independent equations, and what the others miss by."""
-    pivots: dict[int, _Equation] = {}
-    defects = []
-    for row, constant in sorted(equations, key=lambda equation: len(equation[0])):
+@lru_cache(4)
+def _rows(table: TreeTable, conditions: Conditions, order: int) -> list[tuple[dict[int, fmpq], Functional]]:
+    return sorted(((_bracket_row(table, one), one) for one in conditions(table, order)), key=lambda pair: len(pair[0]))
+
+
+def _eliminate(
+    rows: list[tuple[dict[int, fmpq], Functional]], values: Vector, pivots: dict[int, _Equation]
+) -> Iterator[Number]:
+    """Sparse elimination. Keeps the independent equations, and gives what the others miss by as it goes."""
+    for original, functional in rows:
+        row, constant = dict(original), _value(functional, values)
         while row and (unknown := max(row)) in pivots:
             pivot_row, pivot_constant = pivots[unknown]
             ratio = row[unknown] / pivot_row[unknown]
@@ -82,9 +88,12 @@ def _solve(equations: list[_Equation]) -> tuple[dict[int, Number], Vector]:
         if row:
             pivots[max(row)] = row, constant
         else:
-            defects.append(constant)
+            yield constant
+
+
+def _solution(pivots: dict[int, _Equation]) -> dict[int, Number]:
     solution: dict[int, Number] = {}
     for unknown, (row, constant) in sorted(pivots.items()):
         known = total(solution[other] * factor for other, factor in row.items() if other in solution)
         solution[unknown] = -(constant + known) / row[unknown]
-    return solution, defects
+    return solution

@@ -12,7 +12,7 @@ from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Vector
+from bseries_cli.core.numbers.base import ONE, ZERO, Number
 from bseries_cli.core.properties import field_conditions
 from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
 from bseries_cli.core.series.flows import logarithm
@@ -35,7 +35,7 @@ _TELLING_NOISE = 0.02  # of a field's coefficients; with more, a condition on th
 
 _CHEAP_DEPTH = 8
 Fields = Callable[[TreeKind, int], Samples[Series]]
-Defects = Callable[[Series, Conditions, int], Iterator[Vector]]
+Defects = Callable[[Series, Conditions, int], Iterator[Iterator[Number]]]
 
 
 class Reach(NamedTuple):

@@ -6,7 +6,7 @@ IX.9.1). Horner's scheme m_j = x + ∂ m_(j+1) / (j+1) gives it as m_0. A tree k
 needs m_0 to m_k only, and most trees lie in the last order, so a tree costs under two sums over its edges.
 """
 
-from operator import mul
+from operator import mul, sub
 
 from flint import fmpq
 
@@ -15,9 +15,15 @@ from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.table import TreeTable
 
+_BULK = 5000  # with fewer trees in an order, loading NumPy takes longer than it saves
+
 
 def cut_sums(table: TreeTable, order: int, trunk_values: Vector, branch_values: Vector) -> Vector:
     """Σ trunk_values(trunk) branch_values(branch) over the single cuts, for each tree of this order."""
+    if len(table.of_order(order)) > _BULK:
+        from bseries_cli.core.series.bulk_sums import bulk_cut_sums
+
+        return bulk_cut_sums(table, order, trunk_values, branch_values)
     of_trunk, of_branch = trunk_values.__getitem__, branch_values.__getitem__
     return [
         sum(map(mul, map(of_trunk, trunks), map(of_branch, branches)), ZERO)
@@ -58,7 +64,7 @@ class Logarithm:
         self._flow = Transport(table, truncation, self.field, ONE)
 
     def accept(self, order: int, map_values: Vector) -> None:
-        self.field += [a - b for a, b in zip(map_values, self._flow.from_lower_orders(order), strict=True)]
+        self.field += map(sub, map_values, self._flow.from_lower_orders(order))
         self._flow.accept(order, None)
 
 

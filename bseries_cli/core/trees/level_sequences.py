@@ -1,11 +1,11 @@
 """Canonical level sequences, the names that trees have outside the program."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 _DEEPER = bytes([*range(1, 256), 0])
 
@@ -31,6 +31,23 @@ class LevelSequences:
             levels, colors = self(tree)
             branch = self._branches[tree] = levels.translate(_DEEPER), colors
         return branch
+
+    def through(self, order: int) -> Iterator[tuple[bytes, bytes]]:
+        """Those of all trees in turn. Plain trees have no colours here."""
+        table, last = self._table, self._table.of_order(order).start
+        is_plain = table.kind.colors == 1 and not table.kind.timed
+        held: list[list[tuple[bytes, bytes]]] = []
+        as_branch: list[tuple[bytes, bytes]] = []
+        for tree, left, right in zip(table.through(order), table.left, table.right, strict=False):
+            branches = sorted([*held[left], as_branch[right]], reverse=True) if left != NO_TREE else []
+            levels, colors = b"\1", b"" if is_plain else bytes([table.color[tree] + 1])
+            for own_levels, own_colors in branches:
+                levels += own_levels
+                colors += own_colors
+            if tree < last:
+                held.append(branches)
+                as_branch.append((levels.translate(_DEEPER), colors))
+            yield levels, colors
 
 
 def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | None = None) -> int | None:

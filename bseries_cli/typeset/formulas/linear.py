@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from bseries_cli.core.methods.notation import superscript
 from bseries_cli.core.numbers.approximation import significand
@@ -26,7 +26,7 @@ def decimal(value: fmpq, digits: int) -> str:
     if not value:
         return "0"
     whole, exponent = significand(abs(value), digits)
-    text, point = str(whole).rstrip("0"), digits + exponent
+    text, point = str(whole if digits < _LONGEST_INTEGER else fmpz(whole)).rstrip("0"), digits + exponent
     if not -4 < point <= max(digits, 6):
         text = f"{text[0]}.{text[1:] or 0}e{point - 1}"
     elif point <= 0:

@@ -1,0 +1,62 @@
+"""The cuts of many trees at once, in NumPy. A tree of order n has n − 1, so an order's cuts are a matrix."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from bseries_cli.core.trees.table import TreeTable
+
+_BITS = 31
+
+
+class BulkCuts:
+    def __init__(self, table: TreeTable) -> None:
+        self._table = table
+        self._by_order = {1: (np.zeros((len(table.of_order(1)), 0), np.int32),) * 2}
+
+    def of_order(self, order: int) -> tuple[Any, ...]:
+        """The trunks and the branches, with a row for each tree."""
+        if order not in self._by_order:
+            self.of_order(order - 1)
+            self._by_order[order] = self._computed(order)
+        return self._by_order[order]
+
+    def _computed(self, order: int) -> tuple[Any, Any]:
+        table, trees = self._table, self._table.of_order(order)
+        lefts, rights, orders = (np.array(column[: trees.stop]) for column in (table.left, table.right, table.order))
+
+        starts = np.cumsum([0, 0, *(table.of_order(n).start for n in range(1, order + 1))])
+
+        def key(left: Any, right: Any) -> Any:
+            """The table is sorted by it."""
+            return (starts[orders[left] + orders[right]] + right << _BITS) | left
+
+        first = table.of_order(1).stop
+        keys = key(lefts[first : trees.start], rights[first : trees.start])
+
+        def graft(left: Any, right: Any) -> Any:
+            is_early = right < rights[left]  # then the left tree's last child stays the last
+            if is_early.any():
+                left, right, stock = left.copy(), right.copy(), left[is_early]
+                left[is_early], right[is_early] = graft(lefts[stock], right[is_early]), rights[stock]
+            return first + np.searchsorted(keys, key(left, right))
+
+        trunks, branches = (np.empty((len(trees), order - 1), np.int32) for _ in range(2))
+        trunks[:, -1], branches[:, -1] = lefts[trees.start :], rights[trees.start :]
+        for size in range(1, order):
+            rows = np.flatnonzero(orders[rights[trees.start :]] == size)
+            left, right = lefts[trees.start + rows], rights[trees.start + rows]
+            of_left, of_right = left - table.of_order(order - size).start, right - table.of_order(size).start
+            for k, (trunk, branch) in enumerate(zip(*(one.T for one in self._by_order[size]), strict=True)):
+                trunks[rows, k], branches[rows, k] = graft(left, trunk[of_right].astype(int)), branch[of_right]
+            for k, (trunk, branch) in enumerate(
+                zip(*(one.T for one in self._by_order[order - size]), strict=True), size - 1
+            ):
+                trunks[rows, k], branches[rows, k] = graft(trunk[of_left].astype(int), right), branch[of_left]
+        return trunks, branches
+
+
+@cache
+def bulk_cuts(table: TreeTable) -> BulkCuts:
+    return BulkCuts(table)
