@@ -15,7 +15,7 @@ from bseries_cli.typeset.document import formula
 def test_each_method_has_exactly_its_claimed_orders(cli, name):
     keys, result = bundled(name), cli.order(name)
     assert keys["description"]
-    assert (result["order"], result["exact"]) == (int(keys["order"]), True)
+    assert (result["order"], result["exact"]) == (int(keys["order"]), name != "carpenter_kennedy4")
     assert result["embedded_order"] == (int(keys["embedded_order"]) if "b_embedded" in keys else None)
 
 
@@ -35,6 +35,7 @@ def test_the_list_has_every_kind_and_the_promised_names(cli):
     assert names >= set("euler midpoint rk22 rk4 implicit_midpoint gauss4 avf stormer_verlet symplectic_euler".split())
     assert names >= set("lotka_volterra nonlinear_oscillator kepler pendulum van_der_pol rigid_body".split())
     kinds = "rk ark rosenbrock avf exact composition csrk splitting two-derivative nystrom"
+    kinds += " multistep general-linear exponential multirate"
     assert {one["kind"] for one in report["methods"]} == set(kinds.split())
 
 

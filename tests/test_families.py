@@ -1,5 +1,7 @@
 """Each family's series against a direct expansion of its step, and the published orders."""
 
+from functools import cache
+
 import pytest
 import sympy
 import yaml
@@ -9,6 +11,8 @@ from support.reading import bundled, coefficients, formulas
 
 PARTS = [lambda y: [y[0] * y[1] + 1, y[0] * y[0] - y[1]], lambda y: [y[1] * y[1] * y[0], 2 * y[0]]]
 THIRD_PART = [lambda y: [y[0] - y[1], y[0] * y[1] * y[1]]]
+SEMILINEAR_PARTS = [lambda y: [y[0] + 2 * y[1], -3 * y[0]], PARTS[0]]
+DAMPED_PARTS = [lambda y: [y[1], 0], lambda y: [0, y[0] ** 3 * y[1] - y[0] * y[1] ** 3 + y[0] ** 2]]
 SECOND_ORDER_PARTS = [
     lambda y: [y[2], y[3], 0, 0],
     lambda y: [0, 0, y[0] * y[1] ** 3 - y[0] ** 2, y[0] ** 4 + y[1] * y[0]],
@@ -18,10 +22,13 @@ SECOND_ORDER_PARTS = [
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "family",
-    "explicit implicit ark2 ark3 rosenbrock transformed csrk splitting2 splitting3 two-derivative nystrom".split(),
+    "explicit implicit ark2 ark3 rosenbrock transformed csrk splitting2 splitting3 two-derivative nystrom".split()
+    + "shu-osher 2N 2R 3S* w w-transformed exponential mri-gark mis velocity".split(),
 )
 def test_the_series_is_the_taylor_expansion_of_a_step(cli, family, seed):
     parts = SECOND_ORDER_PARTS if family == "nystrom" else PARTS + THIRD_PART * family.endswith("3")
+    parts = SEMILINEAR_PARTS if family in ("w", "w-transformed", "exponential") else parts
+    parts = DAMPED_PARTS if family == "velocity" else parts
     point = [2, -3, 1, 5][: 4 if family == "nystrom" else 2]
     names, keys = sympy.symbols(f"y:{len(point)}"), random_method(family, seed)
     ode = cli.file({"variables": names, "parts": [part(names) for part in parts]}, "ode.json")
@@ -30,6 +37,42 @@ def test_the_series_is_the_taylor_expansion_of_a_step(cli, family, seed):
     assert list(formulas(cli.json(f"series {cli.file(keys)} --ode {ode} --order 5 --at {at}")).values()) == wanted
     cli("series m.yaml --order 5 -o series.json")
     assert list(formulas(cli.json(f"series series.json --ode {ode} --at {at}")).values()) == wanted
+
+
+def underlying_step(cli, keys, expander):
+    """Φ as a function on power series."""
+    names = sympy.symbols("y:2")
+    ode = cli.file({"variables": names, "parts": [part(names) for part in PARTS]}, "ode.json")
+    rows = formulas(cli.json(f"series {cli.file(keys)} --ode {ode} --order {expander.order}")).values()
+    terms = [[(k, *term) for k, one in enumerate(row) for term in sympy.Poly(one, *names).terms()] for row in rows]
+
+    def step(y):
+        powers = cache(
+            lambda i, j: expander.cut([y[0] * powers(i - 1, j) if i else y[1] * powers(0, j - 1) if j else 1])[0]
+        )
+        return expander.cut(sum(taylor.H**k * taylor.RING(c) * powers(*ij) for k, ij, c in row) for row in terms)
+
+    return step
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_general_linear_method_settles_on_its_underlying_step(cli, seed):
+    """V's other eigenvalue is 0, so each step forgets one more power of h of a wrong start."""
+    keys, expander = random_method("general-linear", seed), taylor.Expander(PARTS, [2, -3], 4)
+    values = [expander.start, expander.sum()]
+    for _ in range(5):
+        values = expander.general_linear(keys, values)
+    assert expander.general_linear(keys, values)[0] == underlying_step(cli, keys, expander)(values[0])
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_underlying_step_solves_a_multistep_formula(cli, seed):
+    keys, expander = random_method("multistep", seed), taylor.Expander(PARTS, [2, -3], 4)
+    step, y = underlying_step(cli, keys, expander), [expander.start]
+    for _ in range(3):
+        y.append(step(y[-1]))
+    slopes = [(taylor.H, part["beta"], map(f, y)) for part, f in zip(keys["parts"], PARTS, strict=True)]
+    assert expander.sum((1, keys["alpha"], y)) == expander.sum(*slopes)
 
 
 def splitting(parts, steps):

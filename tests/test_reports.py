@@ -28,6 +28,12 @@ REPORTS = [
     "conditions --order 4 --stages 4",
     "simulate named.yaml --ode named_ode.yaml --step 0.1 --until 1",
     "methods",
+    "modified yoshida4 --commutators --order 5",
+    "modified strang --ode pendulum --order 5 --hamiltonian",
+    "order etd2rk sbdf2 dimsim2 ros2_w ssp33_3s knoth_wolke3 mri_gark_erk22 nystrom4 strang missing.yaml --expect 5",
+    "analyze sbdf2",
+    "analyze almost_rk4",
+    "analyze mri_gark_erk33 --order 3",
 ]
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 

@@ -1,6 +1,7 @@
 """Seeded random methods of each family, as the keys of a method file. All are consistent."""
 
 from fractions import Fraction
+from itertools import accumulate
 from random import Random
 
 
@@ -38,7 +39,66 @@ def random_method(family, seed, stages=2):
         coded = [b[j] / gamma - sum(b[i] * C[i][j] for i in range(stages)) for j in range(stages)]
         return {"kind": "rosenbrock", "form": "transformed", "gamma": gamma, "A": matrix(-1), "C": C, "b": coded}
 
+    def three_registers():
+        keys = {key: vector(3) for key in ("gamma1", "gamma2", "delta", "beta")}
+        rows = zip(keys["gamma1"], keys["gamma2"], accumulate(keys["delta"]), strict=True)
+        return {"kind": "rk", "form": "3S*", "gamma3": [1 - a - b * held for a, b, held in rows], **keys}
+
+    def functions(size):
+        return [f"{number()} + ({number()})*(exp({number()}*z) - 1 - z)*exp({number()}*z)" for _ in range(size)]
+
+    def in_tau(size):
+        return [f"{number()} + ({number()})*tau^{random.randint(1, 2)}" for _ in range(size)]
+
+    def ragged(row, sizes):
+        return [row(size) for size in sizes]
+
     return {
+        "shu-osher": lambda: {
+            "kind": "rk",
+            "form": "shu-osher",
+            "alpha": ragged(weights, (1, 2, 3)),
+            "beta": ragged(vector, (1, 2, 3)),
+        },
+        "2N": lambda: {"kind": "rk", "form": "2N", "A": [0, *vector()], "B": vector(3)},
+        "2R": lambda: {"kind": "rk", "form": "2R", "a": vector(3), "b": weights(4)},
+        "3S*": three_registers,
+        "w": lambda: {
+            "kind": "rosenbrock",
+            "jacobian": "approximate",
+            "A": matrix(-1),
+            "Gamma": matrix(0),
+            "b": weights(),
+        },
+        "w-transformed": lambda: transformed() | {"jacobian": "approximate"},
+        "exponential": lambda: {
+            "kind": "exponential",
+            "c": vector(),
+            "A": ragged(functions, (0, 1)),
+            "b": functions(2),
+        },
+        "mri-gark": lambda: {"kind": "multirate", "c": [0, *vector()], "Gamma": ragged(in_tau, (0, 2, 2))},
+        "mis": lambda: (
+            {"kind": "multirate", "form": "mis", "A": ragged(in_tau, (0, 1, 2))}
+            | {key: ragged(vector, range(3)) for key in "DG"}
+        ),
+        "velocity": lambda: {
+            "kind": "nystrom",
+            "c": vector(),
+            **tableau(),
+            "A_velocity": matrix(),
+            "b_velocity": weights(),
+        },
+        "general-linear": lambda: {
+            "A": matrix(),
+            "U": [[1, x] for x in vector()],
+            "B": matrix(),
+            "V": [[1, number()], [0, 0]],
+        },
+        "multistep": lambda: {
+            "alpha": [*(old := vector()), 7, -7 - sum(old)],
+            "parts": [{"beta": vector(4)} for _ in "12"],
+        },
         "explicit": lambda: {"kind": "rk", "A": matrix(-1), "b": weights()},
         "implicit": lambda: {"kind": "rk", **tableau()},
         "ark2": lambda: {"kind": "ark", "parts": [tableau(), tableau()]},

@@ -13,6 +13,7 @@ from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
 from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.matrices import is_lower
 from bseries_cli.core.numbers.polynomials import coefficients_in
@@ -131,7 +132,8 @@ class Case:
     def is_mended(self, changes: Mapping[Entry, Change]) -> bool:
         self.check_time()
         try:
-            return self._meets_claims(self.changed(changes))
+            method = self.changed(changes)
+            return self._meets_claims(method.in_balls() if self.definition.rounding else method)
         except (BSeriesError, ZeroDivisionError):
             return False
 
@@ -140,6 +142,7 @@ class Case:
         # Most candidates fail early, in one row or another.
         for through in 2, 4, DEEPEST:
             for row in self.rows:
+                self.check_time()
                 order = min(row.order, through)
                 if not find_order(method, tolerance, span=row.span, view=row.view, through=order).may_be(order):
                     return False
@@ -148,13 +151,8 @@ class Case:
             for row in self.rows[: len(self.verdict.rows)]:
                 if not find_order(method, tolerance, kind=timed, view=row.view, through=row.order).may_be(row.order):
                     return False
-        embedded = method.embedded()
-        is_pair = (
-            embedded is None or embedded.without_extras() != method.without_extras()
-        )  # two equal rows estimate nothing
-        return is_pair and (
-            not method.propagation() or is_zero_stable([method]) is not False or bool(self.definition.rounding)
-        )
+        is_unstable = method.propagation() and not self.definition.rounding and is_zero_stable([method]) is False
+        return not is_unstable and not has_equal_rows(method)
 
     def fits_shape(self, entry: Entry) -> bool:
         """Whether a number there keeps an explicit method explicit, and a triangular one triangular."""
@@ -172,3 +170,11 @@ class Case:
 def _dense_at(theta: Number, method: Method) -> Method:
     weights = [polynomials.evaluate(coefficients_in(one, THETA), theta) for one in method.arrays[DENSE_KEY]]
     return method.without_extras().with_arrays(method.without_extras().arrays | {"b": weights})
+
+
+def has_equal_rows(method: Method) -> bool:
+    """Two equal rows of weights estimate no error."""
+    embedded = method.embedded()
+    if embedded is None or embedded.arrays.keys() != method.arrays.keys():
+        return False
+    return all(magnitude(a - b) < 1e-12 for (_, a), (_, b) in zip(embedded.entries(), method.entries(), strict=True))

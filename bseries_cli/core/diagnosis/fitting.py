@@ -4,13 +4,13 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, groupby
+from itertools import chain, compress, groupby
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from bseries_cli.core.diagnosis.case import Case
+from bseries_cli.core.diagnosis.case import Case, Suggestion
 from bseries_cli.core.diagnosis.lanes import LanePolynomial, Lanes, as_array
 from bseries_cli.core.diagnosis.unknowns import Unknown, of_entries
 from bseries_cli.core.methods.base import Entry, Method
@@ -23,7 +23,10 @@ from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
 from bseries_cli.core.numbers.rational_functions import midpoint, variable
 
 _FEW_TREES, _MANY_TREES = 45, 500
-_ITERATIONS = 30
+_ITERATIONS = 24
+_LANES_AT_ONCE = 4000
+_FEW_SETS = 300
+_LEADS, _PARTNERS = 24, 12
 
 
 class Fit(NamedTuple):
@@ -42,11 +45,12 @@ class Evidence:
             for entry, own in self._typed.items()
         }
         self.largest_entry = max(1.0, *(magnitude(one) for own in self._typed.values() for one in own))
-        exact = np.array([float(ball(one)) for one in self._residuals(case.method.in_balls())])
+        typed = self._residuals(case.method.in_balls())
+        exact = np.array([float(ball(one)) for one in typed])
         self.at_start = self.at([], np.zeros((1, 0), int), np.zeros((1, 0)))[0]
         moves = case.verdict.tolerance.moves
         copies = [disturbed(case.method, moves, seed).in_balls() for seed in range(2 * bool(moves))]
-        shifts = [zip(self._residuals(one), self._residuals(case.method.in_balls()), strict=True) for one in copies]
+        shifts = [zip(self._residuals(one), typed, strict=True) for one in copies]
         self.noise = max((magnitude(a - b) for pairs in shifts for a, b in pairs), default=0.0)
         self.slack = max(case.verdict.tolerance.floor, 10 * self.noise, 1e-12) + 100 * np.abs(self.at_start - exact)
 
@@ -73,9 +77,8 @@ class Evidence:
 
     def at(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> Array:
         """The residuals in each lane, where the `chosen` unknowns have the values."""
-        self.case.check_time()
         increments: dict[tuple[Entry, int], Array] = defaultdict(lambda: np.zeros(len(chosen)))
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             for k in np.unique(chosen):
                 lanes, slots = np.nonzero(chosen == k)
                 for entry, power, *quotient in unknowns[k].effects:
@@ -83,10 +86,27 @@ class Evidence:
                         np.polyval([float(ball(c)) for c in one[::-1]], values[lanes, slots]) for one in quotient
                     )
                     increments[entry, power][lanes] += top / bottom
-            method = self._method(
-                self._floats, {key: Lanes(one) for key, one in increments.items()}, lambda _, own: LanePolynomial(own)
-            )
-            return np.stack([as_array(one, len(chosen)) for one in self._residuals(method)], axis=1)
+        return self._in_lanes(increments, len(chosen))
+
+    def _in_lanes(self, increments: Mapping[tuple[Entry, int], Array], lanes: int) -> Array:
+        self.case.check_time()
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            steps = {key: Lanes(one) for key, one in increments.items()}
+            method = self._method(self._floats, steps, lambda _, own: LanePolynomial(own))
+            return np.stack([as_array(one, lanes) for one in self._residuals(method)], axis=1)
+
+    def sifted(self, suggestions: list[Suggestion]) -> list[Suggestion]:
+        """Those that meet these conditions, and those that change a constant, which is not tried here."""
+        plain = [one for one in suggestions if one.changes.keys() <= self._typed.keys()]
+        increments: dict[tuple[Entry, int], Array] = defaultdict(lambda: np.zeros(len(plain)))
+        for lane, suggestion in enumerate(plain):
+            for entry, change in suggestion.changes.items():
+                step = coefficients_in(change.value - self.case.method[entry], self.case.variable_of(entry))
+                for power, value in enumerate(step):
+                    increments[entry, power][lane] = float(ball(value))
+        meets = (np.abs(self._in_lanes(increments, len(plain))) <= 100 * self.slack).all(axis=1) if plain else []
+        others = [one for one in suggestions if not one.changes.keys() <= self._typed.keys()]
+        return [*compress(plain, meets), *others]
 
     def precisely(self, unknowns: Sequence[Unknown], values: Vector) -> list[fmpq]:
         self.case.check_time()
@@ -114,7 +134,7 @@ class Evidence:
 
     def slopes(self, unknowns: Sequence[Unknown]) -> Array:
         """The derivative of each residual by each unknown, at the typed method."""
-        starts = np.array([[float(ball(one.start))] for one in unknowns])
+        starts = _starts(unknowns)[:, None]
         return np.nan_to_num(
             self.linearized(unknowns, np.arange(len(unknowns))[:, None], starts)[1][:, :, 0].T, posinf=0, neginf=0
         )
@@ -128,6 +148,18 @@ class Evidence:
     def weights(self) -> Array:
         """Without them, the conditions of high order would drown the others."""
         return 1 / np.maximum(np.linalg.norm(self.all_slopes, axis=1), 1.0)
+
+    def improved(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> tuple[Array, Array]:
+        """Single unknowns after a few steps, with the size of the residuals that they leave."""
+        best, sizes = values, np.full(len(values), np.inf)
+        for _ in range(6):
+            residuals, slopes = self.linearized(unknowns, chosen, values)
+            with np.errstate(all="ignore"):
+                residuals, slopes = residuals * self.weights, slopes[:, :, 0] * self.weights
+                own = np.linalg.norm(residuals, axis=1)
+                best, sizes = np.where((own < sizes)[:, None], values, best), np.fmin(own, sizes)
+                values = values - np.nan_to_num((slopes * residuals).sum(axis=1) / (slopes**2).sum(axis=1))[:, None]
+        return best, sizes
 
     def solved(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> tuple[Array, Array]:
         """The sets that can meet all these conditions, with their values."""
@@ -146,7 +178,7 @@ class Evidence:
             is_slow = sizes > 0.7 * last
             meets = is_finite & (np.abs(residuals) <= self.slack).all(axis=1) & (is_slow | (sizes < 1e-13))
             done.append((chosen[meets], values[meets]))
-            stalls += is_slow
+            stalls += is_slow | (np.abs(values).max(axis=1) > 1e4 * self.largest_entry)
             go_on = is_finite & ~meets & (stalls < 3) & (np.abs(sizes - last) > 1e-3 * sizes)
             inverses = np.linalg.pinv(slopes[go_on] * self.weights[:, None], 1e-7)
             values = values[go_on] - np.einsum("cum,cm->cu", inverses, residuals[go_on] * self.weights)
@@ -167,23 +199,49 @@ class Fitter:
         return Evidence(case, _MANY_TREES, self.first.trusts_times) if has_more else self.first
 
     def fits(self, unknowns: Sequence[Unknown], sets: Iterable[Sequence[int]]) -> Iterator[Fit]:
-        starts = np.array([float(ball(one.start)) for one in unknowns])
+        starts = _starts(unknowns)
         for _, group in groupby(sorted(sets, key=len), len):
             chosen = np.array(list(group))
-            values = starts[chosen]
-            if chosen.shape[1] == 1 or chosen.size < 300:  # there may be several roots, or no slope at the typed value
-                chosen, values = (
-                    np.tile(chosen, (4, 1)),
-                    np.concatenate([values, 0.1 - values, 2 * values + 0.1, values / 7]),
-                )
-            chosen, values = self.first.solved(unknowns, chosen, values)
-            if len(chosen) and self.second is not self.first:
-                chosen, values = self.second.solved(unknowns, chosen, values)
-            seen = set()
-            for places, found in zip(chosen.tolist(), values.tolist(), strict=True):
-                if (key := (*places, *(f"{value + 1e-7:.4g}" for value in found))) not in seen:
-                    seen.add(key)
-                    yield Fit([unknowns[k] for k in places], found)
+            typed = starts[chosen]
+            # There may be several roots, or no slope at the typed value.
+            tries = [typed, 0.1 - typed, 2 * typed + 0.1, typed / 7]
+            if chosen.size < _FEW_SETS:
+                yield from self.fits_from(unknowns, np.tile(chosen, (len(tries), 1)), np.concatenate(tries))
+            else:
+                yield from self.fits_from(unknowns, chosen, typed)
+                if chosen.shape[1] == 1:  # with many, only for those that come nearest
+                    best = np.argsort(self.first.improved(unknowns, chosen, typed)[1])[:_LEADS]
+                    yield from self.fits_from(
+                        unknowns, np.tile(chosen[best], (3, 1)), np.concatenate([one[best] for one in tries[1:]])
+                    )
+
+    def fits_from(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> Iterator[Fit]:
+        chosen, values = self.first.solved(unknowns, chosen, values)
+        if len(chosen) and self.second is not self.first:
+            chosen, values = self.second.solved(unknowns, chosen, values)
+        seen = set()
+        for places, found in zip(chosen.tolist(), values.tolist(), strict=True):
+            if (
+                key := frozenset((k, f"{value + 1e-7:.4g}") for k, value in zip(places, found, strict=True))
+            ) not in seen:
+                seen.add(key)
+                yield Fit([unknowns[k] for k in places], found)
+
+    def pairs_with_a_lead(self, unknowns: Sequence[Unknown]) -> Iterator[Fit]:
+        """The larger slip shows in the best single fits. From each, the other is small enough to show to first order."""
+        evidence, starts, every = self.first, _starts(unknowns), np.arange(len(unknowns))
+        values, sizes = evidence.improved(unknowns, every[:, None], starts[:, None])
+        steps, pairs = 1e-7 * np.maximum(np.abs(starts), 0.1), []
+        leads = np.argsort(sizes)[:_LEADS]
+        for some in np.array_split(leads, max(1, min(len(leads), len(leads) * len(every) // _LANES_AT_ONCE))):
+            chosen = np.column_stack([np.repeat(some, len(every) + 1), np.tile([0, *every], len(some))])
+            moved = np.column_stack([values[chosen[:, 0], 0], np.tile([starts[0], *(starts + steps)], len(some))])
+            found = np.nan_to_num(evidence.at(unknowns, chosen, moved), posinf=0, neginf=0) * evidence.weights
+            for lead, rows in zip(some, np.split(found, len(some)), strict=True):
+                explained = _explained((rows[1:] - rows[0]).T, rows[0], np.full(len(every), lead), every)
+                pairs += [(lead, other) for other in np.argsort(-explained)[:_PARTNERS] if other != lead]
+        chosen = np.array(pairs, int).reshape(-1, 2)
+        return self.fits_from(unknowns, chosen, np.column_stack([values[chosen[:, 0], 0], starts[chosen[:, 1]]]))
 
     def likeliest_pairs(self, unknowns: Sequence[Unknown]) -> Array:
         """All pairs, by what they leave of the residuals to first order."""
@@ -191,9 +249,18 @@ class Fitter:
         # A large slip is linear only in the conditions of low order, whose residuals are the smallest.
         residuals = self.first.at_start * self.first.weights
         damping = 1 / np.maximum(np.abs(self.first.at_start), 1.0)
-        slopes, residuals = slopes * damping[:, None], residuals * damping
-        slopes /= np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
         first, second = np.triu_indices(len(unknowns), 1)
-        along, cosine = residuals @ slopes, (slopes.T @ slopes)[first, second]
-        explained = along[first] ** 2 + (along[second] - cosine * along[first]) ** 2 / np.maximum(1 - cosine**2, 1e-10)
+        explained = _explained(slopes * damping[:, None], residuals * damping, first, second)
         return np.column_stack([first, second])[np.argsort(-explained, kind="stable")]
+
+
+def _starts(unknowns: Sequence[Unknown]) -> Array:
+    return np.array([float(ball(one.start)) for one in unknowns])
+
+
+def _explained(slopes: Array, residuals: Array, first: Array, second: Array) -> Array:
+    """How much of the residuals' square each pair of columns can take away."""
+    with np.errstate(all="ignore"):
+        slopes = slopes / np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
+        along, cosine = residuals @ slopes, (slopes.T @ slopes)[first, second]
+        return along[first] ** 2 + (along[second] - cosine * along[first]) ** 2 / np.maximum(1 - cosine**2, 1e-10)

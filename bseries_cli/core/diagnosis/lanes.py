@@ -35,7 +35,7 @@ class Lanes(FieldElement):
 
     def __float__(self) -> float:
         """A typical size, by which to choose a pivot."""
-        return float(np.nanmedian(np.abs(self.values)))
+        return float(np.nanmedian(np.abs(np.ravel(self.values)[:31])))
 
 
 class LanePolynomial(FieldElement):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
-from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion
+from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, has_equal_rows
 from bseries_cli.core.diagnosis.causes import described
 from bseries_cli.core.diagnosis.fitting import Fit, Fitter
 from bseries_cli.core.diagnosis.ranking import ranked
@@ -24,7 +24,7 @@ from bseries_cli.core.progress import tracked
 
 SEARCH_SECONDS = 10.0
 _PAIRS_AT_ONCE = 1200
-_FEW_UNKNOWNS = 24
+_FEW_UNKNOWNS, _MANY_UNKNOWNS = 24, 40
 _ENOUGH = 12
 
 
@@ -91,7 +91,11 @@ class _Search:
         repeated = of_repeated_values(case)
         yield self._fitted([[one] for one in [*singles, *repeated]], may_move_times=True)
         yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
-        yield self._lines(by_entry)
+        is_large = len(singles) > _MANY_UNKNOWNS  # then the lines cost more than the likeliest pairs
+        yield () if is_large else self._lines(by_entry)
+        for fitter in map(self._fitter, self._trusts if is_large else ()):
+            yield self._suggestions(fitter, fitter.pairs_with_a_lead(singles), True)
+        yield self._lines(by_entry) if is_large else ()
         numbers = [one for one in singles if not is_zero(one.start)]
         yield self._fitted(self._with_followers(repeated, numbers, 1), may_move_times=True)
         polynomials = [own for own in by_entry.values() if own[1:]]
@@ -106,7 +110,11 @@ class _Search:
             yield self._fitted(self._with_followers(repeated, numbers, count), may_move_times=True)
 
     def _verified(self, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
-        return (one for one in suggestions if self.case.is_mended(one.changes))
+        listed = list(suggestions)
+        is_numeric = not self.case.method.parameters()
+        for one in self._fitter(False).first.sifted(listed) if is_numeric else listed:
+            if self.case.is_mended(one.changes):
+                yield one
 
     def _in_formulas(self, singles: list[Unknown]) -> Iterator[Suggestion]:
         """Each is costly to set up, so they are tried as they come, and kept for the pairs."""
@@ -140,7 +148,11 @@ class _Search:
         for trusts in self._trusts if sets else ():
             fitter = self._fitter(trusts)
             fits = fitter.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
-            yield from self._suggestions(fitter, fits, may_move_times)
+            found = None
+            for found in self._suggestions(fitter, fits, may_move_times):
+                yield found
+            if found:  # what agrees with c is likelier than anything that does not
+                break
 
     def _suggestions(self, fitter: Fitter, fits: Iterable[Fit], may_move_times: bool) -> Iterator[Suggestion]:
         chance_fits = 0
@@ -186,6 +198,9 @@ class _Search:
         is_slip = all(one.is_slip for one in chosen.values())
         if not all(map(case.fits_shape, changes)):
             return spare > 1
+        if len(changes) > len(unknowns) and not (is_damaged or mends_times):  # it would be another method
+            return 0 in chosen and chosen[0].is_slip and complexity(first.start) > 1
+        is_damaged = is_damaged or has_equal_rows(case.method)
         if len(unknowns) == 1:
             is_only_weight = (
                 len(first.entry.place) == 1 == len(case.method.arrays[first.entry.key])

@@ -68,7 +68,7 @@ class Solution:
 
     @cached_property
     def _errors(self) -> list[fmpq]:
-        blur = 2 * max(self.misfit, self._evidence.noise if self.misfit > 1e-70 else 0.0)
+        blur = 2 * max(self.misfit, self._evidence.noise)
         return [max(from_float(float(np.abs(row).sum()) * blur), _FINEST) for row in self._inverse]
 
     def changes_all(self) -> bool:
@@ -102,13 +102,14 @@ class Solution:
         most = min(rounding.digits if rounding else 20, 60)
 
         def candidate(cost: float, number: Number, is_slip: bool = False) -> Candidate:
+            fits = is_exact and abs(rational_near(number) - value) < 100 * _FINEST
             is_decimal = (
                 rounding
                 and isinstance(number, fmpq)
                 and complexity(number) > 2
                 and number == rounded_to(number, most + 2)
             )
-            return Candidate(cost, Change(number, most + 2 if is_decimal and not is_exact else None, is_exact), is_slip)
+            return Candidate(cost, Change(number, most + 2 if is_decimal and not fits else None, fits), is_slip)
 
         is_telling = error * 1000 < abs(value - rational_near(unknown.start))
         found = [candidate(cost, number, is_telling) for cost, number in self._slips(unknown, value, error)]
@@ -122,7 +123,7 @@ class Solution:
         ]
         simple = simple_fraction(value, error)
         if simple is None and is_exact:
-            same += filter(None, [algebraic_near(value, 100 * error, common_ring(others).field)])
+            same += filter(None, [algebraic_near(value, 100 * _FINEST, common_ring(others).field)])
         found += [
             candidate(NEW_NUMBER + complexity(one), one) for one in [*([] if simple is None else [simple]), *same]
         ]

@@ -6,7 +6,7 @@ from bseries_cli.core.families.runge_kutta import StageMethod
 from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers import matrices
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import Matrix, Number, dot
 from bseries_cli.core.trees.table import TreeTable
 
 _BETA = Spelled(
@@ -31,7 +31,10 @@ class TransformedRosenbrock(Rosenbrock):
 
     def stages(self) -> Stages:
         gamma, lower = self.arrays["gamma"], self.arrays["C"]
-        rows = zip(matrices.identity(len(lower)), lower, strict=True)
-        inverse = matrices.inverse([[e / gamma - value for e, value in zip(*pair, strict=True)] for pair in rows])
+        inverse: Matrix = []  # by forward substitution, which needs no pivots
+        for row, unit in zip(lower, matrices.identity(len(lower)), strict=True):
+            inverse.append(
+                [gamma * (e + dot(row[j:], [above[j] for above in inverse[j:]])) for j, e in enumerate(unit)]
+            )
         *A, b = matrices.product([*self.arrays["A"], self.arrays["b"]], inverse)
         return Stages([A], [b], [None], inverse)
