@@ -93,7 +93,22 @@ def ring_trees():
     return [[str(substitute(value, point)) for value in row] for row in formulas.whole], seconds
 
 
+def probe_dop853():
+    from scipy.integrate import DOP853
+
+    from bseries_cli import check_order, probe
+
+    def step(f, t, y, h):
+        solver = DOP853(f, t, y, t + h, first_step=(t + h) - t, rtol=1e9, atol=1e9)
+        solver.step()
+        return solver.y
+
+    return timed(lambda: check_order(probe(step)).order)
+
+
 if __name__ == "__main__":
-    contenders = {function.__name__: function for function in (kauri, cold_table, sympy_trees, ring_trees)}
+    contenders = {
+        function.__name__: function for function in (kauri, cold_table, sympy_trees, ring_trees, probe_dop853)
+    }
     answer, seconds = contenders[sys.argv[1]]()
     print(json.dumps({"seconds": seconds, "answer": answer}))

@@ -1,6 +1,6 @@
 """Times bseries beside kauri, NodePy and SymPy, checks that the answers agree, and prints the ratios.
 
-    python benchmarks/speed.py [--tableaux FOLDER] [--repeats N]
+    python benchmarks/speed.py [--tableaux FOLDER] [--families FOLDER] [--repeats N]
 
 K is kauri's time for the modified equation of the explicit midpoint method through order 7. Every time is the
 best of several fresh processes. The exit status is 1 if an answer is wrong; a missed target is only printed.
@@ -19,6 +19,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
+
+import yaml
 
 HERE = Path(__file__).parent
 BSERIES = [sys.executable, "-m", "bseries_cli"]
@@ -64,8 +66,16 @@ class Benchmark:
 
     def row(self, arguments: str, target: float, is_right: Callable[[str], bool], *paths: Path) -> Measurement:
         measured = self.measure([*BSERIES, *arguments.split(), *map(str, paths)])
-        label, ratio = " ".join([arguments, *(path.name for path in paths)]), measured.seconds / self.unit
+        label = " ".join([arguments, *(path.name for path in paths)])
         self.check(label, is_right(measured.output))
+        return self.print_row(label, measured, target)
+
+    def file(self, name: str, **keys: object) -> Path:
+        (self.scratch / name).write_text(json.dumps(keys))
+        return self.scratch / name
+
+    def print_row(self, label: str, measured: Measurement, target: float) -> Measurement:
+        ratio = measured.seconds / self.unit
         cells = f"{measured.seconds:.2f} | {ratio:.3f} | {target:g} | {measured.megabytes:.0f}"
         print(f"| `{label}` | {cells} | {'met' if ratio <= target else 'MISSED'} |", flush=True)
         return measured
@@ -108,7 +118,36 @@ def compare_with_sympy(benchmark: Benchmark) -> str:
     )
 
 
-def run_commands(benchmark: Benchmark, tableaux: Path | None) -> list[str]:
+def run_geometric(benchmark: Benchmark, families: Path | None) -> None:
+    row = benchmark.row
+    if families:
+        composition = families / "composition_sofroniou_spaletta10.yaml"
+        steps = [step["step"] for step in yaml.load(composition.read_text(), yaml.BaseLoader)["steps"]]
+        flows = [
+            {"part": part, "step": step + share} for step in steps for part, share in ((1, "/2"), (2, ""), (1, "/2"))
+        ]
+        row("order", 0.3, has("order 10 "), composition)
+        row("order", 0.3, has("order 10 "), benchmark.file("the_same_as_a_splitting.json", steps=flows))
+        row("analyze", 0.3, has("6 (holds to"), families / "composition_yoshida6.yaml")
+    row("modified strang --commutators --order 14 --json", 1, has('"[1,[1,2]]", "coefficient": "-1/24"'))
+    row("modified strang --ode pendulum --order 20 --json", 1, has('"-p*cos(q)/12"'))
+    row("modified yoshida4 --ode kepler --order 10 --json", 2, has('"power": 9'))
+    row("modifying midpoint --ode lotka_volterra --order 18 --json", 10, has('"power": 17'))
+
+
+def run_large_inputs(benchmark: Benchmark) -> None:
+    ssp = benchmark.file("ssp_100_2.json", A=[[1 / 99] * i for i in range(100)], b=[1 / 100] * 100)
+    benchmark.row("analyze --json", 1, has('"real_stability_interval": "198"', '"ssp_coefficient": "99"'), ssp)
+    x = [f"x{i}" for i in range(30)]
+    rhs = [f"({x[(i + 1) % 30]} - {x[i - 2]})*{x[i - 1]} - {x[i]} + 8" for i in range(30)]
+    lorenz = benchmark.file("lorenz_96.json", variables=x, rhs=rhs, initial=[8.01] + [8] * 29)
+    benchmark.row("simulate midpoint --modified 5 --step 0.01 --until 1 --ode", 1, has("modified equation"), lorenz)
+    probed, order = benchmark.contender("probe_dop853")
+    benchmark.check("DOP853", order == 8)
+    benchmark.print_row("check_order(probe(DOP853))", probed, 0.3)
+
+
+def run_commands(benchmark: Benchmark, tableaux: Path | None, families: Path | None) -> list[str]:
     row, modified_sum = benchmark.row, sums_to("1496137/443520", 12)
     print("| Command | Seconds | K | Target, K | Peak MB | |\n|---|--:|--:|--:|--:|---|")
     rk4 = row("order rk4", 0.05, has("order 4 (exact)"))
@@ -122,12 +161,19 @@ def run_commands(benchmark: Benchmark, tableaux: Path | None) -> list[str]:
     if tableaux:
         row("order", 0.7, has("order 14 "), tableaux / "ordinarydiffeq_feagin14.yaml")
         row("order", 2.5, has("116 ok, 6 with a false claim"), tableaux)
+        row("analyze", 1, has("14 (holds to"), tableaux / "ordinarydiffeq_feagin14.yaml")
+        row("modified --order 14 --json", 0.8, has('"rounded": true'), tableaux / "sundials_tsitouras_7_4_5.yaml")
+    run_geometric(benchmark, families)
+    run_large_inputs(benchmark)
     nodepy = benchmark.measure(NODEPY)
     benchmark.check("NodePy", nodepy.output.strip() == "4")
     # Large outputs come last: a child's peak memory starts from that of this process.
     twelve = benchmark.measure([*BSERIES, "modified", "midpoint", "--order", "12", "--json"])
     fourteen = row("modified midpoint --order 14 --json", 0.5, modified_sum)
-    sixteen = row("modified midpoint --order 16 --json", 4, modified_sum)
+    row("modified stormer_verlet --order 10 --json", 1.5, has('"coefficient": "-1/12"'))
+    sixteen = row("modified midpoint --order 16 --json", 1, modified_sum)
+    benchmark.repeats = 1
+    row("modified midpoint --order 18 --max-trees 3000000 --json", 9, modified_sum)
     return [
         f"`order rk4` takes {rk4.seconds / nodepy.seconds:.2f} of the {nodepy.seconds:.2f} s "
         "of a NodePy one-liner (target 0.25).",
@@ -141,6 +187,7 @@ def main() -> int:
     parser.add_argument(
         "--tableaux", type=lambda name: Path(name).resolve(), help="the folder of 122 published methods"
     )
+    parser.add_argument("--families", type=lambda name: Path(name).resolve(), help="the folder of further families")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
@@ -149,7 +196,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(arguments.repeats, Path(scratch))
         lines = [compare_with_kauri(benchmark), compare_with_sympy(benchmark)]
-        lines += run_commands(benchmark, arguments.tableaux)
+        lines += run_commands(benchmark, arguments.tableaux, arguments.families)
     print("", *(f"- {line}" for line in lines), sep="\n")
     print(f"\nWRONG ANSWERS: {benchmark.wrong}" if benchmark.wrong else "\nAll answers agree.")
     return 1 if benchmark.wrong else 0

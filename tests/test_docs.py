@@ -37,9 +37,11 @@ def run_in_shell(command, shown=""):
 @needs_bash
 @pytest.mark.parametrize("page", [page for page in PAGES if {"console", "pycon", "python"} & dict(blocks(page)).keys()])
 def test_the_examples_of_a_page(cli, page):
+    if "gfortran" in TEXTS[page] and "console" in dict(blocks(page)) and not shutil.which("gfortran"):
+        pytest.skip("needs gfortran")
     names = {}
     for language, text in blocks(page):
-        if named := re.match(r"\{?# (\S+\.(?:yaml|j2))", text):
+        if named := re.match(r"(?:\{?#|!) (\S+\.(?:yaml|j2|f90))", text):
             cli.file(text, named[1])
         elif language == "console":
             for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):

@@ -92,6 +92,16 @@ def test_the_files_of_format_1(cli):
     assert step["v"] == sympy.sympify(["v", "cos(t) - k**2*q"])
 
 
+def test_files_of_the_kinds_that_version_1_1_added(cli):
+    folder = STORED / "1.1"
+    assert cli.json(f"order {folder / 'methods'}")["ok"]
+    assert cli.order(str(folder / "series_etd2rk.json"))["order"] == 2
+    assert formulas(cli.json(f"series euler --ode {folder / 'ode.yaml'} --order 1"))["p"][1].expand() == sympy.sympify(
+        "-q - q**3"
+    )
+    assert cli.json(f"probe {folder / 'probe_heun.txt'}")["results"][0]["order"] == 2
+
+
 def test_a_report_of_many_megabytes(cli):
     cli("modified midpoint --order 13 -o field.json")
     assert Path("field.json").stat().st_size > 2**21

@@ -17,6 +17,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.matrices import is_lower
 from bseries_cli.core.numbers.polynomials import coefficients_in
+from bseries_cli.core.numbers.symbols import symbols_of
 from bseries_cli.core.properties.several_values import is_zero_stable
 from bseries_cli.core.trees.kinds import DEEPEST, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
@@ -84,6 +85,9 @@ class Case:
         self.entries = [entry for entry, _ in self.method.entries() if entry.key in typed_keys]
         if all(row.holds for row in verdict.rows):
             self.entries = [entry for entry in self.entries if entry.key == DENSE_KEY]
+        values = [*self.method.entries(), *self.definition.constants.items()]
+        self.symbolic_keys = {entry.key for entry, value in values if symbols_of(value)}
+        self.symbolic_keys |= {entry.key for entry, _ in values} if self.method.parameters() else set()
         self._diagonals: dict[str, int | None] = {}
 
     def check_time(self) -> None:

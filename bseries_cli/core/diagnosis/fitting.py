@@ -163,7 +163,7 @@ class Evidence:
 
     def solved(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> tuple[Array, Array]:
         """The sets that can meet all these conditions, with their values."""
-        done: list[tuple[Array, Array]] = [(chosen[:0], values[:0])]
+        done = [(chosen[:0], values[:0], np.zeros(0))]
         last, stalls = np.full(len(chosen), np.inf), np.zeros(len(chosen), int)
         for _ in range(_ITERATIONS):
             if not len(chosen):
@@ -177,13 +177,16 @@ class Evidence:
             sizes = np.linalg.norm(residuals * self.weights, axis=1)
             is_slow = sizes > 0.7 * last
             meets = is_finite & (np.abs(residuals) <= self.slack).all(axis=1) & (is_slow | (sizes < 1e-13))
-            done.append((chosen[meets], values[meets]))
+            done.append((chosen[meets], values[meets], sizes[meets]))
             stalls += is_slow | (np.abs(values).max(axis=1) > 1e4 * self.largest_entry)
             go_on = is_finite & ~meets & (stalls < 3) & (np.abs(sizes - last) > 1e-3 * sizes)
             inverses = np.linalg.pinv(slopes[go_on] * self.weights[:, None], 1e-7)
             values = values[go_on] - np.einsum("cum,cm->cu", inverses, residuals[go_on] * self.weights)
             chosen, last, stalls = chosen[go_on], sizes[go_on], stalls[go_on]
-        return np.concatenate([one for one, _ in done]), np.concatenate([one for _, one in done])
+        chosen, values, sizes = map(np.concatenate, zip(*done, strict=True))
+        # After a slip just above the tolerance, many sets come within it. The right one fits far better.
+        best = [k for k in np.argsort(sizes) if sizes[k] <= 1e3 * sizes.min() + 1e-13 + self.noise]
+        return chosen[best], values[best]
 
 
 class Fitter:
@@ -228,7 +231,7 @@ class Fitter:
                 yield Fit([unknowns[k] for k in places], found)
 
     def pairs_with_a_lead(self, unknowns: Sequence[Unknown]) -> Iterator[Fit]:
-        """The larger slip shows in the best single fits. From each, the other is small enough to show to first order."""
+        """The larger slip shows in the best single fits. From each of them, the other shows to first order."""
         evidence, starts, every = self.first, _starts(unknowns), np.arange(len(unknowns))
         values, sizes = evidence.improved(unknowns, every[:, None], starts[:, None])
         steps, pairs = 1e-7 * np.maximum(np.abs(starts), 0.1), []

@@ -13,6 +13,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.definition import LET
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
+from bseries_cli.core.numbers.symbols import symbols_of
 
 Values: TypeAlias = Mapping[Entry, Number]
 
@@ -26,7 +27,8 @@ class Listed(NamedTuple):
 
 def _suggestion(case: Case, kind: str, values: Values, *cause: str, fewest: int = 2) -> list[Suggestion]:
     changes = {entry: Change(value) for entry, value in values.items() if value != case.definition.value_of(entry)}
-    return [Suggestion(kind, changes, cause)] * (len(changes) >= fewest)
+    holders = (entry.key for entry, change in changes.items() if symbols_of(change.value))
+    return [Suggestion(kind, changes, cause)] * (len(changes) >= fewest and set(holders) <= case.symbolic_keys)
 
 
 def _exchange(case: Case, first: Iterable[Entry], second: Iterable[Entry]) -> Values:

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from difflib import SequenceMatcher
+from itertools import pairwise
 
 from bseries_cli.core.accuracy.order import embedded_row, find_order
 from bseries_cli.core.accuracy.verdict import time_mismatches
 from bseries_cli.core.diagnosis.case import Case, Suggestion
 from bseries_cli.core.diagnosis.typos import complexity
+from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero, total
 
 _MISFIT_THAT_COUNTS = 30
@@ -38,11 +40,18 @@ def ranked(case: Case, suggestions: list[Suggestion]) -> list[Suggestion]:
             cost += (
                 0.3 * (complexity(change.value) - complexity(typed))
                 + is_zero(typed)
-                + 0.5 * (entry in case.definition.constants)
+                + 1.2 * (entry in case.definition.constants)
             )
             if len(entry.place) == 2:
                 before, after = (total(one.arrays[entry.key][entry.place[0]]) for one in (case.method, mended))
                 cost += 0.3 * (complexity(after) - complexity(before))
+        # Stages are usually listed in the order of their times.
+        times = (
+            [magnitude(time) for time in stages.row_sums(0)]
+            if (stages := mended.own_stages()) and not mended.parameters()
+            else []
+        )
+        cost += 0.1 * sum(later < earlier for earlier, later in pairwise(times))
         return cost
 
     return sorted(suggestions, key=unlikeliness)

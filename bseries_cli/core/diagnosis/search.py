@@ -195,6 +195,7 @@ class _Search:
         mends_times = len(time_mismatches(case.changed(changes), case.verdict.tolerance)) < len(
             case.verdict.time_mismatches
         )
+        mends_times &= len(changes) <= 2 or not changes.keys() & dict(case.method.row_sums()).keys()
         is_slip = all(one.is_slip for one in chosen.values())
         if not all(map(case.fits_shape, changes)):
             return spare > 1

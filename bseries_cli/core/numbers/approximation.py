@@ -46,7 +46,7 @@ def rational_near(number: Number, bits: int = WORKING_BITS) -> fmpq:
         return fmpq(0) if value.contains(arb(0)) or abs(value) < arb(10) ** -5000 else midpoint(+value)
 
 
-def magnitude(number: Number) -> float:
+def magnitude(number: Any) -> float:
     """The absolute value; for a rational function, that of its coefficients."""
     if isinstance(number, fmpq):
         return abs(float(arb(number)))  # which cannot overflow
