@@ -18,7 +18,7 @@ def main(folder: Path) -> int:
             wanted |= {"exact": row["exact"] == "yes", "ok": row["claims_hold"] == "yes"}
         else:
             wanted |= {"zero_stable": {"true": True, "false": False}.get(row["zero_stable"])}
-            wanted |= {"ok": "claim is false" not in row["note"]} if not row["file"].startswith("w_") else {}
+            wanted |= {"ok": "claim is false" not in row["note"]}
         found = {key: results.get(row["file"], {}).get(key) for key in wanted}
         if found != wanted:
             wrong.append(f"{row['file']}: expected {wanted}, found {found}")

@@ -71,3 +71,10 @@ def test_a_constant_that_is_not_algebraic(cli):
 
 def test_a_cut_fraction_among_exact_ones(cli):
     assert cli.order(cli.file(bundled("rk4") | {"b": ["1/6", "0.3333", "1/3", "1/6"]}))["order"] == 4
+
+
+def test_whole_numbers_with_a_point_are_exact(cli):
+    weights = ["4194305.0/8388608.0", "4194303.0/8388608.0"]  # each of these is a number of single precision
+    assert cli.order(cli.file({"A": [[], ["4194304.0/4194303.0"]], "b": weights}))["exact"]
+    report = cli.order(cli.file({"A": [[], ["4194304.0/4194305.0"]], "b": weights}))
+    assert report["exact"] and report["order"] == 1

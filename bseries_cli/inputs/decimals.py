@@ -10,6 +10,7 @@ from bseries_cli.inputs.tokens import Literal
 
 _OWN_PRECISION = 6  # an array whose decimals are all shorter has the precision of the whole table
 _DROPPED_ZEROS = 3  # a decimal that is this much shorter than the longest is exact
+_TAKEN_AS_MEANT = (1, 2, 4, 8)  # denominators: whole numbers, as in 35697440.0, halves, quarters and eighths
 _SINGLE, _DOUBLE = 24, 53  # bits
 
 
@@ -50,15 +51,17 @@ def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> U
 def _looks_rounded(literal: Literal) -> bool:
     """0.1667 does. 0.0625 = 1/16, 0.35 and 0.515000 do not: far too much of their denominator cancels."""
     denominator, scale = literal.value.q, fmpz(10) ** literal.places
+    if denominator in _TAKEN_AS_MEANT:
+        return False
     if literal.value.p.bit_length() > 16 and _nearest_binary(literal.value, _SINGLE)[0] == literal.value:
         return True  # single precision, written out in full
     return literal.digits >= 3 and literal.places >= 3 and denominator**2 > 2 * scale and scale < 1000 * denominator
 
 
 def _may_have_lost_zeros(literal: Literal, digits: int, places: int) -> bool:
-    """0.26 among numbers of four digits may be 0.2600. A half, a quarter or an eighth is taken as meant."""
+    """0.26 among numbers of four digits may be 0.2600."""
     last = max(literal.digits - literal.places - digits, -places)
-    return literal.value.q not in (1, 2, 4, 8) and (literal.value / fmpq(10) ** (last + _DROPPED_ZEROS)).q != 1
+    return literal.value.q not in _TAKEN_AS_MEANT and (literal.value / fmpq(10) ** (last + _DROPPED_ZEROS)).q != 1
 
 
 def _nearest_binary(value: fmpq, bits: int) -> tuple[fmpq, fmpq]:

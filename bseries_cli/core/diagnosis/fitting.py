@@ -176,7 +176,11 @@ class Evidence:
             )
             sizes = np.linalg.norm(residuals * self.weights, axis=1)
             is_slow = sizes > 0.7 * last
-            meets = is_finite & (np.abs(residuals) <= self.slack).all(axis=1) & (is_slow | (sizes < 1e-13))
+            meets = (
+                is_finite
+                & (np.abs(residuals) <= self.slack + 1e-13 / self.weights).all(axis=1)
+                & (is_slow | (sizes < 1e-13))
+            )
             done.append((chosen[meets], values[meets], sizes[meets]))
             stalls += is_slow | (np.abs(values).max(axis=1) > 1e4 * self.largest_entry)
             go_on = is_finite & ~meets & (stalls < 3) & (np.abs(sizes - last) > 1e-3 * sizes)

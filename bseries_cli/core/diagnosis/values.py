@@ -99,7 +99,8 @@ class Solution:
         """For one unknown, the likeliest first, and in the end its value with all digits."""
         error, value, unknown = self._errors[k], self._values[k], self.unknowns[k]
         rounding, is_exact = self._case.definition.rounding, self.misfit < 1e-70
-        most = min(rounding.digits if rounding else 20, 60)
+        typed = rounding.digits if rounding else 20
+        most = min(typed, 60)
 
         def candidate(cost: float, number: Number, is_slip: bool = False) -> Candidate:
             fits = is_exact and abs(rational_near(number) - value) < 100 * _FINEST
@@ -107,9 +108,9 @@ class Solution:
                 rounding
                 and isinstance(number, fmpq)
                 and complexity(number) > 2
-                and number == rounded_to(number, most + 2)
+                and number == rounded_to(number, typed + 2)
             )
-            return Candidate(cost, Change(number, most + 2 if is_decimal and not fits else None, fits), is_slip)
+            return Candidate(cost, Change(number, typed + 2 if is_decimal and not fits else None, fits), is_slip)
 
         is_telling = error * 1000 < abs(value - rational_near(unknown.start))
         found = [candidate(cost, number, is_telling) for cost, number in self._slips(unknown, value, error)]
