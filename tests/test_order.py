@@ -171,9 +171,8 @@ def test_dense_output_has_its_uniform_order(cli):
 
 
 def test_a_folder_gives_one_table_and_goes_on_after_an_unreadable_file(cli):
-    for name in bundled_names()[:24]:  # enough for several processes
-        if name != "exact":
-            cli.file(bundled(name), f"tables/deep/{name}.yaml")
+    for name in [name for name in bundled_names() if name != "exact"][:23]:  # enough for several processes
+        cli.file(bundled(name), f"tables/deep/{name}.yaml")
     cli.file("jobs: {build: 1}", "tables/workflow.yml")
     assert "23 files: 23 ok" in cli.text("order tables")
     cli.file(bundled("heun") | {"order": 3}, "tables/false.json")

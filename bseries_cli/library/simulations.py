@@ -1,4 +1,4 @@
-"""Numerical runs of a method. NumPy and SciPy are imported only here."""
+"""Numerical runs of a method. What needs SciPy is imported late, since it is an extra."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

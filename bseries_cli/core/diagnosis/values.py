@@ -71,9 +71,6 @@ class Solution:
         blur = 2 * max(self.misfit, self._evidence.noise)
         return [max(from_float(float(np.abs(row).sum()) * blur), _FINEST) for row in self._inverse]
 
-    def changes_all(self) -> bool:
-        return all(self.changes(k) for k in range(len(self.unknowns)))
-
     def changes(self, k: int) -> bool:
         return self._errors[k] < abs(self._values[k] - rational_near(self.unknowns[k].start))
 

@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeAlias
 
 from bseries_cli.core.methods.stages import Stages
 
-Array: TypeAlias = Any  # NumPy's, which is an optional dependency
+Array: TypeAlias = Any  # NumPy's, which is slow to load
 Stepper: TypeAlias = Callable[[float, Array, float], Array]  # (t, y, h) to the next y
 
 

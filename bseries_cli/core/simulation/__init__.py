@@ -1,1 +1,1 @@
-"""Numerical integration, to see the theory at work. Only this package needs NumPy and SciPy."""
+"""Numerical integration, to see the theory at work. Only this package needs SciPy."""
