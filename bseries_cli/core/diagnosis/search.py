@@ -158,10 +158,13 @@ class _Search:
         chance_fits = 0
         for fit in fits:
             solution = Solution(fitter.second, fit)
+            # Values that follow from a repeated one have no reason to change unless it does.
+            if not solution.is_isolated or (len(fit.unknowns[0].places) > 1 and not solution.changes(0)):
+                continue
             # Where there are many of these, not even a likeness to the typed digits means much.
-            is_chance = solution.is_isolated and len(fit.values) > 1 and solution.equations <= len(fit.values)
+            is_chance = len(fit.values) > 1 and solution.equations <= len(fit.values)
             chance_fits += is_chance
-            if solution.is_isolated and not (is_chance and chance_fits > _ENOUGH):
+            if not (is_chance and chance_fits > _ENOUGH):
                 with suppress(BSeriesError, ZeroDivisionError):
                     yield from filter(None, [self._suggestion(solution, may_move_times)])
 

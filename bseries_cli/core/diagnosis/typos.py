@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from flint import fmpq
 
@@ -11,7 +12,18 @@ SIGN, POINT, DIGIT, NEW_NUMBER = 1.0, 1.5, 2.0, 4.0
 _LONGEST = 200
 
 
-def meant_texts(text: str) -> Iterator[tuple[float, str]]:
+def texts_near(text: str, target: float, reach: float) -> list[tuple[float, str]]:
+    """The meant texts that may have this value, with their costs."""
+    reach += 1e-15 * abs(target)
+    return [(cost, meant) for cost, meant, value in _valued(text) if value is None or abs(value - target) <= reach]
+
+
+@lru_cache(maxsize=64)
+def _valued(text: str) -> list[tuple[float, str, float | None]]:
+    return [(cost, meant, _rough_value(meant)) for cost, meant in _meant_texts(text)]
+
+
+def _meant_texts(text: str) -> Iterator[tuple[float, str]]:
     if len(text) > _LONGEST:
         return
     yield SIGN, f"-({text})"
@@ -36,7 +48,7 @@ def _edits(digits: str) -> set[str]:
     return edits - {digits}
 
 
-def rough_value(text: str) -> float | None:
+def _rough_value(text: str) -> float | None:
     """Of a plain number or quotient, far faster than reading it exactly."""
     top, slash, bottom = text.replace("//", "/").replace(" ", "").lower().replace("d", "e").partition("/")
     try:

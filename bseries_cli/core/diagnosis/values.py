@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from bseries_cli.core.diagnosis.case import Case, Change
 from bseries_cli.core.diagnosis.fitting import Evidence, Fit
-from bseries_cli.core.diagnosis.typos import NEW_NUMBER, complexity, meant_texts, rough_value
+from bseries_cli.core.diagnosis.typos import NEW_NUMBER, complexity, texts_near
 from bseries_cli.core.diagnosis.unknowns import Unknown
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Entry
@@ -72,7 +72,10 @@ class Solution:
         return [max(from_float(float(np.abs(row).sum()) * blur), _FINEST) for row in self._inverse]
 
     def changes(self, k: int) -> bool:
-        return self._errors[k] < abs(self._values[k] - rational_near(self.unknowns[k].start))
+        """Beside a real change, the fit also polishes last digits, which mends nothing."""
+        error = self._errors[k]  # refines the values
+        steps = [abs(value - rational_near(one.start)) for value, one in zip(self._values, self.unknowns, strict=True)]
+        return steps[k] > max(error, max(steps) / 10**14)
 
     @cached_property
     def equations(self) -> int:
@@ -142,14 +145,13 @@ class Solution:
             or (not is_whole and not isinstance(unknown.start, fmpq))
         ):
             return []
-        found, target, reach = [], float(arb(value)), float(arb(error))
-        for cost, meant in meant_texts(text):
-            if (rough := rough_value(meant)) is None or abs(rough - target) <= reach + 1e-15 * abs(target):
-                self._case.check_time()
-                with suppress(BSeriesError):
-                    number = definition.read_number(meant)
-                    if not free_names([number]) and (miss := abs(rational_near(number) - value)) <= error:
-                        found.append((cost, miss, number))
+        found = []
+        for cost, meant in texts_near(text, float(arb(value)), float(arb(error))):
+            self._case.check_time()
+            with suppress(BSeriesError):
+                number = definition.read_number(meant)
+                if not free_names([number]) and (miss := abs(rational_near(number) - value)) <= error:
+                    found.append((cost, miss, number))
         return [(cost, number) for cost, _, number in sorted(found, key=lambda one: one[:2])[:2]]
 
     def as_changes(self, chosen: Mapping[int, Change]) -> dict[Entry, Change]:
