@@ -33,6 +33,12 @@ DENSE = {
     "b_dense": [0, "theta^2 - 2/3*theta^3", "theta^2 - 2/3*theta^3", "theta - 2*theta^2 + 4/3*theta^3"],
     "dense_order": 3,
 }
+# Sayfy and Aburub's method. Its decimals look rounded but are exact, and its last weight is 1/12.
+SHORT_DECIMALS = {
+    "order": 4,
+    "A": [[], ["1/2"], [-1, 2], ["1/6", "2/3", "1/6"], [0.137, 0.226, 0.137], [0.452, -0.904, -0.548, 0, 2]],
+    "b": ["1/6", "1/3", "1/12", 0, "1/3", "8/5"],
+}
 CASES = [
     (edited("rk4", c=[0, 0, 0, 0]), "row_sums", "c[2] c[3] c[4]"),
     (edited("heun3", A=[[], ["-1/3"], [0, "-2/3"]], b=["-1/4", 0, "-3/4"]), "sign", "A[2,1] A[3,2] b[1] b[3]"),
@@ -52,6 +58,8 @@ CASES = [
         "alpha[1,1] alpha[2,1] alpha[3,1]",
     ),
     (edited("bdf5", alpha={1: "57", 3: "-300"}), "two_entries", "alpha[2] alpha[4]"),
+    (edited("bdf6", alpha={3: "-500", 5: "63"}), "two_entries", "alpha[4] alpha[6]"),  # Σ j α_j is far off
+    (SHORT_DECIMALS, "entry", "b[6]"),
     (edited("almost_rk4", U={(1, 1): "7/61"}), "entry", "U[2,2]"),
     (edited("krogstad", A={(3, 0): "p1 + 2*p2"}), "entry", "A[4,1]"),
     (edited("mri_gark_erk33", Gamma={(3, 0): "tau/3"}), "entry", "Gamma[4,1]"),

@@ -18,7 +18,7 @@ from bseries_cli.core.methods.rounding import disturbed
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import ball, magnitude
-from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
 from bseries_cli.core.numbers.rational_functions import midpoint, variable
 
@@ -45,19 +45,27 @@ class Evidence:
             for entry, own in self._typed.items()
         }
         self.largest_entry = max(1.0, *(magnitude(one) for own in self._typed.values() for one in own))
+        self._scale = round(min(max(1, magnitude(case.method.condition_denominator())), 1e100))
         typed = self._residuals(case.method.in_balls())
         exact = np.array([float(ball(one)) for one in typed])
         self.at_start = self.at([], np.zeros((1, 0), int), np.zeros((1, 0)))[0]
         moves = case.verdict.tolerance.moves
         copies = [disturbed(case.method, moves, seed).in_balls() for seed in range(2 * bool(moves))]
-        shifts = [zip(self._residuals(one), typed, strict=True) for one in copies]
-        self.noise = max((magnitude(a - b) for pairs in shifts for a, b in pairs), default=0.0)
+        shifts = [
+            max((magnitude(other - value) for other in others), default=0.0)
+            for value, *others in zip(typed, *map(self._residuals, copies), strict=True)
+        ]
+        self.noise = max(shifts, default=0.0)
+        self.noisy_conditions = sum(shift > self.noise / 1e6 for shift in shifts)
         self.slack = max(case.verdict.tolerance.floor, 10 * self.noise, 1e-12) + 100 * np.abs(self.at_start - exact)
 
     def _residuals(self, method: Method) -> Vector:
         values: Vector = []
         for row, table, trees in self._clues:
-            values += map(row.view(method).residuals(table, row.span), trees)
+            viewed = row.view(method)
+            residual, factor = viewed.residuals(table, row.span), viewed.condition_denominator()
+            is_plain = factor is ONE
+            values += (residual(t) if is_plain or t < 0 else residual(t) * factor / self._scale for t in trees)
         return values + [method[entry] - row_sum for entry, row_sum in (method.row_sums() if self.trusts_times else [])]
 
     def _method(

@@ -66,9 +66,15 @@ class Solution:
             ]
         return best
 
+    @property
+    def _is_exact(self) -> bool:
+        return self.misfit < 1e-70
+
     @cached_property
     def _errors(self) -> list[fmpq]:
-        blur = 2 * max(self.misfit, self._evidence.noise)
+        # Where conditions to spare are met exactly, the other decimals were not rounded after all.
+        is_unrounded = self._is_exact and self._evidence.noisy_conditions > len(self.unknowns)
+        blur = 2 * max(self.misfit, 0.0 if is_unrounded else self._evidence.noise)
         return [max(from_float(float(np.abs(row).sum()) * blur), _FINEST) for row in self._inverse]
 
     def changes(self, k: int) -> bool:
@@ -98,7 +104,7 @@ class Solution:
     def candidates(self, k: int) -> list[Candidate]:
         """For one unknown, the likeliest first, and in the end its value with all digits."""
         error, value, unknown = self._errors[k], self._values[k], self.unknowns[k]
-        rounding, is_exact = self._case.definition.rounding, self.misfit < 1e-70
+        rounding, is_exact = self._case.definition.rounding, self._is_exact
         typed = rounding.digits if rounding else 20
         most = min(typed, 60)
 

@@ -48,7 +48,7 @@ class Multistep(GeneralLinear):
     def preconditions(self) -> list[Statement]:
         return [Statement(summed([coefficient("α", "j")]), ZERO, total(self.arrays["alpha"]))]
 
-    def _scale(self) -> Number:
+    def condition_denominator(self) -> Number:
         alpha = self.arrays["alpha"]
         slope = total(polynomials.derivative(alpha))
         if is_zero(slope) and is_zero(total(alpha)):
@@ -57,7 +57,7 @@ class Multistep(GeneralLinear):
 
     def condition_weights(self, table: TreeTable) -> Weights:
         """Those of Φ, once the lower orders hold."""
-        alpha, betas, scale = self.arrays["alpha"], self._betas(), self._scale()
+        alpha, betas, scale = self.arrays["alpha"], self._betas(), self.condition_denominator()
 
         def weight(tree: int) -> Number:
             q, beta = table.order[tree], betas[table.color[tree]]
@@ -73,7 +73,7 @@ class Multistep(GeneralLinear):
         second = summed([coefficient("β", "j", mark=mark), *[coefficient("j", "", q - 1)] * (q > 1)])
         factor = f"{q} " * (q > 1)
         left = Spelled(f"{first.text} − {factor}{second.text}", f"{first.latex} - {factor}{second.latex}")
-        return Statement(left, ZERO, (1 - found * table.density[tree]) * self._scale())
+        return Statement(left, ZERO, (1 - found * table.density[tree]) * self.condition_denominator())
 
     def highest_possible_order(self) -> int:
         return 2 * (len(self.arrays["alpha"]) - 1)

@@ -85,6 +85,10 @@ class Method:
         """What must hold for the step to be a B-series at all, such as a weight of y that is 1."""
         return []
 
+    def condition_denominator(self) -> Number:
+        """What the residuals of all trees are divided by. A fit clears it, since it could not cross the pole."""
+        return ONE
+
     def residuals(self, table: TreeTable, span: Number = ONE) -> Weights:
         """γ(τ) u(τ) − span^|τ| for each tree's condition. Precondition k stands at ~k."""
         weights, density, order = cache(lambda: self.condition_weights(table)), table.density, table.order

@@ -145,7 +145,7 @@ def diagnosis_blocks(verdict: Verdict, diagnosis: Diagnosis) -> list[Block]:
     elif diagnosis.unsupported:
         lines = ["No simple slip explains it: so few conditions are at stake that nothing singles out an entry."]
     else:
-        lines = ["No simple slip explains it: no entry or two, no row, and no swap restores the claim."]
+        lines = ["No simple slip explains it: the search found no entry or two, row or swap that restores the claim."]
     if any(row.autonomous.value == 0 and row.claimed for row in verdict.rows):
         return [Paragraph([*lines, "It is not even consistent: check the numbers, and the form they are in."])]
     return [Paragraph([*lines, "The claim itself may be wrong."] if diagnosis.complete else lines)]
