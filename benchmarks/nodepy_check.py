@@ -33,8 +33,8 @@ def bseries(*arguments):
 
 
 def tableau(name):
-    arrays = MethodLoader({}).load(name).method.arrays
-    *A, b = ([sympy.sympify(formula(x).sympy) for x in row] for row in [*arrays["A"], arrays["b"]])
+    stages = MethodLoader({}).load(name).method.stages()
+    *A, b = ([sympy.sympify(formula(x).sympy) for x in row] for row in [*stages.A[0], stages.b[0]])
     return A, b
 
 
