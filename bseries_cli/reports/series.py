@@ -19,7 +19,7 @@ from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, R
 from bseries_cli.typeset.formulas.latex import LATEX
 from bseries_cli.typeset.tree_notation import Drawing, Picture, TreeNotation
 
-_LISTED = [f", {k}" for k in range(256)]
+_ONE_DIGIT, _LISTED = b"0123456789".ljust(256, b"*"), [f", {k}" for k in range(256)]
 _CONVENTION: Line = [
     "Each term shows the whole factor ",
     Math("u(τ)/σ(τ)", r"u(\tau)/\sigma(\tau)"),
@@ -37,10 +37,10 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         sequences, for_json = LevelSequences(table).through(series.truncation), precision.for_json
         columns = zip(tracked(coefficients, "writing"), sequences, table.symmetry, table.density, strict=False)
         for value, (levels, colors), symmetry, density in columns:
-            colored = f', "colors": [{colors.decode("latin1").translate(_LISTED)[2:]}]' if colors else ""
+            colored = f', "colors": [{_listed(colors)}]' if colors else ""
             text = encode_basestring_ascii(for_json(value))
             yield (
-                f'{{"levels": [{levels.decode("latin1").translate(_LISTED)[2:]}]{colored}, "order": {len(levels)}, '
+                f'{{"levels": [{_listed(levels)}]{colored}, "order": {len(levels)}, '
                 f'"symmetry": {symmetry}, "density": {density}, "coefficient": {text}}}'
             )
 
@@ -67,6 +67,12 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
 
     return Report(subject.title, data, blocks)
+
+
+def _listed(numbers: bytes) -> str:
+    """Such as 1, 2, 2. Both ways are faster than `join`."""
+    digits = numbers.translate(_ONE_DIGIT).decode()
+    return numbers.decode("latin1").translate(_LISTED)[2:] if "*" in digits else digits.replace("", ", ")[2:-2]
 
 
 def expansion(subject: Subject, series: Series, coefficients: list[Settled], precision: Precision) -> Expansion:

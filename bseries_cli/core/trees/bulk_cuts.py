@@ -24,8 +24,8 @@ class BulkCuts:
 
     def _computed(self, order: int) -> tuple[Any, Any]:
         table, trees = self._table, self._table.of_order(order)
-        lefts, rights, orders = (np.array(column[: trees.stop]) for column in (table.left, table.right, table.order))
-
+        columns = table.left, table.right, table.order
+        lefts, rights, orders = (np.fromiter(column, np.int64, trees.stop) for column in columns)
         starts = np.cumsum([0, 0, *(table.of_order(n).start for n in range(1, order + 1))])
 
         def key(left: Any, right: Any) -> Any:

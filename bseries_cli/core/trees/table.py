@@ -1,7 +1,7 @@
 """Rooted trees as integers: positions in a table that grows order by order."""
 
 import threading
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from functools import cache
 from typing import TypeAlias
 
@@ -16,17 +16,30 @@ Cuts: TypeAlias = tuple[list[int], list[int]]
 
 
 class _Grafts(dict[int, int]):
-    """Maps `left << _SHIFT | right` to left ∘ right. The table enters the pairs with `right` largest."""
+    """Maps `left << _SHIFT | right` to left ∘ right, looking each pair up in the table on its first use."""
 
-    def __init__(self, left: list[int], right: list[int]) -> None:
-        self.left, self.right = left, right
+    def __init__(self, left: list[int], right: list[int], order: list[int], ends: list[int]) -> None:
+        self.left, self.right, self.order, self.ends = left, right, order, ends
 
     def __missing__(self, key: int) -> int:
         stock, scion = divmod(key, 1 << _SHIFT)
-        if scion >= self.right[stock]:
-            raise KeyError("the table does not hold this tree")
-        tree = self[key] = self[self[self.left[stock] << _SHIFT | scion] << _SHIFT | self.right[stock]]
+        if scion < self.right[stock]:  # then the stock's last child stays the last
+            tree = self[self[self.left[stock] << _SHIFT | scion] << _SHIFT | self.right[stock]]
+        else:
+            tree = self._position(stock, scion)
+        self[key] = tree
         return tree
+
+    def _position(self, left: int, right: int) -> int:
+        """An order is sorted by `right`, and then by `left`."""
+        order = self.order[left] + self.order[right]
+        if order < len(self.ends):
+            first = bisect_left(self.right, right, self.ends[order - 1], self.ends[order])
+            end = bisect_right(self.right, right, first, self.ends[order])
+            tree = bisect_left(self.left, left, first, end)
+            if tree < end and self.left[tree] == left:
+                return tree
+        raise KeyError("the table does not hold this tree")
 
 
 class TreeTable:
@@ -47,7 +60,7 @@ class TreeTable:
         self.symmetry = [1] * leaves
         self._repeats = [0] * leaves  # how many of the children equal `right`
         self._ends = [0, leaves]
-        self._grafts = _Grafts(self.left, self.right)
+        self._grafts = _Grafts(self.left, self.right, self.order, self._ends)
         self._cuts: list[Cuts] = [([], [])] * leaves
 
     def of_order(self, order: int) -> range:
@@ -119,7 +132,6 @@ class TreeTable:
                 for left in range(first, bisect_right(rights, right, first, ends[left_order])):
                     if unrestricted or self.may_graft(left, right):
                         repeats = self._repeats[left] + 1 if rights[left] == right else 1
-                        self._grafts[left << _SHIFT | right] = len(lefts)
                         lefts.append(left)
                         rights.append(right)
                         self.color.append(self.color[left])
