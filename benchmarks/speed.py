@@ -3,7 +3,8 @@
     python benchmarks/speed.py [--tableaux FOLDER] [--families FOLDER] [--repeats N]
 
 K is kauri's time for the modified equation of the explicit midpoint method through order 7. Every time is the
-best of several fresh processes. The exit status is 1 if an answer is wrong; a missed target is only printed.
+best of several fresh processes. A shared machine changes its speed from minute to minute, so K is taken again after
+each run of more than a second. The exit status is 1 if an answer is wrong; a missed target is only printed.
 """
 
 import argparse
@@ -24,6 +25,7 @@ import yaml
 
 HERE = Path(__file__).parent
 BSERIES = [sys.executable, "-m", "bseries_cli"]
+KAURI = [sys.executable, str(HERE / "contenders.py"), "kauri"]
 NODEPY = [sys.executable, "-c", "from nodepy import rk; print(rk.loadRKM('RK44').order())"]
 
 
@@ -31,6 +33,7 @@ class Measurement(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    unit: float  # K at that time
 
 
 class Benchmark:
@@ -41,7 +44,7 @@ class Benchmark:
 
     def measure(self, command: list[str], inner_clock: bool = False) -> Measurement:
         """With `inner_clock`, the command prints JSON with the seconds that its own work took."""
-        runs = []
+        runs, units = [], []
         for _ in range(self.repeats):
             with (self.scratch / "output").open("wb") as stream:
                 start = time.perf_counter()
@@ -53,8 +56,11 @@ class Benchmark:
             if inner_clock:
                 seconds = json.loads((self.scratch / "output").read_text())["seconds"]
             runs.append((seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)))
+            if seconds > 1 and command[: len(BSERIES)] == BSERIES:
+                units.append(json.loads(subprocess.run(KAURI, capture_output=True, check=True).stdout)["seconds"])
         output = (self.scratch / "output").read_text(encoding="utf-8")
-        return Measurement(min(run[0] for run in runs), max(run[1] for run in runs), output)
+        unit = min(units) if len(units) == len(runs) else self.unit
+        return Measurement(min(run[0] for run in runs), max(run[1] for run in runs), output, unit)
 
     def contender(self, name: str) -> tuple[Measurement, dict]:
         measured = self.measure([sys.executable, str(HERE / "contenders.py"), name], inner_clock=True)
@@ -75,7 +81,7 @@ class Benchmark:
         return self.scratch / name
 
     def print_row(self, label: str, measured: Measurement, target: float) -> Measurement:
-        ratio = measured.seconds / self.unit
+        ratio = measured.seconds / measured.unit
         cells = f"{measured.seconds:.2f} | {ratio:.3f} | {target:g} | {measured.megabytes:.0f}"
         print(f"| `{label}` | {cells} | {'met' if ratio <= target else 'MISSED'} |", flush=True)
         return measured
@@ -151,6 +157,8 @@ def run_commands(benchmark: Benchmark, tableaux: Path | None, families: Path | N
     row, modified_sum = benchmark.row, sums_to("1496137/443520", 12)
     print("| Command | Seconds | K | Target, K | Peak MB | |\n|---|--:|--:|--:|--:|---|")
     rk4 = row("order rk4", 0.05, has("order 4 (exact)"))
+    nodepy = benchmark.measure(NODEPY)
+    benchmark.check("NodePy", nodepy.output.strip() == "4")
     row("modified midpoint --order 8 --latex", 0.06, has(r"\frac{7}{5760}"))
     row("modifying midpoint --order 12 --json", 0.15, sums_to("-11969675873/12773376", 12))
     row("modified rk22 --order 10 --json", 0.3, has('"(3 - 4*alpha)/(12*alpha)"'))
@@ -165,8 +173,6 @@ def run_commands(benchmark: Benchmark, tableaux: Path | None, families: Path | N
         row("modified --order 14 --json", 0.8, has('"rounded": true'), tableaux / "sundials_tsitouras_7_4_5.yaml")
     run_geometric(benchmark, families)
     run_large_inputs(benchmark)
-    nodepy = benchmark.measure(NODEPY)
-    benchmark.check("NodePy", nodepy.output.strip() == "4")
     # Large outputs come last: a child's peak memory starts from that of this process.
     twelve = benchmark.measure([*BSERIES, "modified", "midpoint", "--order", "12", "--json"])
     fourteen = row("modified midpoint --order 14 --json", 0.5, modified_sum)
