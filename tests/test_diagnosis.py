@@ -134,6 +134,21 @@ def test_nothing_is_invented(cli, keys):
     assert "No simple slip explains it" in cli.text("order m.yaml", status=1)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("number", [0, "1e300"])
+def test_a_table_that_is_nothing_like_a_method(cli, number):
+    for keys in {"A": [[0]], "b": [number]}, {"A": [[], [number], [number] * 2], "b": [number] * 3}:
+        assert cli.order(cli.file(keys | {"order": 2}), status=1)["order"] == 0
+
+
+def test_a_last_row_that_is_nearly_the_weights(cli):
+    """Only one condition, of the embedded method, depends on that row."""
+    keys, _ = planted("bogacki_shampine", "A[4,2]", "1/6")
+    keys.pop("c", None)
+    first = first_suggestion(cli, keys)
+    assert (first["entry"], first["value"]) == ("A[4,2]", "1/3")
+
+
 def test_a_search_that_runs_out_of_time_says_so(cli):
     verdict = judge(MethodLoader({}).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])))
     diagnosis = diagnose(verdict, seconds=-1)

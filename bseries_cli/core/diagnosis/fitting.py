@@ -44,7 +44,7 @@ class Evidence:
             entry: [one if is_zero(one) else Lanes(float(ball(one))) for one in own]
             for entry, own in self._typed.items()
         }
-        self.largest_entry = max(1.0, *(magnitude(one) for own in self._typed.values() for one in own))
+        self.largest_entry = max([1.0, *(magnitude(one) for own in self._typed.values() for one in own)])
         self._scale = round(min(max(1, magnitude(case.method.condition_denominator())), 1e100))
         typed = self._residuals(case.method.in_balls())
         exact = np.array([float(ball(one)) for one in typed])
@@ -86,19 +86,18 @@ class Evidence:
     def at(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> Array:
         """The residuals in each lane, where the `chosen` unknowns have the values."""
         increments: dict[tuple[Entry, int], Array] = defaultdict(lambda: np.zeros(len(chosen)))
-        with np.errstate(all="ignore"):
-            for k in np.unique(chosen):
-                lanes, slots = np.nonzero(chosen == k)
-                for entry, power, *quotient in unknowns[k].effects:
-                    top, bottom = (
-                        np.polyval([float(ball(c)) for c in one[::-1]], values[lanes, slots]) for one in quotient
-                    )
-                    increments[entry, power][lanes] += top / bottom
+        for k in np.unique(chosen):
+            lanes, slots = np.nonzero(chosen == k)
+            for entry, power, *quotient in unknowns[k].effects:
+                top, bottom = (
+                    np.polyval([float(ball(c)) for c in one[::-1]], values[lanes, slots]) for one in quotient
+                )
+                increments[entry, power][lanes] += top / bottom
         return self._in_lanes(increments, len(chosen))
 
     def _in_lanes(self, increments: Mapping[tuple[Entry, int], Array], lanes: int) -> Array:
         self.case.check_time()
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"):
             steps = {key: Lanes(one) for key, one in increments.items()}
             method = self._method(self._floats, steps, lambda _, own: LanePolynomial(own))
             return np.stack([as_array(one, lanes) for one in self._residuals(method)], axis=1)
@@ -137,8 +136,7 @@ class Evidence:
         found = self.at(unknowns, np.repeat(chosen, size + 1, axis=0), moved.reshape(-1, size)).reshape(
             count, size + 1, -1
         )
-        with np.errstate(all="ignore"):
-            return found[:, 0], ((found[:, 1:] - found[:, :1]) / steps[:, :, None]).transpose(0, 2, 1)
+        return found[:, 0], ((found[:, 1:] - found[:, :1]) / steps[:, :, None]).transpose(0, 2, 1)
 
     def slopes(self, unknowns: Sequence[Unknown]) -> Array:
         """The derivative of each residual by each unknown, at the typed method."""
@@ -162,11 +160,10 @@ class Evidence:
         best, sizes = values, np.full(len(values), np.inf)
         for _ in range(6):
             residuals, slopes = self.linearized(unknowns, chosen, values)
-            with np.errstate(all="ignore"):
-                residuals, slopes = residuals * self.weights, slopes[:, :, 0] * self.weights
-                own = np.linalg.norm(residuals, axis=1)
-                best, sizes = np.where((own < sizes)[:, None], values, best), np.fmin(own, sizes)
-                values = values - np.nan_to_num((slopes * residuals).sum(axis=1) / (slopes**2).sum(axis=1))[:, None]
+            residuals, slopes = residuals * self.weights, slopes[:, :, 0] * self.weights
+            own = np.linalg.norm(residuals, axis=1)
+            best, sizes = np.where((own < sizes)[:, None], values, best), np.fmin(own, sizes)
+            values = values - np.nan_to_num((slopes * residuals).sum(axis=1) / (slopes**2).sum(axis=1))[:, None]
         return best, sizes
 
     def solved(self, unknowns: Sequence[Unknown], chosen: Array, values: Array) -> tuple[Array, Array]:
@@ -275,7 +272,6 @@ def _starts(unknowns: Sequence[Unknown]) -> Array:
 
 def _explained(slopes: Array, residuals: Array, first: Array, second: Array) -> Array:
     """How much of the residuals' square each pair of columns can take away."""
-    with np.errstate(all="ignore"):
-        slopes = slopes / np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
-        along, cosine = residuals @ slopes, (slopes.T @ slopes)[first, second]
-        return along[first] ** 2 + (along[second] - cosine * along[first]) ** 2 / np.maximum(1 - cosine**2, 1e-10)
+    slopes = slopes / np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
+    along, cosine = residuals @ slopes, (slopes.T @ slopes)[first, second]
+    return along[first] ** 2 + (along[second] - cosine * along[first]) ** 2 / np.maximum(1 - cosine**2, 1e-10)

@@ -6,6 +6,8 @@ from functools import cache, partial
 from itertools import chain, combinations, islice
 from typing import NamedTuple
 
+import numpy as np
+
 from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, has_equal_rows
@@ -16,7 +18,7 @@ from bseries_cli.core.diagnosis.typos import complexity
 from bseries_cli.core.diagnosis.unknowns import Unknown, in_formulas, of_constants, of_entries, of_repeated_values
 from bseries_cli.core.diagnosis.values import Candidate, Solution
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
@@ -41,7 +43,7 @@ def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
         return Diagnosis([], [], complete=True, too_few_digits=True)
     search, complete = _Search(Case(verdict, 0.93 * seconds)), True
     found: list[Suggestion] = []
-    with high_precision():
+    with high_precision(), np.errstate(all="ignore"):  # fits may overflow, and are then dropped
         try:
             for tier in search.tiers() if search.case.entries else ():
                 for suggestion in tier:  # one at a time, since time may run out at the next
@@ -62,6 +64,13 @@ def _is_same(first: Suggestion, second: Suggestion) -> bool:
         and magnitude(one.value - second.changes[entry].value) <= 1e-9 * magnitude(one.value)
         for entry, one in first.changes.items()
     )
+
+
+def _rows_like_weights(method: Method) -> int:
+    """How many parts have their weights as their last row, with too many numbers for an accident."""
+    stages = method.own_stages()
+    parts = zip(stages.A, stages.b, strict=True) if stages else ()
+    return sum(A[-1] == b and sum(not is_zero(one) for one in b) > 2 for A, b in parts)
 
 
 class _Search:
@@ -211,6 +220,7 @@ class _Search:
                 and not case.verdict.main.lowest.value
             )
             is_telling = is_slip and (complexity(first.start) > 1 or not case.verdict.main.lowest.value)
+            is_telling |= _rows_like_weights(case.changed(changes)) > _rows_like_weights(case.method)
             return mends_times or is_damaged or is_only_weight or is_telling or spare > 1 - is_slip
         if len(first.places) > 1 and 0 in chosen:
             numbers = {entry for entry in case.entries if not is_zero(case.method[entry])}
