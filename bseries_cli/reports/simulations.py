@@ -5,6 +5,7 @@ from typing import Any
 
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.simulation.experiment import REFERENCE, Experiment, Run
+from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Block, Line, Paragraph, Report, Table, report_data
 
 
@@ -70,7 +71,7 @@ def simulation_report(title: str, experiment: Experiment, step: float, steps: in
             for run in runs
         ]
         notes: list[Line] = [
-            f"{steps:,} steps of {step:g}, until t = {step * steps:g}.",
+            f"{counted(steps, 'step')} of {step:g}, until t = {step * steps:g}.",
             "Errors are Euclidean distances from the accurate solution. A drift is an invariant's largest change.",
             *doubts(experiment),
         ]
