@@ -25,7 +25,7 @@ import yaml
 
 HERE = Path(__file__).parent
 BSERIES = [sys.executable, "-m", "bseries_cli"]
-KAURI = [sys.executable, str(HERE / "contenders.py"), "kauri"]
+CONTENDER = [sys.executable, str(HERE / "contenders.py")]
 NODEPY = [sys.executable, "-c", "from nodepy import rk; print(rk.loadRKM('RK44').order())"]
 
 
@@ -57,13 +57,14 @@ class Benchmark:
                 seconds = json.loads((self.scratch / "output").read_text())["seconds"]
             runs.append((seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)))
             if seconds > 1 and command[: len(BSERIES)] == BSERIES:
-                units.append(json.loads(subprocess.run(KAURI, capture_output=True, check=True).stdout)["seconds"])
+                kauri = subprocess.run([*CONTENDER, "kauri"], capture_output=True, check=True)
+                units.append(json.loads(kauri.stdout)["seconds"])
         output = (self.scratch / "output").read_text(encoding="utf-8")
         unit = min(units) if len(units) == len(runs) else self.unit
         return Measurement(min(run[0] for run in runs), max(run[1] for run in runs), output, unit)
 
     def contender(self, name: str) -> tuple[Measurement, dict]:
-        measured = self.measure([sys.executable, str(HERE / "contenders.py"), name], inner_clock=True)
+        measured = self.measure([*CONTENDER, name], inner_clock=True)
         return measured, json.loads(measured.output)["answer"]
 
     def check(self, what: str, agrees: bool) -> None:

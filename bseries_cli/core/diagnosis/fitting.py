@@ -45,6 +45,7 @@ class Evidence:
             for entry, own in self._typed.items()
         }
         self.largest_entry = max([1.0, *(magnitude(one) for own in self._typed.values() for one in own)])
+        # A constant takes the place of the denominator, so that the residuals keep their size.
         self._scale = round(min(max(1, magnitude(case.method.condition_denominator())), 1e100))
         typed = self._residuals(case.method.in_balls())
         exact = np.array([float(ball(one)) for one in typed])

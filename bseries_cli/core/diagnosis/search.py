@@ -204,9 +204,8 @@ class _Search:
         case, unknowns = self.case, solution.unknowns
         spare, first = solution.equations - len(unknowns), unknowns[0]
         is_damaged = case.shortfall > 1  # a claim that is one too high is more often wrong than the numbers
-        mends_times = len(time_mismatches(case.changed(changes), case.verdict.tolerance)) < len(
-            case.verdict.time_mismatches
-        )
+        mended = case.changed(changes)
+        mends_times = len(time_mismatches(mended, case.verdict.tolerance)) < len(case.verdict.time_mismatches)
         mends_times &= len(changes) <= 2 or not changes.keys() & dict(case.method.row_sums()).keys()
         is_slip = all(one.is_slip for one in chosen.values())
         if not all(map(case.fits_shape, changes)):
@@ -220,8 +219,9 @@ class _Search:
                 and not case.verdict.main.lowest.value
             )
             is_telling = is_slip and (complexity(first.start) > 1 or not case.verdict.main.lowest.value)
-            is_telling |= _rows_like_weights(case.changed(changes)) > _rows_like_weights(case.method)
-            return mends_times or is_damaged or is_only_weight or is_telling or spare > 1 - is_slip
+            if mends_times or is_damaged or is_only_weight or is_telling or spare > 1 - is_slip:
+                return True
+            return _rows_like_weights(mended) > _rows_like_weights(case.method)
         if len(first.places) > 1 and 0 in chosen:
             numbers = {entry for entry in case.entries if not is_zero(case.method[entry])}
             leaves_no_choice = is_damaged and len(unknowns) == 2 and numbers <= changes.keys()
