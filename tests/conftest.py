@@ -52,3 +52,7 @@ class CommandLine:
 def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return CommandLine()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seeds", default="0:20", help="The seeds FIRST:END that tests/relations draws with.")

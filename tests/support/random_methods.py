@@ -6,8 +6,10 @@ from random import Random
 
 
 def random_method(family, seed, stages=2):
-    random = Random(f"{family} {seed}")
+    return _makers(Random(f"{family} {seed}"), stages)[family]()
 
+
+def _makers(random, stages):
     def number():
         return Fraction(random.choice([-5, -3, -2, -1, 1, 2, 3, 4]), random.randint(1, 5))
 
@@ -110,4 +112,7 @@ def random_method(family, seed, stages=2):
         "splitting3": lambda: splitting(3),
         "two-derivative": lambda: {"kind": "two-derivative", **tableau(), "A2": matrix(), "b2": vector()},
         "nystrom": lambda: {"kind": "nystrom", "c": vector(), "A": matrix(), "b": vector(), "b_velocity": weights()},
-    }[family]()
+    }
+
+
+RANDOM_FAMILIES = list(_makers(Random(), 2))

@@ -1,0 +1,120 @@
+"""The lists that the relations draw from. A new family, kind of number or command joins them here."""
+
+import copy
+import re
+from contextlib import suppress
+from decimal import Decimal
+
+import sympy
+from support.random_methods import RANDOM_FAMILIES, random_method
+from support.reading import bundled
+
+from bseries_cli.inputs.catalogue import bundled_names
+
+BUNDLED = bundled_names()
+NAMES = ["a", "theta", "w", "z", "E", "I", "x", "t", "tau", "τ", "gamma", "lambda", "y", "unknown_value_", "c2"]
+_WORDS = """name description source kind form order embedded_order dense_order problem jacobian solution tolerance part
+    method properties parameters orders""".split()
+
+ODES = {
+    "polynomial": {"variables": ["q", "p"], "parts": [["p", "0"], ["0", "-q - q^3"]], "initial": [1, 0]},
+    "forced": {"variables": ["q", "p"], "time": "s", "parts": [["p", "0"], ["0", "cos(s) - q"]], "initial": [1, 0]},
+    "logarithm": {"positions": ["q"], "momenta": ["p"], "hamiltonian": "p^2/2 + log(q)", "initial": [2, 1]},
+    "arc tangent": {"positions": ["q"], "momenta": ["p"], "hamiltonian": "p^2/2 + atan(q) + pi", "initial": [1, 0]},
+    "root": {"positions": ["q"], "momenta": ["p"], "hamiltonian": "p^2/2 - 1/sqrt(1 + q^2)", "initial": [1, 0]},
+    "idle parameter": {"positions": ["q"], "momenta": ["p"], "parameters": ["k"], "hamiltonian": "(p^2 + q^4)/2 + k"},
+    "one part": {"variables": ["u"], "parameters": ["k"], "rhs": ["k*u*(1 - u)"]},
+}
+
+# {m} is a method, and {o} an ODE.
+OPERATIONS = [
+    "order {m}",
+    "order {m} --expect 3",
+    "order {m} --exact --github",
+    "probe --order 2 --code c",
+    "analyze {m} --order 4",
+    "series {m} --order 3 --error",
+    "series {m} --order 3 --ode {o}",
+    "series {m} --order 2 --dense --ode {o}",
+    "modified {m} --order 3",
+    "modified {m} --order 3 --ode {o}",
+    "modified {m} --order 3 --ode {o} --hamiltonian",
+    "modified {m} --order 2 --ode {o} --code c",
+    "modified {m} --order 3 --commutators",
+    "modifying {m} --order 3",
+    "modifying {m} --order 2 --ode {o}",
+    "compose {m} {m} --order 2",
+    "compose {m} euler --order 2 --ode {o}",
+    "substitute {m} euler --order 2",
+    "inverse {m} --order 3",
+    "adjoint {m} --order 2 --ode {o}",
+    "simulate {m} --ode {o} --step 0.1 --until 0.2",
+    "conditions {m}",
+    "trees --order 3",
+    "methods euler",
+]
+FORMATS = ["", "--json", "--latex", "--markdown", "--html"]
+
+
+def cells(value):
+    """Each typed number, as the container that holds it and its index there."""
+    indices = [key for key in value if key not in _WORDS] if isinstance(value, dict) else range(len(value))
+    for index in indices:
+        yield from cells(value[index]) if isinstance(value[index], dict | list) else [(value, index)]
+
+
+def with_texts(keys, change):
+    keys = copy.deepcopy(keys)
+    for container, index in cells(keys):
+        container[index] = change(str(container[index]))
+    return keys
+
+
+def with_term(keys, random, term):
+    """The method with a term added to one of its numbers."""
+    keys = copy.deepcopy(keys)
+    if found := list(cells(keys)):
+        container, index = random.choice(found)
+        container[index] = f"{container[index]} + {term}"
+    return keys
+
+
+def with_parameter(keys, random, name):
+    return with_term(keys, random, name) | {"parameters": [*keys.get("parameters", []), name]}
+
+
+def in_decimals(keys, digits):
+    """Every constant, correctly rounded to so many digits, or to a double."""
+
+    def rounded(text):
+        if not re.search(r"[a-zA-Z]", text.replace("sqrt", "")):
+            with suppress(TypeError):
+                value = sympy.sympify(text.replace("^", "**"), rational=True).n(40)
+                return repr(float(value)) if digits == "double" else f"{Decimal(str(value)):.{digits}g}"
+        return text
+
+    return with_texts(keys, rounded)
+
+
+NUMBERS = {
+    "as typed": lambda keys, random: keys,
+    "surd": lambda keys, random: with_term(keys, random, "sqrt(2)/7"),
+    "transcendental": lambda keys, random: with_term(keys, random, "exp(1)/9"),
+    "doubles": lambda keys, random: in_decimals(keys, "double"),
+    "few digits": lambda keys, random: in_decimals(keys, random.randint(3, 8)),
+    "parameter": lambda keys, random: with_parameter(keys, random, random.choice(NAMES)),
+}
+
+
+def member(random):
+    """The keys of a published method, or of a random one."""
+    if random.random() < 0.6:
+        return bundled(random.choice(BUNDLED))
+    return with_texts(random_method(random.choice(RANDOM_FAMILIES), random.random()), str)
+
+
+def published(random):
+    """The keys of a bundled method without parameters."""
+    while "parameters" in (keys := bundled(random.choice(BUNDLED))):
+        pass
+    return keys
