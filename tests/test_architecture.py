@@ -13,7 +13,7 @@ BASICS = ("core.errors", "core.progress", "core.numbers", "core.trees")
 MAY_IMPORT = {
     "core": ("core",),
     "inputs": ("core", "inputs", "resources", "yaml"),
-    "typeset": (*BASICS, "core.methods.notation", "typeset", "resources", "jinja2"),
+    "typeset": (*BASICS, "core.notation.sums", "typeset", "resources", "jinja2"),
     "reports": ("core", "typeset", "reports"),
     "library": ("core", "inputs", "typeset", "reports", "library", "resources"),
     "commands": (

@@ -7,8 +7,8 @@ import pytest
 import sympy
 from support.reading import bundled, in_decimals, value_of
 
-from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.diagnosis.search import diagnose
+from bseries_cli.core.verdicts.verdict import judge
 from bseries_cli.inputs.method_files import MethodLoader
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from bseries_cli.core.accuracy.verdict import judge
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.composition import composed
 from bseries_cli.core.methods.base import Entry, Method
@@ -13,6 +12,7 @@ from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.core.verdicts.verdict import judge
 from bseries_cli.inputs import catalogue, documents, limits
 from bseries_cli.inputs.claims import read_properties
 from bseries_cli.inputs.expressions import Value, evaluate

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bseries_cli.core.accuracy.verdict import judge
-from bseries_cli.core.diagnosis.examination import examine
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.progress import note, tracked
 from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.core.verdicts.examination import examine
+from bseries_cli.core.verdicts.verdict import judge
 from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
 from bseries_cli.inputs.sources import mark_as_input

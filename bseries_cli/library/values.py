@@ -5,12 +5,12 @@ from typing import Any, TypeAlias
 
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.notation.layout import Base, Call, Product, Sum
 from bseries_cli.core.numbers.symbols import POWER
 from bseries_cli.inputs.arguments import read_value
 from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.python_values import text_of
 from bseries_cli.reports.precision import Precision
-from bseries_cli.typeset.formulas.layout import Base, Call, Product, Sum
 
 Symbols: TypeAlias = Mapping[str, Any]  # a user's own, so that results come back with their assumptions
 

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, SYMPLECTIC
+from bseries_cli.core.notation.layout import Product, as_base, series_in
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.properties.analysis import Analysis
@@ -34,7 +35,6 @@ from bseries_cli.typeset.document import (
     report_data,
     runs_of,
 )
-from bseries_cli.typeset.formulas.layout import Product, as_base, series_in
 from bseries_cli.typeset.tree_notation import Drawing, TreeNotation
 
 _QUALITIES = {

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Settled
+from bseries_cli.core.notation.text import subscript
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.series.commutators import Word, bracket
@@ -13,7 +14,6 @@ from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, Rows, report_data
 from bseries_cli.typeset.formulas.latex import LATEX
-from bseries_cli.typeset.formulas.linear import subscript
 
 _CONVENTION: Line = [
     "The number k stands for part k of the ODE, and the bracket of two fields is ",

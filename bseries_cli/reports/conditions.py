@@ -5,7 +5,8 @@ from itertools import chain, groupby
 from typing import Any
 
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.notation import Spelled, Statement
+from bseries_cli.core.notation.layout import tidy
+from bseries_cli.core.notation.sums import Spelled, Statement
 from bseries_cli.core.numbers.base import ZERO
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
@@ -28,7 +29,6 @@ from bseries_cli.typeset.document import (
     joined,
     report_data,
 )
-from bseries_cli.typeset.formulas.layout import tidy
 from bseries_cli.typeset.tree_notation import TreeNotation
 
 

@@ -7,13 +7,13 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.methods.notation import superscript
+from bseries_cli.core.notation.layout import Product
+from bseries_cli.core.notation.sums import superscript
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data
 from bseries_cli.typeset.document import Block, Formula, Group, Line, Math, Paragraph, Term
 from bseries_cli.typeset.formulas.latex import LATEX
-from bseries_cli.typeset.formulas.layout import Product
 
 _SHOWN_STAGES = 40
 

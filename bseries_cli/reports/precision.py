@@ -6,11 +6,11 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, Settled, settle
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding
+from bseries_cli.core.notation.layout import SHOWN_DIGITS, Product, tidy
+from bseries_cli.core.notation.text import SYMPY, decimal
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.typeset.document import Line
-from bseries_cli.typeset.formulas.layout import SHOWN_DIGITS, Product, tidy
-from bseries_cli.typeset.formulas.linear import SYMPY, decimal
 
 
 class Precision(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import Any
 
-from bseries_cli.core.methods.notation import ROW_SUMS, stage_sum
+from bseries_cli.core.notation.sums import ROW_SUMS, stage_sum
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import GENERAL, TreeKind, tree_counts
 from bseries_cli.core.trees.table import tree_table

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from bseries_cli.core.notation.layout import Product, tidy
+from bseries_cli.core.notation.text import SYMPY, TEXT
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.typeset.formulas.latex import LATEX
-from bseries_cli.typeset.formulas.layout import Product, tidy
-from bseries_cli.typeset.formulas.linear import SYMPY, TEXT
 
 
 class Math:

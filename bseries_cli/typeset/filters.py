@@ -82,7 +82,7 @@ def html(line: Line | None) -> str:
 
 
 def html_math(latex: str, continues: bool = False) -> str:
-    from bseries_cli.typeset.mathml import mathml
+    from bseries_cli.typeset.formulas.mathml import mathml
 
     return mathml(latex, continues)
 

@@ -3,11 +3,11 @@
 from itertools import count
 from typing import Any
 
-from bseries_cli.core.methods.notation import index_letters, superscript
+from bseries_cli.core.notation.sums import index_letters, superscript
+from bseries_cli.core.notation.text import subscript
 from bseries_cli.core.trees.level_sequences import LevelSequences
 from bseries_cli.core.trees.table import TreeTable
 from bseries_cli.typeset.document import Math
-from bseries_cli.typeset.formulas.linear import subscript
 
 
 class Picture(Math):

@@ -10,7 +10,7 @@ from flint import arb
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.notation import Statement
+from bseries_cli.core.notation.sums import Statement
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision

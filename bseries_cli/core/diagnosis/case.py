@@ -9,7 +9,6 @@ from typing import NamedTuple
 from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Conditions, Order, View, find_order
-from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
 from bseries_cli.core.numbers import polynomials
@@ -21,6 +20,7 @@ from bseries_cli.core.numbers.symbols import symbols_of
 from bseries_cli.core.properties.several_values import is_zero_stable
 from bseries_cli.core.trees.kinds import DEEPEST, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.core.verdicts.verdict import Verdict, time_mismatches
 
 _CLUES_PER_ORDER = 3
 _TREES_FOR_CLUES = 5000

@@ -11,8 +11,8 @@ import numpy as np
 from flint import fmpq
 
 from bseries_cli.core.diagnosis.case import Case, Suggestion
-from bseries_cli.core.diagnosis.lanes import LanePolynomial, Lanes, as_array
 from bseries_cli.core.diagnosis.unknowns import Unknown, of_entries
+from bseries_cli.core.fitting.lanes import LanePolynomial, Lanes, as_array
 from bseries_cli.core.methods.base import Entry, Method
 from bseries_cli.core.methods.rounding import disturbed
 from bseries_cli.core.methods.stepping import Array

@@ -6,11 +6,11 @@ from difflib import SequenceMatcher
 from itertools import pairwise
 
 from bseries_cli.core.accuracy.order import embedded_row, find_order
-from bseries_cli.core.accuracy.verdict import time_mismatches
 from bseries_cli.core.diagnosis.case import Case, Suggestion
 from bseries_cli.core.diagnosis.typos import complexity
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero, total
+from bseries_cli.core.verdicts.verdict import time_mismatches
 
 _MISFIT_THAT_COUNTS = 30
 

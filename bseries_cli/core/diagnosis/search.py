@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bseries_cli.core.accuracy.verdict import Verdict, time_mismatches
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, has_equal_rows
 from bseries_cli.core.diagnosis.causes import described
@@ -23,6 +22,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
+from bseries_cli.core.verdicts.verdict import Verdict, time_mismatches
 
 SEARCH_SECONDS = 10.0
 _PAIRS_AT_ONCE = 1200

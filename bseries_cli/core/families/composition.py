@@ -15,10 +15,10 @@ from bseries_cli.core.methods.base import (
 )
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.given import ExactFlow
-from bseries_cli.core.methods.notation import Statement
 from bseries_cli.core.methods.rounding import Rounding, combined
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
+from bseries_cli.core.notation.sums import Statement
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.series import laws

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Arrays, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed
+from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot
 from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in

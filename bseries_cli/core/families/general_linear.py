@@ -14,7 +14,7 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Arrays, Entry, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement
+from bseries_cli.core.notation.sums import Spelled, Statement
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, is_zero, total

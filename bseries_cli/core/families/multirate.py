@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from flint import fmpq
 
 from bseries_cli.core.methods.base import Arrays, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed
+from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
 from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in

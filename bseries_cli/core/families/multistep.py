@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.general_linear import NO_ONE_STEP_METHOD, Coefficients, GeneralLinear
 from bseries_cli.core.methods.base import Arrays, Entry, Method, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, summed
+from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, summed
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total

@@ -6,8 +6,8 @@ from flint import fmpq
 
 from bseries_cli.core.families.runge_kutta import StageMethod
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Arrays, StabilityFunction
-from bseries_cli.core.methods.notation import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, index_letters, summed
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, total
 from bseries_cli.core.numbers.matrices import identity
 from bseries_cli.core.trees.kinds import SECOND_ORDER, VELOCITY_DEPENDENT

@@ -3,8 +3,8 @@
 from flint import fmpq
 
 from bseries_cli.core.families.runge_kutta import StageMethod
-from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.base import Matrix, Number, dot
 from bseries_cli.core.trees.table import TreeTable

@@ -14,9 +14,9 @@ from bseries_cli.core.methods.base import (
     StabilityFunction,
     Weights,
 )
-from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
+from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.numbers.base import ONE, Number, Vector
 from bseries_cli.core.numbers.matrices import growth_factor, is_lower
 from bseries_cli.core.trees.kinds import GENERAL

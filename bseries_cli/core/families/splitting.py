@@ -9,8 +9,8 @@ from operator import itemgetter
 from flint import fmpq
 
 from bseries_cli.core.methods.base import PARTITIONED, SYMMETRIC, SYMPLECTIC, Method, Substep, Weights
-from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.methods.stepping import Array, Stepper, System
+from bseries_cli.core.notation.sums import Spelled, Statement
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, total
 from bseries_cli.core.series.commutators import Word, bracket, in_brackets, is_lyndon, on_trees, word_of
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR, SECOND_ORDER, SEPARABLE, TreeKind

@@ -6,8 +6,8 @@ from typing import Self
 
 from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, coefficient, summed
 from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, coefficient, summed
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
 from bseries_cli.core.numbers.matrices import identity

@@ -8,8 +8,8 @@ from flint import fmpq
 from bseries_cli.core.families.rosenbrock import Rosenbrock
 from bseries_cli.core.families.runge_kutta import StageMethod
 from bseries_cli.core.methods.base import Method, Weights
-from bseries_cli.core.methods.notation import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.methods.stages import Stages, StageWeights
+from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, stage_sum
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number
 from bseries_cli.core.trees.kinds import SEMILINEAR
 from bseries_cli.core.trees.table import TreeTable

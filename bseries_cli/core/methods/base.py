@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Self, TypeAlias
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.notation import Spelled, Statement
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.methods.stepping import Stepper, System
+from bseries_cli.core.notation.sums import Spelled, Statement
 from bseries_cli.core.numbers.approximation import ball
 from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import Polynomial

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bseries_cli.core.diagnosis.examination import Examination
+from bseries_cli.core.verdicts.examination import Examination
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Code, Formula, Line, formula, plain_text
 
 if TYPE_CHECKING:
-    from bseries_cli.core.diagnosis.claims import Claim
+    from bseries_cli.core.properties.claims import Claim
 
 _BLIND = (
     "The error estimate is 0 on every linear problem with constant coefficients: the two rows of weights agree there, "

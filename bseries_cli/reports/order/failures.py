@@ -7,12 +7,12 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Failure
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
-from bseries_cli.core.accuracy.verdict import Row, Verdict
-from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.methods.base import THETA, Method
-from bseries_cli.core.methods.notation import ROW_SUMS
+from bseries_cli.core.notation.sums import ROW_SUMS
 from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.verdicts.examination import Examination
+from bseries_cli.core.verdicts.verdict import Row, Verdict
 from bseries_cli.reports.conditions import condition, condition_name, notation_note
 from bseries_cli.reports.order.suggestions import diagnosis_blocks, suggestion_data
 from bseries_cli.typeset.document import Block, Formula, Items, Line, Math, Paragraph, formula

@@ -4,10 +4,10 @@ from typing import Any
 
 from flint import arb
 
-from bseries_cli.core.accuracy.better_members import BetterMember
-from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.verdicts.better_members import BetterMember
+from bseries_cli.core.verdicts.examination import Examination
 from bseries_cli.reports.order.failures import condition_data, failed_condition, shown_value
 from bseries_cli.typeset.document import Block, Items, Line, Paragraph, equation, formula
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.verdict import Verdict
 from bseries_cli.core.diagnosis.case import Change, Suggestion
 from bseries_cli.core.diagnosis.search import Diagnosis
 from bseries_cli.core.diagnosis.typos import complexity
@@ -15,6 +14,7 @@ from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.polynomials import coefficients_in, is_polynomial_in
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
+from bseries_cli.core.verdicts.verdict import Verdict
 from bseries_cli.typeset.document import Block, Code, Formula, Items, Line, Paragraph, Run, formula, plain_text, runs_of
 
 _SHOWN, _SHOWN_CHANGES = 4, 30

@@ -3,9 +3,9 @@
 from typing import Any
 
 from bseries_cli.core.accuracy.order import whole
-from bseries_cli.core.accuracy.verdict import Row, Verdict
-from bseries_cli.core.diagnosis.examination import Examination
 from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.verdicts.examination import Examination
+from bseries_cli.core.verdicts.verdict import Row, Verdict
 from bseries_cli.reports.order.claims import claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult, Mark, mark
 from bseries_cli.reports.wording import (

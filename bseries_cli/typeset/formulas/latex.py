@@ -5,9 +5,9 @@ import unicodedata
 
 from flint import fmpq
 
+from bseries_cli.core.notation.layout import Base, Call, Factor, Sum, as_product
+from bseries_cli.core.notation.text import Writer
 from bseries_cli.typeset.escaping import GREEK, escape_latex
-from bseries_cli.typeset.formulas.layout import Base, Call, Factor, Sum, as_product
-from bseries_cli.typeset.formulas.linear import Writer
 
 _WIDEST = 40  # characters that may stay unbroken; they fit a narrow column
 _BREAK = r"\allowbreak "

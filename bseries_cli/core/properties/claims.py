@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeAlias
 from flint import acb, acb_poly, fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits, settle, vanishes
-from bseries_cli.core.accuracy.verdict import Verdict
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.numbers.approximation import ball, log10, rational_near
@@ -18,6 +17,7 @@ from bseries_cli.core.properties.facts import Bound
 from bseries_cli.core.properties.geometry import FAILS, PROVED, UNDECIDED, Reach, geometry
 from bseries_cli.core.properties.shape import last_stage_defects
 from bseries_cli.core.properties.stability import Stability
+from bseries_cli.core.verdicts.verdict import Verdict
 
 Evidence: TypeAlias = list[str | Settled]
 

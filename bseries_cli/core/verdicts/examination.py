@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, NamedTuple
 from bseries_cli.core.accuracy.order import Failure, failing_conditions
 from bseries_cli.core.accuracy.samples import copies_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
-from bseries_cli.core.accuracy.verdict import Verdict
 from bseries_cli.core.methods.base import THETA
 from bseries_cli.core.numbers.base import ONE
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.trees.kinds import MAX_TREES
+from bseries_cli.core.verdicts.verdict import Verdict
 
 if TYPE_CHECKING:
-    from bseries_cli.core.accuracy.better_members import BetterMember
-    from bseries_cli.core.diagnosis.claims import Claim
     from bseries_cli.core.diagnosis.search import Diagnosis
+    from bseries_cli.core.properties.claims import Claim
+    from bseries_cli.core.verdicts.better_members import BetterMember
 
 SHOWN_FAILURES = 5
 _CONJUGATED_TREES = 500
@@ -74,7 +74,7 @@ def _with_family(found: Examination) -> Examination:
     following = failing_conditions(method, verdict.tolerance, verdict.main.autonomous)
     if not following or len(method.parameters()) > 1:
         return found._replace(next_conditions=following)
-    from bseries_cli.core.accuracy.better_members import better_members
+    from bseries_cli.core.verdicts.better_members import better_members
 
     return found._replace(
         next_conditions=following, better_members=better_members(method, following, verdict.tolerance)
@@ -86,11 +86,11 @@ def _with_properties(found: Examination, max_trees: int) -> Examination:
     definition, order = verdict.definition, verdict.main.autonomous
     methods = cache(lambda: copies_of(definition) if verdict.tolerance.floor else [definition.method])
     if verdict.embedded and verdict.embedded.autonomous.value:
-        from bseries_cli.core.diagnosis.blind_estimate import is_blind
+        from bseries_cli.core.properties.blind_estimate import is_blind
 
         found = found._replace(has_blind_estimate=is_blind(definition))
     if definition.claimed_properties:
-        from bseries_cli.core.diagnosis.claims import judge_claims
+        from bseries_cli.core.properties.claims import judge_claims
 
         found = found._replace(claims=judge_claims(verdict, methods(), max_trees))
     if definition.method.propagation():

@@ -6,10 +6,10 @@ from functools import cache
 
 from flint import fmpq, fmpz
 
-from bseries_cli.core.methods.notation import superscript
+from bseries_cli.core.notation.layout import Base, Call, Factor, Product, Sum, as_base, as_product
+from bseries_cli.core.notation.sums import superscript
 from bseries_cli.core.numbers.approximation import significand
 from bseries_cli.core.numbers.symbols import POWER
-from bseries_cli.typeset.formulas.layout import Base, Call, Factor, Product, Sum, as_base, as_product
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # Python reads no longer integer, and compiles no much longer flat sum.

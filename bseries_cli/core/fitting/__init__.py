@@ -1,0 +1,1 @@
+"""Moves chosen numbers until conditions hold. It knows residuals, and nothing of what they mean."""

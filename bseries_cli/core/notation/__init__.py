@@ -1,0 +1,1 @@
+"""Formulas as trees that every format prints, and their spelling as plain text."""
