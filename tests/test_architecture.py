@@ -7,13 +7,13 @@ import bseries_cli
 
 PACKAGE = Path(bseries_cli.__file__).parent
 # From the bottom up. A package of core may import those before it.
-CORE = """errors progress numbers trees series methods families accuracy expansions odes properties diagnosis
-    probing simulation""".split()
+CORE = """errors progress numbers trees notation series methods conditions families accuracy problems expansions odes
+    properties fitting verdicts diagnosis examination making probing simulation""".split()
 BASICS = ("core.errors", "core.progress", "core.numbers", "core.trees")
 MAY_IMPORT = {
     "core": ("core",),
     "inputs": ("core", "inputs", "resources", "yaml"),
-    "typeset": (*BASICS, "core.notation.sums", "typeset", "resources", "jinja2"),
+    "typeset": (*BASICS, "core.notation", "typeset", "resources", "jinja2"),
     "reports": ("core", "typeset", "reports"),
     "library": ("core", "inputs", "typeset", "reports", "library", "resources"),
     "commands": (

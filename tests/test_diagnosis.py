@@ -8,7 +8,7 @@ import sympy
 from support.reading import bundled, in_decimals, value_of
 
 from bseries_cli.core.diagnosis.search import diagnose
-from bseries_cli.core.verdicts.verdict import judge
+from bseries_cli.core.verdicts.verdict import Request, Trial
 from bseries_cli.inputs.method_files import MethodLoader
 
 
@@ -150,9 +150,9 @@ def test_a_last_row_that_is_nearly_the_weights(cli):
 
 
 def test_a_search_that_runs_out_of_time_says_so(cli):
-    verdict = judge(MethodLoader({}).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])))
-    diagnosis = diagnose(verdict, seconds=-1)
-    assert (verdict.ok, diagnosis.complete, diagnosis.suggestions) == (False, False, [])
+    trial = Trial(MethodLoader({}).load(cli.file(planted("fehlberg", "A[6,3]", "1")[0])), Request())
+    diagnosis = diagnose(trial, trial.answers(), seconds=-1)
+    assert (trial.claims_hold(), diagnosis.complete, diagnosis.suggestions) == (False, False, [])
 
 
 def test_a_fraction_that_lost_a_digit_in_a_table_of_approximations(cli):

@@ -123,7 +123,7 @@ def test_an_unstable_point_is_shown(cli):
 def test_a_claim_that_the_digits_cannot_decide(cli):
     cli.file(rounded(exact("sdirk4"), 4) | {"properties": {"a_stable": True}})
     assert "too few digits to tell" in cli.text("order m.yaml", status=1)
-    assert "no meaning" in cli.error("order " + cli.file(bundled("strang") | {"properties": {"a_stable": True}}))
+    assert "not supported" in cli.error("order " + cli.file(bundled("strang") | {"properties": {"a_stable": True}}))
 
 
 def test_an_estimate_that_is_blind_on_linear_problems(cli):

@@ -17,7 +17,7 @@ _KINDS = [
 @options.order_option("The conditions for order N. Default: 4, or one more than METHOD has.")
 @click.option("--kind", type=click.Choice(_KINDS), help="The family. Default: rk, or ark with --parts.")
 @options.colors
-@options.problem
+@click.option("--problem", default="general", metavar="CLASS", help="The class of problems, such as dae or separable.")
 @click.option("--stages", type=click.IntRange(1, 40), metavar="S", help="Write polynomial equations for S stages.")
 @click.option("--explicit", is_flag=True, help="With --stages: let A be strictly lower triangular.")
 @options.loading

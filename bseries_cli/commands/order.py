@@ -12,11 +12,14 @@ from bseries_cli.commands.shared.verdicts import Claims, show_checks
 
 @click.command()
 @options.method_argument("methods", nargs=-1, required=True, metavar="METHOD...")
+@click.option("--problem", metavar="CLASS", help="Judge the order on this class of problems alone, such as dae.")
 @options.claims
 @click.option("--only-methods", is_flag=True, help="Pass over files about something else, as in a folder.")
 @options.loading
 @options.output
-def order(methods: tuple[str, ...], claims: Claims, only_methods: bool, inputs: Inputs, output: Output) -> None:
+def order(
+    methods: tuple[str, ...], problem: str | None, claims: Claims, only_methods: bool, inputs: Inputs, output: Output
+) -> None:
     """The order of each method, and the wrong coefficient if a claim fails.
 
     A folder stands for all method files under it. The exit status is 1 if a file's claim, or --expect,
@@ -32,6 +35,7 @@ def order(methods: tuple[str, ...], claims: Claims, only_methods: bool, inputs: 
         checks = bs.check_orders(
             methods,
             claims.expect,
+            problem=problem,
             parameters=inputs.parameters,
             tolerance=claims.tolerance(output),
             max_trees=inputs.max_trees,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.entries import Entry, step_entry
 from bseries_cli.core.methods.rounding import Rounding
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Vector
@@ -49,7 +49,7 @@ def read_steps(
     texts: Iterable[str] | None, count: int, settings: Mapping[str, Value], label: str
 ) -> tuple[Vector, Rounding | None, list[str]]:
     """The shares of `count` methods in a composition; equal ones by default."""
-    shares = {Entry(f"steps[{k}].step"): text for k, text in enumerate(texts or [f"1/{count}"] * count, 1)}
+    shares = {step_entry(k): text for k, text in enumerate(texts or [f"1/{count}"] * count, 1)}
     if len(shares) != count:
         raise BSeriesError(f"{label} has {len(shares)} values for {count} methods. Decimals take a point, not a comma")
     return read_entries(shares, settings, label)

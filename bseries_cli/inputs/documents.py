@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import yaml
 
 from bseries_cli.inputs import limits
-from bseries_cli.inputs.nodes import Node, from_plain
+from bseries_cli.inputs.nodes import Node, as_plain, from_plain
 from bseries_cli.inputs.sources import Source
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -166,11 +166,5 @@ class _PlainDumper(yaml.SafeDumper):
 
 
 def as_yaml(document: Node) -> str:
-    def plain(node: Node) -> Any:
-        if isinstance(node.value, tuple):
-            return {key.value: plain(one) for key, one in node.value if one.value != [] or key.value != "parameters"}
-        return list(map(plain, node.value)) if isinstance(node.value, list) else node.value
-
-    return yaml.dump(
-        plain(document), Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=120
-    )
+    keys = {key: value for key, value in as_plain(document).items() if value != [] or key != "parameters"}
+    return yaml.dump(keys, Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=120)

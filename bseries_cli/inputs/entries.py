@@ -1,16 +1,15 @@
 """Evaluates the entries of a method, and remembers how and where each was written."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.definition import Written
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
 from bseries_cli.core.numbers.approximation import rational_near, sign
-from bseries_cli.core.numbers.base import ZERO, Number, is_zero
+from bseries_cli.core.numbers.base import ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import PI, Symbol, free_names, symbols_of
@@ -27,7 +26,6 @@ class Entries:
         self.written: dict[Entry, Written] = {}
         self.declared_rounded = False
         self.expand: Callable[[Number], Number] = lambda number: number  # into the form that the family holds
-        self.retyped: Mapping[Entry, Number | str] = {}
         self._values: dict[Entry, Value] = {}
         self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
@@ -35,7 +33,7 @@ class Entries:
     def rounding(self) -> Rounding | None:
         arrays: dict[str, set[Literal]] = {}
         for entry, value in self._values.items():
-            arrays.setdefault(re.sub(r"steps\[\d+\]", "steps", entry.key), set()).update(value.literals)
+            arrays.setdefault(entry.role.listed_under, set()).update(value.literals)
         units = rounded_decimals(arrays.values(), self.declared_rounded)
         roundings = []
         if units:
@@ -50,8 +48,6 @@ class Entries:
         return combined(roundings)
 
     def number(self, node: Node, entry: Entry) -> Number:
-        if entry in self.retyped:
-            return self._evaluate(node, entry)[0].number
         if not isinstance(node.value, str) or node.value not in self._known:
             self._known[node.value] = self._evaluate(node, entry)
         value, approximated = self._known[node.value]
@@ -62,7 +58,7 @@ class Entries:
 
     def _evaluate(self, node: Node, entry: Entry) -> tuple[Value, bool]:
         """Constants that are not algebraic become long rationals, the same ones throughout the file."""
-        value = self.scope.value(node, str(entry), self.retyped.get(entry))
+        value = self.scope.value(node, str(entry))
         try:
             value = value._replace(number=self.expand(value.number))
         except BSeriesError as error:
@@ -98,7 +94,7 @@ def _effect(value: Value, nudge: Nudge, expand: Callable[[Number], Number]) -> N
         after = _with_rational_constants(expand(value.after(nudge)))
     except (BSeriesError, ZeroDivisionError):  # the decimal is an exponent, or sits on the edge of a domain
         return ZERO
-    if free_names([after, value.number]):
+    if free_names([after, value.number]) or isinstance(after, Compound) or isinstance(value.number, Compound):
         effect: Number = after - value.number
         return effect
     return rational_near(after) - rational_near(value.number)

@@ -9,7 +9,6 @@ primary = number | name | function group | "\\frac" group group | "√" primary 
 
 import re
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import NamedTuple
 
 from flint import fmpq
@@ -83,7 +82,19 @@ def evaluate(text: str, names: Mapping[str, Value], *, free: bool = False, as_ty
         raise parser.unexpected()
     if not parser.literals:
         return Value(number)
-    return Value(number, frozenset(parser.literals), cache(lambda one: _Parser(text, names, free, as_typed, one).sum()))
+    return Value(number, frozenset(parser.literals), _Reparsed(text, names, free, as_typed))
+
+
+class _Reparsed:
+    """The value of a text after a nudge."""
+
+    def __init__(self, text: str, names: Mapping[str, Value], free: bool, as_typed: bool) -> None:
+        self._arguments, self._known = (text, names, free, as_typed), dict[Nudge, Number]()
+
+    def __call__(self, nudge: Nudge) -> Number:
+        if nudge not in self._known:
+            self._known[nudge] = _Parser(*self._arguments, nudge).sum()
+        return self._known[nudge]
 
 
 class _Parser:

@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.composition import composed
-from bseries_cli.core.methods.base import Entry, Method
-from bseries_cli.core.methods.definition import LET, UNKNOWN, Definition, Written
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.definition import ORDER, Definition, Written
+from bseries_cli.core.methods.entries import DENSE, Entry, constant_entry
 from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import MAX_TREES
-from bseries_cli.core.verdicts.verdict import judge
+from bseries_cli.core.verdicts.verdict import Request, Trial
 from bseries_cli.inputs import catalogue, documents, limits
-from bseries_cli.inputs.claims import read_properties
+from bseries_cli.inputs.claims import read_claims
+from bseries_cli.inputs.editing import edited
 from bseries_cli.inputs.expressions import Value, evaluate
 from bseries_cli.inputs.families import FAMILIES
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.nodes import Node, Section, folded
 from bseries_cli.inputs.reader import Reader
-from bseries_cli.inputs.scope import Scope
+from bseries_cli.inputs.scope import Evaluated, Scope
 from bseries_cli.inputs.spelling import did_you_mean
 
 SCHEMA = 1
@@ -35,9 +38,9 @@ _COMMON_KEYS = (
     "let",
     "parameters",
     "dense_order",
+    "orders",
     "properties",
 )
-_CLAIMS = ("order", "embedded_order", "dense_order", "properties")
 _COMMON_WORDS = {"type", "c", "alpha", "beta", "delta", "u", "v", "d", "g", "solution", "jacobian"}  # in any file
 _KINDS = list(dict.fromkeys(family.kind for family in reversed(FAMILIES)))
 
@@ -59,67 +62,28 @@ class MethodLoader:
         return self.read(documents.parse(catalogue.resolve(name)))
 
     def read(self, document: Node, settings: Mapping[str, Value] | None = None) -> Definition:
-        settings = self.settings if settings is None else settings
+        return _Manuscript(self, document, self.settings if settings is None else settings, {}).read()
+
+    def method_of(
+        self, document: Node, settings: Mapping[str, Value], evaluated: Evaluated
+    ) -> tuple[Method, Reader, Section]:
         family, is_report = _family(document)
-        section = Section(
-            document,
-            f"a method of kind {family.kind}",
-            (*family.keys, *_COMMON_KEYS),
-            ignore_others=is_report,
-            hint=_where_known,
-        )
-        path, evaluated = document.source.path, dict[str, Value]()
-
-        def build(retyped: Mapping[Entry, Number | str]) -> tuple[Method, Reader]:
-            scope = Scope(settings)
-            scope.evaluated = evaluated
-            scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
-            scope.names |= {UNKNOWN: Value(variable(UNKNOWN))} if retyped else {}
-            scope.read_declarations(section, retyped)
-            own = {**settings, **{name: scope.names[name] for name in scope.parameters}}
-            reader = Reader(scope, lambda node, given: self._include(node, own, given), self._max_trees)
-            reader.retyped = retyped
-            if not self._including:
-                self._inclusions = 0
-            self._including.append(path.resolve() if path else Path("-"))
-            try:
-                return family.read(reader, section), reader
-            finally:
-                self._including.pop()
-
-        method, reader = build({})
-        self.parameters.update(reader.scope.parameters)
-        if "embedded_order" in section and method.embedded() is None:
-            section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
-        if "dense_order" in section and method.dense() is None:
-            section["dense_order"].fail("dense_order is claimed, but there is no b_dense")
-        base = (
-            composed(reader.members, reader.rounding())._replace(method=method)
-            if reader.members
-            else Definition(method, rounding=reader.rounding())
-        )
-        constants = reader.scope.constants
-        definition = base._replace(
-            name=section.text("name") or (path.stem if path else document.source.label),
-            description=section.text("description"),
-            source=section.text("source"),
-            part_names=tuple(reader.part_names),
-            claimed_order=_claim(section, "order"),
-            claimed_embedded_order=_claim(section, "embedded_order"),
-            tolerance=_tolerance(section["tolerance"]) if "tolerance" in section else base.tolerance,
-            written=reader.written
-            | {Entry(LET + name): Written(n.value, n.location()) for name, n in constants.items()},
-            constants={Entry(LET + name): reader.scope.names[name].number for name in constants},
-            claimed_dense_order=_claim(section, "dense_order"),
-            claimed_properties=read_properties(section["properties"]) if "properties" in section else {},
-            claim_locations={key: section[key].location() for key in _CLAIMS if key in section},
-            retyped=lambda retyped: build(retyped)[0],
-            read_number=lambda text: evaluate(text, reader.scope.names).number,
-        )
-        for node, message in reader.doubts:
-            if not definition.claimed_order or not judge(definition).ok:
-                node.fail(message)
-        return definition
+        keys = (*family.keys, *_COMMON_KEYS)
+        section = Section(document, f"a method of kind {family.kind}", keys, ignore_others=is_report, hint=_where_known)
+        scope = Scope(settings, evaluated=evaluated)
+        scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
+        scope.read_declarations(section)
+        own = {**settings, **{name: scope.names[name] for name in scope.parameters}}
+        reader = Reader(scope, lambda node, given: self._include(node, own, given), self._max_trees)
+        if not self._including:
+            self._inclusions = 0
+        self._including.append(document.source.path.resolve() if document.source.path else Path("-"))
+        try:
+            method = family.read(reader, section)
+        finally:
+            self._including.pop()
+        self.parameters.update(scope.parameters)
+        return method, reader, section
 
     def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Definition:
         beside = node.source.path.parent if node.source.path else Path()
@@ -142,8 +106,64 @@ class MethodLoader:
         return member
 
 
-def _claim(section: Section, key: str) -> int | None:
-    return section[key].integer(key, 0, 1000) if section.mentions(key) else None
+class _Manuscript:
+    """A method file, which can be read again with changes."""
+
+    def __init__(
+        self, loader: MethodLoader, document: Node, settings: Mapping[str, Value], evaluated: Evaluated
+    ) -> None:
+        self._loader, self.document, self._settings, self._evaluated = loader, document, settings, evaluated
+
+    def read(self) -> Definition:
+        method, reader, section = self._loader.method_of(self.document, self._settings, self._evaluated)
+        self._method, self._names, self._written = method, reader.scope.names, reader.written
+        self._parameters = reader.scope.parameters
+        if "embedded_order" in section and method.embedded() is None:
+            section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
+        if "dense_order" in section and not method.row(DENSE):
+            section["dense_order"].fail("dense_order is claimed, but there is no b_dense")
+        base = (
+            composed(reader.members, reader.rounding())
+            if reader.members
+            else Definition(method, rounding=reader.rounding())
+        )
+        source, constants = self.document.source, reader.scope.constants
+        orders, properties, locations = read_claims(section)
+        definition = base._replace(
+            method=method,
+            name=section.text("name") or (source.path.stem if source.path else source.label),
+            description=section.text("description"),
+            source=section.text("source"),
+            part_names=tuple(reader.part_names),
+            orders=orders,
+            properties=properties,
+            claim_locations=locations,
+            tolerance=_tolerance(section["tolerance"]) if "tolerance" in section else base.tolerance,
+            written=reader.written
+            | {constant_entry(name): Written(n.value, n.location()) for name, n in constants.items()},
+            constants={constant_entry(name): self._names[name].number for name in constants},
+            manuscript=self,
+        )
+        for node, message in reader.doubts:
+            if not orders.get(ORDER) or not Trial(definition, Request()).claims_hold():
+                node.fail(message)
+        return definition
+
+    def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> Definition:
+        document = edited(self.document, self._method, self._written, texts, keys)
+        return _Manuscript(MethodLoader({}), document, self._settings, self._evaluated).read()
+
+    def with_unknown(self, entry: Entry, text: str, name: str) -> Method:
+        document = edited(
+            self.document, self._method, self._written, {entry: text}, {"parameters": [*self._parameters, name]}
+        )
+        return MethodLoader({}).method_of(document, self._settings, self._evaluated)[0]
+
+    def read_number(self, text: str) -> Number:
+        return evaluate(text, self._names).number
+
+    def names(self) -> list[str]:
+        return list(self._names)
 
 
 def _tolerance(node: Node) -> float:

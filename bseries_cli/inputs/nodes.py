@@ -77,9 +77,16 @@ def from_plain(value: Any, source: Source) -> Node:
     """Nodes for lists, tuples of pairs and texts that have no positions."""
     if isinstance(value, list):
         return Node([from_plain(item, source) for item in value], source)
-    if isinstance(value, tuple):
-        return Node(tuple((Node(key, source), from_plain(item, source)) for key, item in value), source)
+    if isinstance(value, tuple | dict):
+        pairs = value.items() if isinstance(value, dict) else value
+        return Node(tuple((Node(key, source), from_plain(item, source)) for key, item in pairs), source)
     return Node(value if value is None else str(value), source)
+
+
+def as_plain(node: Node) -> Any:
+    if isinstance(node.value, tuple):
+        return {key.value: as_plain(one) for key, one in node.value}
+    return list(map(as_plain, node.value)) if isinstance(node.value, list) else node.value
 
 
 class Section:

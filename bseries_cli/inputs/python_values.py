@@ -62,9 +62,15 @@ def _spelled(value: Any) -> str:
         import sympy
 
         long = {n: sympy.Symbol(f"({_fraction(n)})") for n in value.atoms(sympy.Rational) if _is_long(n)}
-        return str(value.xreplace({sympy.E: sympy.exp(1, evaluate=False), **long}))
+        euler = {sympy.E: sympy.Symbol("exp(1)")} if value is sympy.E or value.atoms(type(sympy.E)) else {}
+        return str(value.replace(lambda one: one in euler, euler.get).xreplace(long))
     if isinstance(value, int | Fraction) and _is_long(value):
         return _fraction(value)
+    if getattr(value, "dtype", None) is not None and value.dtype.kind == "f":  # its str() follows the print options
+        import numpy as np
+
+        shortest = np.format_float_scientific(value, unique=True, trim="-")
+        return repr(float(shortest)) if value.dtype.itemsize <= 8 else shortest
     return str(value)
 
 

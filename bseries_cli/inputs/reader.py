@@ -1,14 +1,16 @@
 """What a family's reader works with: vectors, matrices and included methods."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from bseries_cli.core.methods.base import THETA, Arrays, Entry, Method
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.base import THETA
 from bseries_cli.core.methods.definition import Definition, Written
+from bseries_cli.core.methods.entries import Arrays, Entry, entries_of
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
-from bseries_cli.core.numbers.polynomials import is_polynomial_in
+from bseries_cli.core.numbers.polynomials import coefficients_in, is_polynomial_in
+from bseries_cli.core.numbers.power_series import PowerSeries, power_series
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.entries import Entries
 from bseries_cli.inputs.expressions import Value
@@ -70,17 +72,26 @@ class Reader(Entries):
             for i, (node, size) in enumerate(zip(nodes, sizes, strict=True))
         ]
 
-    def require_polynomials(self, name: str, section: Section, keys: Iterable[str], arrays: Arrays) -> None:
-        """Those of the arrays with these keys may be polynomials in the name, and the others must be free of it."""
-        for entry, value in Method(arrays).entries():
-            if not is_polynomial_in(value, name) or (entry.key not in keys and name in free_names([value])):
-                wanted = f"be a polynomial in {name}" if entry.key in keys else f"not depend on {name}"
-                section[entry.key].fail(f"{entry} must {wanted}")
+    def require_constants(self, name: str, section: Section, arrays: Arrays, *keys: str) -> None:
+        for entry, value in entries_of({key: arrays[key] for key in keys if key in arrays}):
+            if isinstance(value, PowerSeries):
+                section[entry.key].fail(f"{entry} must not depend on {name}")
+
+    def read_polynomials_in(self, name: str) -> None:
+        """From here on, entries may be polynomials in this name."""
+
+        def expand(number: Number) -> Number:
+            if not is_polynomial_in(number, name):
+                raise BSeriesError(f"it must be a polynomial in {name}")
+            return power_series(coefficients_in(number, name), name)
+
+        self.expand = expand
 
     def polynomials_in_theta(self, section: Section, key: str, size: int) -> Vector:
-        if THETA in self.scope.names:
+        if self.scope.names.keys() & {THETA, "θ"}:
             section[key].fail(f"{key} is written in '{THETA}', so no parameter or constant may have that name")
         self.scope.names[THETA] = self.scope.names["θ"] = Value(variable(THETA))
+        self.read_polynomials_in(THETA)
         return self.vector(section, key, size)
 
     def matrix(self, section: Section, key: str, size: int | None, prefix: str = "", *, whole: bool = False) -> Matrix:

@@ -1,9 +1,9 @@
 """The properties of methods."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.properties import analysis
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.library.methods import Method
@@ -24,16 +24,14 @@ class Analysis(Plotted):
     """
 
     def __init__(self, analyses: list[tuple[str, analysis.Analysis]], digits: int | None) -> None:
-        self._analyses, self._digits = analyses, digits
-
-    @cached_property
-    def results(self) -> list[dict[str, Any]]:
-        """Each method's entry in the JSON report."""
-        return list(self._json()["results"])
+        report = analysis_report(analyses, digits)
+        self._title, self._data, self._blocks = report.title, report.data(), report.blocks()
+        self._stability = [(one.definition.name, one.stability) for _, one in analyses]
+        self.results: list[dict[str, Any]] = self._data["results"]  # each method's entry in the JSON report
 
     @property
     def properties(self) -> dict[str, Any]:
-        if len(self._analyses) > 1:
+        if len(self.results) > 1:
             raise BSeriesError("this analysis has several methods: each of its `results` has its own properties")
         return dict(self.results[0]["properties"])
 
@@ -41,19 +39,18 @@ class Analysis(Plotted):
         from bseries_cli.reports.plots import stability_plot
 
         regions = []
-        for _, result in self._analyses:
-            name, parts = result.definition.name, result.stability
+        for name, parts in self._stability:
             if not parts:
                 raise BSeriesError(f"--plot: {name} has no stability function, since y' = λy does not suit its family")
             if any("a_stable" not in part.facts for part in parts):
                 raise BSeriesError(
                     f"--plot: the stability of {name} depends on its parameters. Give them values with --set"
                 )
-            regions += [(name + f", part {k}" * (len(parts) > 1), part) for k, part in enumerate(parts, 1)]
+            regions += [(f"{name}, part {k}" if parts[1:] else name, part) for k, part in enumerate(parts, 1)]
         return stability_plot(regions, file_format)
 
     def _whole_report(self) -> Report:
-        return self._with_plot(analysis_report(self._analyses, self._digits), "Stability regions")
+        return self._with_plot(Report(self._title, lambda: self._data, lambda: self._blocks), "Stability regions")
 
 
 def analyze(
@@ -71,6 +68,6 @@ def analyze(
     if not methods or not all(hasattr(type(method), "_label") for method in methods):
         raise TypeError("analyze takes methods or series. load_method loads a name or a file")
     depth = None if order is None else whole_number(order, "order")
-    return Analysis(
-        [(one._label, analysis.analyze(one._definition, depth, max_trees, exact)) for one in methods], digits
-    )
+    with high_precision():
+        found = [(one._label, analysis.analyze(one._definition, depth, max_trees, exact)) for one in methods]
+        return Analysis(found, digits)

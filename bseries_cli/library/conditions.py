@@ -1,27 +1,33 @@
 """Order conditions: as sums, as equations for an unknown tableau, or on a method's parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Settled
-from bseries_cli.core.accuracy.order import Failure, find_order
-from bseries_cli.core.accuracy.tolerance import tolerance_of
+from bseries_cli.core.accuracy.order import Judge
+from bseries_cli.core.accuracy.tolerance import EXACTLY
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.families.unknowns import UNKNOWN_METHODS, Shape, largest_condition, unknown_method
-from bseries_cli.core.methods import base
+from bseries_cli.core.families.unknowns import Shape, largest_condition, unknown_method
+from bseries_cli.core.methods.base import order_conditions_of
+from bseries_cli.core.methods.conditions import Conditions
+from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER
 from bseries_cli.core.numbers.approximation import negligible
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import ZERO, Number
+from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, TreeKind, require_few_trees
-from bseries_cli.core.trees.table import tree_table
+from bseries_cli.core.problems import conditions_on, problem_named
+from bseries_cli.core.problems.problem import Problem
+from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind
+from bseries_cli.core.verdicts.verdict import Request, Trial
 from bseries_cli.inputs.limits import UNKNOWN_TERMS
 from bseries_cli.library.methods import Method
 from bseries_cli.library.results import Result
 from bseries_cli.library.tree_lists import tree_kind
 from bseries_cli.library.values import Symbols, to_sympy, whole_number
-from bseries_cli.reports.conditions import equations_report, sums_report
+from bseries_cli.reports.conditions import Unmet, equations_report, sums_report
 from bseries_cli.reports.precision import typed_digits
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Report
@@ -79,58 +85,92 @@ def order_conditions(
     [b1 + b2 - 1, a21*b2 - 1/2]
     """
     order = None if order is None else whole_number(order, "order")
-    if method is None:
-        trees = tree_kind(colors, problem, 2 if kind == "ark" else 1)
-        return _of_family(order or 4, kind or ("ark" if trees.colors > 1 else "rk"), trees, stages, explicit, max_trees)
-    if kind or colors or stages or explicit or problem != GENERAL:
-        raise BSeriesError("METHOD fixes the family and the stages, so the options for those do not go with it")
-    return _of_method(method, order, max_trees)
+    wanted = problem_named(problem)
+    with high_precision():
+        if method is not None:
+            if kind or colors or stages or explicit:
+                raise BSeriesError("METHOD fixes the family and the stages, so the options for those do not go with it")
+            return _of_method(
+                method, order, Request(max_trees=max_trees, problem=None if problem == GENERAL else problem)
+            )
+        trees = tree_kind(colors, problem if problem in PROBLEMS else GENERAL, 2 if kind == "ark" else 1)
+        family = kind or ("ark" if trees.colors > 1 else wanted.family)
+        return _of_family(order or 4, family, trees, wanted, stages, explicit, max_trees)
 
 
 def _of_family(
-    order: int, family: str, kind: TreeKind, stages: int | None, explicit: bool, max_trees: int
+    order: int, family: str, kind: TreeKind, problem: Problem, stages: int | None, explicit: bool, max_trees: int
 ) -> OrderConditions:
     if explicit and not stages:
         raise BSeriesError("--explicit needs --stages: as sums, the conditions are the same")
-    if family not in UNKNOWN_METHODS:
-        raise BSeriesError(f"unknown kind {family!r}. Known: {', '.join(UNKNOWN_METHODS)}")
-    size = 2 if stages is None else whole_number(stages, "stages")
-    unknown = unknown_method(family, Shape(size, explicit, kind, order))
+    unknown = unknown_method(
+        family, Shape(2 if stages is None else whole_number(stages, "stages"), explicit, kind, order)
+    )
     if kind.colors > 1 and (unknown.kind.colors != kind.colors or kind.problem not in (GENERAL, unknown.kind.problem)):
         raise BSeriesError(
             f"a method of kind {family} has {counted(unknown.kind.colors, 'part')} of its own. Use --kind ark"
         )
-    require_few_trees(unknown.condition_kind, order, max_trees)
+    title = f"Conditions for order {order}, kind {family}"
+    if problem.name in PROBLEMS:
+        conditions = order_conditions_of(unknown)
+    else:
+        conditions, title = conditions_on(problem, Judge(unknown, EXACTLY)), f"{title}, on {problem.description}"
+    _require_few(conditions, order, max_trees)
     if stages is None:
-        return OrderConditions(sums_report(family, unknown, order), None, [], {})
+        return OrderConditions(sums_report(title, family, conditions, order), None, [], {})
     if (terms := largest_condition(family, stages, explicit, order)) > UNKNOWN_TERMS:
         raise BSeriesError(f"these equations would have {terms:,} terms or more. Ask for fewer stages, or for the sums")
-    title = f"Conditions for order {order}, kind {family}, with {counted(stages, 'explicit ' * explicit + 'stage')}"
-    return _equations(title, unknown, order, 0.0, None, {})
+    title += f", with {counted(stages, 'explicit stage' if explicit else 'stage')}"
+    return _equations(title, Judge(unknown, EXACTLY), {ORDER: (conditions, order)}, None, {})
 
 
-def _of_method(given: Method, order: int | None, max_trees: int) -> OrderConditions:
+def _of_method(given: Method, order: int | None, request: Request) -> OrderConditions:
+    """Further rows count if they have a claim or unknowns of their own, and no further than the main row."""
     definition = given._definition
-    method, tolerance = definition.method.without_extras(), tolerance_of(definition)
-    found = find_order(method, tolerance, max_trees=max_trees)
-    order = order or found.value + 1
-    require_few_trees(method.condition_kind, order, max_trees)
+    trial = Trial(definition, request)
+    main, *others = trial.questions
+    found = trial.answer(main).order
+    rows = {ORDER: (main.question.conditions, order or found.value + 1)}
+    for asked in others:
+        if asked.claim in (EMBEDDED_ORDER, DENSE_ORDER):
+            usual = rows[ORDER][1] - 1 if asked.claim == EMBEDDED_ORDER else rows[ORDER][1]
+            has_unknowns = (
+                asked.question.conditions.subject(definition.method).parameters()
+                != definition.method.main_row().parameters()
+            )
+            if asked.claimed or has_unknowns:
+                rows[asked.claim] = asked.question.conditions, min(asked.claimed or usual, rows[ORDER][1])
+    for conditions, own in rows.values():
+        _require_few(conditions, own, request.max_trees)
     digits = None if found.exact else typed_digits(definition.rounding)
-    title, allowed = f"Conditions for order {order} on {definition.name}", max(found.allowed, found.residual)
-    with high_precision():
-        return _equations(title, method if found.exact else method.in_balls(), order, allowed, digits, given._symbols)
+    return _equations(
+        f"Conditions for order {rows[ORDER][1]} on {definition.name}", trial.judge, rows, digits, given._symbols
+    )
+
+
+def _require_few(conditions: Conditions, order: int, max_trees: int) -> None:
+    if order > (reach := conditions.reach(max_trees)):
+        raise BSeriesError(
+            f"order {order} needs more trees than the limit of {max_trees:,}. "
+            f"Ask for order {reach} or less, or raise the limit with --max-trees"
+        )
 
 
 def _equations(
-    title: str, method: base.Method, order: int, tolerance: float, digits: int | None, symbols: Symbols
+    title: str, judge: Judge, rows: Mapping[str, tuple[Conditions, int]], digits: int | None, symbols: Symbols
 ) -> OrderConditions:
-    table = tree_table(method.condition_kind)
-    residuals = method.residuals(table)
-    found = {tree: residuals(tree) for n in range(1, order + 1) for tree in method.conditions_of(table, n)}
-    unmet = {
-        tree: Failure(table, tree, defect, 0.0).statement(method)
-        for tree, defect in found.items()
-        if not negligible([defect], tolerance)
-    }
-    report = equations_report(title, method, order, unmet, len(found) - len(unmet), digits)
-    return OrderConditions(report, [one.found - one.wanted for one in unmet.values()], method.parameters(), symbols)
+    """A condition on a dense output holds for all theta, so it is one equation for each power."""
+    unmet, held = list[Unmet](), 0
+    for claim, (conditions, order) in rows.items():
+        every = list(conditions.through(order))
+        misses = judge.failing(every)
+        held += len(every) - len(misses)
+        for miss in misses:
+            sides = zip_longest(by_power(miss.found), by_power(miss.condition.wanted), fillvalue=ZERO)
+            unmet += [
+                Unmet(miss.condition, *pair, claim)
+                for pair in sides
+                if not negligible([pair[0] - pair[1]], judge.tolerance.floor)
+            ]
+    report = equations_report(title, judge.method, rows[ORDER][1], unmet, held, digits)
+    return OrderConditions(report, [one.found - one.wanted for one in unmet], judge.method.parameters(), symbols)

@@ -5,19 +5,20 @@ Each gives a `Series`, or with `ode=` its `Formulas`, or with `code=` too the te
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from functools import cache
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 from bseries_cli.core.accuracy.noise import Samples
-from bseries_cli.core.accuracy.order import Order, find_order
+from bseries_cli.core.accuracy.order import order_of
 from bseries_cli.core.accuracy.samples import samples
-from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions import operations
 from bseries_cli.core.families.composition import composed
 from bseries_cli.core.methods import base
+from bseries_cli.core.methods.base import THETA
 from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.core.numbers.base import ONE, total
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.series import truncated
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs.arguments import read_steps
@@ -154,12 +155,9 @@ def compose(
     if span != ONE:
         remarks.append(["The order is measured against the exact flow over their sum, ", formula(span, digits), "."])
 
-    def order_of_accuracy() -> Order:
-        tolerance = tolerance_of(whole, 0.0 if options.get("exact") else None)
-        return find_order(whole.method, tolerance, span=span, max_trees=options.get("max_trees", MAX_TREES))
-
+    accuracy = partial(order_of, whole, 0.0 if options.get("exact") else None, options.get("max_trees", MAX_TREES))
     subject = Subject("compose", "Composition of {}", [], remarks)
-    subject = subject._replace(order=cache(order_of_accuracy)) if whole.method.empty == ONE else subject
+    subject = subject._replace(order=accuracy) if whole.method.empty == ONE else subject
     symbols = _symbols(members) | given.symbols | sympy_symbols(steps)
     return _law(subject, operations.series, [Method(whole, symbols)], order, **options)
 
@@ -180,10 +178,10 @@ def _symbols(operands: Sequence[Operand]) -> dict[str, Any]:
     return {name: symbol for operand in operands for name, symbol in operand._symbols.items()}
 
 
-def _samples(operand: Operand, exact: bool) -> Samples[base.Method]:
+def _samples(operand: Operand, exact: bool, order: int | None) -> Samples[base.Method]:
     if isinstance(operand, Series):
         return list(map(GivenSeries, operand._samples))
-    return samples(operand._definition, exact)
+    return samples(operand._definition, exact, order)
 
 
 def _law(
@@ -208,7 +206,7 @@ def _law(
         raise BSeriesError(f"{'--at' if point.values else '--code'} needs formulas: give an ODE with --ode")
     if not re.fullmatch(NAME_PATTERN, step) or is_reserved(step):
         raise BSeriesError("--step-symbol must be a name, such as dt")
-    methods = [_samples(_checked(operand), exact) for operand in operands]
+    methods = [_samples(_checked(operand), exact, order and whole_number(order, "order")) for operand in operands]
     if order is None and (order := base.shortest_truncation(one[0] for one in methods)) is None:
         raise BSeriesError("a method's series has no end: give `order`")
     definitions = [operand._definition for operand in operands if isinstance(operand, Method)]
@@ -232,6 +230,8 @@ def _law(
 
     problem = ode_of(ode)
     _require_free(step, [*taken, *problem._ode.variables, *problem._ode.parameters(), problem._ode.time])
+    if THETA in free_names([span]) and THETA in problem._ode.parameters():
+        raise BSeriesError(f"{THETA} is both the time of the dense output and a parameter of the ODE. Rename it")
     formulas = Formulas(request, problem, subject, point, digits, symbols, hamiltonian)
     return formulas.code(code) if code else formulas._computed()
 

@@ -3,10 +3,11 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+import bseries_cli as bs
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import DENSE_KEY, THETA
+from bseries_cli.core.methods.base import THETA
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.trees.kinds import MAX_TREES
@@ -18,10 +19,6 @@ from bseries_cli.inputs.python_values import document_of, sympy_symbols
 from bseries_cli.library.files import FileName, source_of
 from bseries_cli.library.parameters import Parameters, Values, declaring, parameters_of
 from bseries_cli.library.values import Symbols, from_python, whole_number
-
-if TYPE_CHECKING:
-    from bseries_cli.library.series import Series
-
 
 _VARIABLES = {"exponential": ("z",), "multirate": ("tau", "τ")}
 
@@ -44,11 +41,9 @@ class Method:
     def _label(self) -> str:
         return self._origin.label if self._origin else self.name
 
-    def series(self, order: int) -> "Series":
+    def series(self, order: int) -> "bs.Series":
         """The B-series through the trees of this order."""
-        from bseries_cli.library.laws import series
-
-        result: Series = series(self, whole_number(order, "order"))
+        result: bs.Series = bs.series(self, whole_number(order, "order"))
         return result
 
     def dense(self, theta: Any = THETA) -> "Method":
@@ -102,7 +97,7 @@ def make_method(**keys: Any) -> Method:
     2
     """
     document = document_of(
-        keys, "method", _VARIABLES.get(str(keys.get("kind")), ("theta", "θ") if DENSE_KEY in keys else ())
+        keys, "method", _VARIABLES.get(str(keys.get("kind")), ("theta", "θ") if "b_dense" in keys else ())
     )
     return _read("", document, parameters_of(None), sympy_symbols(keys), MAX_TREES)
 
@@ -120,7 +115,7 @@ def with_numbered_parameters(methods: Sequence[Method], given: Parameters) -> li
     counts = Counter(name for method in methods if method._origin for name in method._origin.declared)
 
     def copy_of(name: str, number: int, values: Mapping[str, Value]) -> Value:
-        spellings = [f"{name}{number}"] * (not name[-1].isdigit()) + [f"{name}{'_' * k}{number}" for k in (1, 2)]
+        spellings = [f"{name}{gap}{number}" for gap in ("", "_", "__") if gap or not name[-1].isdigit()]
         spellings = [spelling for spelling in spellings if spelling not in counts][:2]
         given.declared |= set(spellings)
         return next((values[key] for key in (*spellings, name) if key in values), Value(variable(spellings[0])))

@@ -7,11 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.numbers.precision import high_precision
+from bseries_cli.core.problems import problem_named
 from bseries_cli.core.progress import note, tracked
 from bseries_cli.core.trees.kinds import MAX_TREES
-from bseries_cli.core.verdicts.examination import examine
-from bseries_cli.core.verdicts.verdict import judge
+from bseries_cli.core.verdicts.verdict import Request
 from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
 from bseries_cli.inputs.sources import mark_as_input
@@ -90,36 +92,35 @@ class OrderChecks(Result):
         return all(one["ok"] for one in self.results)
 
 
-class _Question(NamedTuple):
-    expect: int | None
-    tolerance: float | None
-    max_trees: int
-    diagnose: bool
+def _request(expect: int | None, tolerance: float | None, max_trees: int, problem: str | None) -> Request:
+    if tolerance is not None and not 0 <= tolerance < 1:
+        raise BSeriesError("tolerance must be at least 0 and below 1")
+    expected = None if expect is None else whole_number(expect, "expect", 0)
+    return Request(expected, tolerance, max_trees, problem and problem_named(problem).name)
 
-    def checked(self) -> "_Question":
-        if self.tolerance is not None and not 0 <= self.tolerance < 1:
-            raise BSeriesError("tolerance must be at least 0 and below 1")
-        return self._replace(expect=None if self.expect is None else whole_number(self.expect, "expect", 0))
 
-    def answer(self, label: str, definition: Definition) -> FileResult:
-        verdict = judge(definition, expect=self.expect, tolerance=self.tolerance, max_trees=self.max_trees)
-        return file_result(label, examine(verdict, search=self.diagnose, max_trees=self.max_trees), self.expect)
+def _result(label: str, definition: Definition, request: Request, diagnose: bool) -> FileResult:
+    with high_precision():
+        return file_result(label, Examination(definition, request, search=diagnose))
 
 
 def check_order(
     method: "Method | Series",
     expect: int | None = None,
     *,
+    problem: str | None = None,
     tolerance: float | None = None,
     max_trees: int = MAX_TREES,
     diagnose: bool = True,
 ) -> OrderCheck:
-    """The order, held against the method's claims and `expect`. A tolerance of 0 asks for exactness.
+    """The order, held against the method's claims and `expect`. With `problem`, the order on that class alone.
+
+    A tolerance of 0 asks for exactness.
 
     >>> bool(bs.check_order(bs.load_method("rk4"), expect=5))
     False
     """
-    result = _Question(expect, tolerance, max_trees, diagnose).checked().answer(method._label, method._definition)
+    result = _result(method._label, method._definition, _request(expect, tolerance, max_trees, problem), diagnose)
     data: dict[str, Any] = result.data | {"file": method._definition.name}
     report = str(OrderChecks([result]))
     return OrderCheck(data["ok"], data["order"], data["embedded_order"], data["exact"], data, report, result)
@@ -129,6 +130,7 @@ def check_orders(
     sources: Iterable[FileName],
     expect: int | None = None,
     *,
+    problem: str | None = None,
     parameters: Values = None,
     tolerance: float | None = None,
     max_trees: int = MAX_TREES,
@@ -141,11 +143,13 @@ def check_orders(
     >>> bs.check_orders(["rk4", "./missing.yaml"]).errors
     ['./missing.yaml: no such file']
     """
-    question, given = _Question(expect, tolerance, max_trees, diagnose).checked(), parameters_of(parameters)
+    request, given = _request(expect, tolerance, max_trees, problem), parameters_of(parameters)
     names = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     folders = {name: files_under(os.fspath(name)) for name in names if os.path.isdir(name)}
     files = list(dict.fromkeys(file for name in names for file in folders.get(name, [name])))
-    outcomes = _check_all(partial(_check, question, given), files, min(processes, len(files) // _FILES_PER_WORKER))
+    outcomes = _check_all(
+        partial(_check, request, diagnose, given), files, min(processes, len(files) // _FILES_PER_WORKER)
+    )
     results = []
     for name in names:
         found = [outcomes[file] for file in folders.get(name, [name])]
@@ -184,14 +188,14 @@ def _check_all(check: Callable[[FileName], _Outcome], files: list[FileName], wor
     return {file: outcomes[os.fspath(file)] for file in files}
 
 
-def _check(question: _Question, parameters: Parameters, file: FileName) -> _Outcome:
+def _check(request: Request, diagnose: bool, parameters: Parameters, file: FileName) -> _Outcome:
     name = os.fspath(file)
     try:
-        method = load_method(file, parameters, max_trees=question.max_trees)
+        method = load_method(file, parameters, max_trees=request.max_trees)
     except BSeriesError as error:
         return _Outcome(unreadable(name, str(error)), not isinstance(error, NotAMethod), set())
     try:
-        result = question.answer(name, method._definition)
+        result = _result(name, method._definition, request, diagnose)
     except BSeriesError as error:
         result = unreadable(name, f"{name}: {error}")
     return _Outcome(result, True, parameters.declared)

@@ -78,9 +78,11 @@ def probe(
 
     method._definition = method._definition._replace(
         name=name,
-        claimed_order=None if order is None else whole_number(order, "order", 0),
-        claimed_embedded_order=None if embedded_order is None else whole_number(embedded_order, "embedded_order", 0),
-        claimed_dense_order=None if dense_order is None else whole_number(dense_order, "dense_order", 0),
+        orders={
+            key: whole_number(one, key, 0)
+            for key, one in (claims | {"dense_order": dense_order}).items()
+            if one is not None
+        },
         dense_samples=tuple(map(interpolant, DENSE_TIMES)) if dense else (),
     )
     return method

@@ -7,8 +7,8 @@ from typing import Any
 from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample
 from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.core.numbers.approximation import without_balls
 from bseries_cli.core.numbers.base import ZERO, Number

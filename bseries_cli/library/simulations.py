@@ -82,7 +82,7 @@ def simulate(
     from bseries_cli.core.simulation.experiment import MODIFIED, MODIFYING, run_experiment
 
     definition, problem = method._definition, ode_of(ode)._ode
-    tableau = samples(definition)[0].without_extras()
+    tableau = samples(definition)[0].main_row()
     problem.for_kind(tableau.kind)
     problem = problem.for_floats()
     if not (initial is None or isinstance(initial, Mapping | Parameters)):

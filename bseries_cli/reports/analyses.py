@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Settled
+from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, SYMPLECTIC
 from bseries_cli.core.notation.layout import Product, as_base, series_in
+from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.symbols import free_names, unused_name
 from bseries_cli.core.properties.analysis import Analysis
 from bseries_cli.core.properties.facts import UNBOUNDED, Facts
 from bseries_cli.core.properties.geometry import CHECKED, CONJUGATE_SYMPLECTIC, FAILS, PROVED, UNDECIDED, Reach
@@ -22,6 +25,7 @@ from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data, order_number
 from bseries_cli.typeset.document import (
     Block,
+    Drawing,
     Formula,
     Heading,
     Items,
@@ -35,7 +39,6 @@ from bseries_cli.typeset.document import (
     report_data,
     runs_of,
 )
-from bseries_cli.typeset.tree_notation import Drawing, TreeNotation
 
 _QUALITIES = {
     SYMPLECTIC: "symplectic",
@@ -84,6 +87,10 @@ def _on_one_line(shown: Line) -> Line:
     return runs_of(shown)[-1] if " ≈ " in runs_of(shown) else shown
 
 
+def _with_doubt(words: str, order: Order) -> str:
+    return words if order.is_decided else f"{words}; {_TOO_FEW}"
+
+
 def _is_wide(label: str) -> bool:
     return label.endswith(("stability function", "stability polynomial"))
 
@@ -114,7 +121,9 @@ class _Description:
 
     def data(self) -> dict[str, Any]:
         analysis = self.analysis
-        properties: dict[str, Any] = {key: value for one in self._whole() for key, value in one.data.items()}
+        properties: dict[str, Any] = {"order_by_problem": {}} | {
+            key: value for one in self._whole() for key, value in one.data.items()
+        }
         if analysis.error:
             properties["leading_error_terms"] = [
                 self._notation.data(tree) | {"coefficient": self._precision.for_json(value)}
@@ -139,12 +148,13 @@ class _Description:
         analysis, notes = self.analysis, self._precision.notes()
         if open_labels := [one.label for one in self.properties() if _TOO_FEW in str(one.shown)]:
             notes.append(f"The table has too few digits to tell: {'; '.join(open_labels)}. Give more digits.")
-        if analysis.is_flow_of_field:
+        if is_zero(analysis.definition.method.empty):
             notes.append("The input is a field. These are the properties of its exact flow.")
         if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
         if any(part.polynomial for part in analysis.stability):
-            notes.append("Order, errors and geometry are those of the underlying one-step method.")
+            notes.append("Errors and geometry are those of the underlying one-step method.")
+        notes += filter(None, [analysis.order.conditions.remark])
         if analysis.definition.method.kind.colors > 1:
             notes.append(
                 "Additive problems have parts that are each Hamiltonian. Partitioned ones have any H(q, p), with "
@@ -163,7 +173,7 @@ class _Description:
             largest = sorted(analysis.commutators.items(), key=lambda pair: -magnitude(pair[1].value))[:_SHOWN_TERMS]
             rows = [[commutator(word), self._number(value)] for word, value in largest]
             blocks += [
-                Heading(f"Largest error terms, of order {analysis.order.value + 1}"),
+                Heading(f"Largest error terms, of order {analysis.own_order.value + 1}"),
                 Table(["commutator", "coefficient"], rows),
             ]
         elif analysis.error and analysis.error.terms:
@@ -171,8 +181,8 @@ class _Description:
                 [Drawing(self._notation, tree), self._number(value._replace(value=value.value / table.symmetry[tree]))]
                 for tree, value in analysis.error.terms[:_SHOWN_TERMS]
             ]
-            header: list[Line] = ["tree", Math("(u - 1/γ)/σ", r"(u - 1/\gamma)/\sigma")]
-            blocks += [Heading(f"Largest error terms, of order {analysis.order.value + 1}"), Table(header, rows)]
+            header: list[Line] = ["tree", Math("(u - 1/γ)/σ")]
+            blocks += [Heading(f"Largest error terms, of order {analysis.own_order.value + 1}"), Table(header, rows)]
         return blocks + [Paragraph(notes) for notes in [self.notes()] if notes]
 
     def _number(self, number: Settled) -> Line:
@@ -205,7 +215,7 @@ class _Description:
         yield _Property(
             "order",
             order_data(order, "order") | {"exact": order.exact},
-            accuracy(order).removeprefix("order ") + f"; {_TOO_FEW}" * (not order.is_decided),
+            _with_doubt(accuracy(order).removeprefix("order "), order),
         )
         reach = order._replace(
             value=effective.order,
@@ -213,10 +223,15 @@ class _Description:
             possible=None if effective.status == UNDECIDED else effective.order,
         )
         yield _Property(
-            "effective order",
-            order_data(reach, "effective_order"),
-            order_number(reach) + f"; {_TOO_FEW}" * (not reach.is_decided),
+            "effective order", order_data(reach, "effective_order"), _with_doubt(order_number(reach), reach)
         )
+        by_problem = {
+            "order_by_problem": {
+                name: one.value if one.is_decided else None for name, one in analysis.by_problem.items()
+            }
+        }
+        for name, one in analysis.by_problem.items():
+            yield _Property(f"order on {name} problems", by_problem, _with_doubt(order_number(one), one))
         if analysis.error:
             yield from self._facts({"principal_error_norm": analysis.error.norm})
         if len(analysis.stability) == 1:
@@ -226,7 +241,7 @@ class _Description:
 
     def _parts(self) -> list[list[_Property]]:
         analysis = self.analysis
-        shapes = analysis.part_shapes or [None] * len(analysis.stability)
+        shapes = analysis.part_shapes or [""] * len(analysis.stability)
         parts = [
             [*self._facts({"shape": s} if s else {}), *self._stability(part)]
             for s, part in zip(shapes, analysis.stability, strict=False)
@@ -234,16 +249,17 @@ class _Description:
         return parts if len(parts) > 1 else []
 
     def _stability(self, stability: Stability) -> Iterator[_Property]:
-        unknown = next(name for name in ("z", "w", "z_0_") if name not in self.analysis.definition.method.parameters())
-        if stability.function:
+        taken = self.analysis.method.parameters()
+        unknown = unused_name(("z", "w", "x"), taken)
+        if stability.function and not stability.polynomial:
             top, bottom = (series_in(unknown, list(map(self._precision.product, side))) for side in stability.function)
             if len(stability.function[1]) > 1:
-                top = Product(fmpq(1), ((as_base(top), fmpq(1)),) * bool(top.factors) + ((as_base(bottom), fmpq(-1)),))
+                top = Product(fmpq(1)).times(as_base(bottom), -1).times(as_base(top), 1 if top.factors else 0)
             yield _Property("stability function", {"stability_function": Formula(top).sympy}, Formula(top))
         elif stability.polynomial:
             rows = [list(map(self._precision.product, row)) for row in stability.polynomial]
             terms = [series_in(unknown, row) if any(one.coefficient for one in row) else row[0] for row in rows]
-            whole = Formula(series_in("w" if unknown == "z" else "w_0_", terms))
+            whole = Formula(series_in(unused_name(("w", "r", "x"), [*taken, unknown]), terms))
             yield _Property("stability polynomial", {"stability_polynomial": whole.sympy}, whole)
         yield from self._facts(stability.facts)
 
@@ -261,7 +277,7 @@ class _Description:
         data |= {f"{quality}_by_problem": listed} if len(listed) > 1 else {}
         for reach, named in zip(reaches, listed, strict=True):
             words = {
-                PROVED: "proved for every order" + ", up to rounding" * self.analysis.rounded,
+                PROVED: "proved for every order, up to rounding" if self.analysis.rounded else "proved for every order",
                 CHECKED: f"holds as far as checked (order {reach.order})",
                 UNDECIDED: f"at least to order {reach.order}; {_TOO_FEW}",
                 FAILS: f"to order {reach.order}; fails at order {reach.order + 1}",

@@ -1,6 +1,6 @@
 """The report of `methods`."""
 
-from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
 from bseries_cli.core.odes.ode import Ode
 from bseries_cli.typeset.document import Block, Code, Heading, Line, Report, Table, report_data
 
@@ -11,8 +11,8 @@ def catalogue_report(methods: dict[str, Definition], odes: dict[str, Ode]) -> Re
             "name": name,
             "title": one.name,
             "kind": one.method.family,
-            "order": one.claimed_order,
-            "embedded_order": one.claimed_embedded_order,
+            "order": one.orders.get(ORDER),
+            "embedded_order": one.orders.get(EMBEDDED_ORDER),
             "description": one.description,
         }
         for name, one in methods.items()
@@ -29,7 +29,8 @@ def catalogue_report(methods: dict[str, Definition], odes: dict[str, Ode]) -> Re
     ]
 
     def order(one: Definition) -> str:
-        return str(one.claimed_order or "-") + f"({one.claimed_embedded_order})" * bool(one.claimed_embedded_order)
+        main, embedded = one.orders.get(ORDER) or "-", one.orders.get(EMBEDDED_ORDER)
+        return f"{main}({embedded})" if embedded else str(main)
 
     def blocks() -> list[Block]:
         rows: list[list[Line]] = [

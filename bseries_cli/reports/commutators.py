@@ -1,23 +1,21 @@
 """The report of a modified equation in commutators."""
 
-import re
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Settled
-from bseries_cli.core.notation.text import subscript
+from bseries_cli.core.notation.formulas import Either, Notation, Script, row, separated
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.series.commutators import Word, bracket
+from bseries_cli.core.series.commutators import Word, bracket, halves
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, Rows, report_data
-from bseries_cli.typeset.formulas.latex import LATEX
 
 _CONVENTION: Line = [
     "The number k stands for part k of the ODE, and the bracket of two fields is ",
-    Math("[f, g] = g'f − f'g", "[f,g] = g'f - f'g"),
+    Math("[f, g] = g'f − f'g"),
     ". Terms that are zero are left out.",
 ]
 
@@ -27,10 +25,11 @@ def word_data(word: Word) -> dict[str, Any]:
 
 
 def commutator(word: Word) -> Math:
-    return Math(
-        bracket(word) if word[1:] else f"f{subscript(word[0])}",
-        re.sub(r"\d+", r"f_{\g<0>}", bracket(word)).replace(",", r",\allowbreak "),
-    )
+    return Math(Either(bracket(word), _of_fields(word)) if word[1:] else _of_fields(word))
+
+
+def _of_fields(word: Word) -> Notation:
+    return row("[", separated(map(_of_fields, halves(word)), ", "), "]") if word[1:] else Script("f", word[0])
 
 
 def commutator_report(subject: Subject, terms: Mapping[Word, Settled], truncation: int, precision: Precision) -> Report:
@@ -47,7 +46,7 @@ def commutator_report(subject: Subject, terms: Mapping[Word, Settled], truncatio
         groups = [
             subject.group(n - 1, [(precision.product(terms[w]), commutator(w)) for w in own]) for n, own in by_length
         ]
-        left = Math(f"f_{subject.step}", f"f_{{{LATEX.name(subject.step)}}}")
+        left = subject.indexed("f")
         return [
             *subject.opening(precision, [_CONVENTION]),
             Expansion(left, groups, subject.remainder(truncation), True, "commutator"),

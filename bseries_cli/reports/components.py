@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.accuracy.noise import Samples, Settled, settle
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.notation.formulas import Script, Words, named
 from bseries_cli.core.numbers.base import Number, Vector, is_zero
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.symbols import Symbol, free_names
+from bseries_cli.core.numbers.symbols import Symbol, free_names, unused_name
 from bseries_cli.core.odes.formulas import Formulas
 from bseries_cli.core.odes.ode import Ode
 from bseries_cli.reports.expansions import Subject
@@ -26,7 +27,6 @@ from bseries_cli.typeset.document import (
     report_data,
 )
 from bseries_cli.typeset.formulas.code import LANGUAGES, Program
-from bseries_cli.typeset.formulas.latex import LATEX
 
 if TYPE_CHECKING:
     from bseries_cli.core.properties.hamiltonians import Hamiltonian
@@ -112,9 +112,8 @@ class Components:
         for name, terms in zip(self._ode.variables, self.by_power, strict=True):
             blocks.append(self._expansion(self._left(name), terms, self._truncation + 1 - self._shift))
         if self.hamiltonian is not None:
-            left = Math(f"H_{subject.step}", f"H_{{{LATEX.name(subject.step)}}}")
-            blocks.append(self._expansion(left, self.hamiltonian, len(self.hamiltonian)))
-        return blocks + [Paragraph([self._ending])] * bool(self._ending)
+            blocks.append(self._expansion(subject.indexed("H"), self.hamiltonian, len(self.hamiltonian)))
+        return [*blocks, Paragraph([self._ending])] if self._ending else blocks
 
     def _expansion(self, left: Math, terms: dict[int, Settled], end: int) -> Expansion:
         shown = ((power, self._precision.product(one)) for power, one in terms.items() if not is_zero(one.value))
@@ -122,21 +121,16 @@ class Components:
         return Expansion(left, groups, self._subject.remainder(end), False)
 
     def _left(self, name: str) -> Math:
-        latex = LATEX.name(name)
         if self._subject.is_error:
-            return Math(f"error in {name}", rf"\operatorname{{err}}({latex})")
-        if self._is_field:
-            return Math(f"{name}'", f"{latex}'")
-        return Math(f"{name}⁺", f"{latex}^{{+}}")
+            return Math(Words("error in "), named(name))
+        return Math(named(name), "'") if self._is_field else Math(Script(named(name), upper="+"))
 
     def program(self, language: str) -> dict[str, Any]:
         """What the templates in templates/code need."""
         ode, step = self._ode, self._subject.step
         used = free_names(one.value for terms in [*self.by_power, self.hamiltonian or {}] for one in terms.values())
         parameters = sorted({*used, *ode.parameters()} - {*ode.variables, ode.time, *(s.name for s in self._point)})
-        time = ode.time or next(
-            name for name in ("t", "time", "t_0_") if name not in (*ode.variables, *parameters, step)
-        )
+        time = ode.time or unused_name(("t", "time"), [*ode.variables, *parameters, step])
         function = _FUNCTION_NAMES.get(self._subject.command, "field" if self._shift else "step")
         wanted = {function: self.by_power} | ({"modified_hamiltonian": [self.hamiltonian]} if self.hamiltonian else {})
         functions = []
@@ -164,7 +158,7 @@ def hamiltonian_ending(hamiltonian: "Hamiltonian") -> str:
     """Why H_h has fewer terms than were asked for, if it has."""
     order = len(hamiltonian.terms[0])
     causes = {
-        "fails": f"the method is symplectic only to order {order}, so beyond it the modified field has no Hamiltonian",
+        "fails": f"the method is symplectic only to order {order}, so in general no Hamiltonian exists beyond it",
         "undecided": "the table has too few digits to tell whether the method is symplectic beyond it",
         "checked": "there are too many trees to check that the method is symplectic beyond it. --max-trees allows more",
     }

@@ -7,13 +7,12 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.notation.formulas import Either, Script, named
 from bseries_cli.core.notation.layout import Product
-from bseries_cli.core.notation.sums import superscript
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
 from bseries_cli.reports.wording import accuracy, order_data
 from bseries_cli.typeset.document import Block, Formula, Group, Line, Math, Paragraph, Term
-from bseries_cli.typeset.formulas.latex import LATEX
 
 _SHOWN_STAGES = 40
 
@@ -34,12 +33,7 @@ class Subject(NamedTuple):
         return head | (order_data(self.order(), "order_of_accuracy") if self.order else {})
 
     def opening(self, precision: Precision, more: list[Line]) -> list[Block]:
-        blocks: list[Block] = []
-        if (
-            len(self.definitions) == 1
-            and len(self.definitions[0].method.displayed().arrays.get("b", ())) <= _SHOWN_STAGES
-        ):
-            blocks += tableau_blocks(self.definitions[0])
+        blocks = tableau_blocks(self.definitions[0], _SHOWN_STAGES) if len(self.definitions) == 1 else []
         order: list[Line] = [f"The result has {accuracy(self.order())}."] if self.order else []
         lines = [*self.remarks, *order, *more, *precision.notes()]
         return [*blocks, Paragraph(lines)] if lines else blocks
@@ -49,13 +43,16 @@ class Subject(NamedTuple):
         return int(is_field and not self.is_error)
 
     def group(self, power: int, terms: Sequence[tuple[Product, Math | None]]) -> Group:
-        heading = Math(self.step + superscript(power), f"{LATEX.name(self.step)}^{{{power}}}")
+        heading = Math(Script(named(self.step), upper=power))
         factor = self._power(power)
         return Group(heading, [Term(product, factor, tree) for product, tree in terms])
 
     def remainder(self, power: int) -> Math:
-        inner = self._power(power)
-        return Math(f"O({inner.text})", rf"\mathcal{{O}}({inner.latex})")
+        return Math(Either("O", "𝒪"), "(", self._power(power).product, ")")
+
+    def indexed(self, letter: str) -> Math:
+        """Such as f_h."""
+        return Math(Script(letter, named(self.step)))
 
     def _power(self, power: int) -> Formula:
         return Formula(Product(fmpq(1)).times(self.step, power))

@@ -6,23 +6,33 @@ from json.encoder import encode_basestring_ascii
 from typing import Any
 
 from bseries_cli.core.accuracy.noise import Samples, Settled
+from bseries_cli.core.notation.formulas import Either, Script, Words, row
+from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL
 from bseries_cli.core.trees.level_sequences import LevelSequences
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
-from bseries_cli.reports.wording import PROBLEM_NAMES
-from bseries_cli.typeset.document import Block, Expansion, Line, Math, Report, Rows, joined, report_data
-from bseries_cli.typeset.formulas.latex import LATEX
-from bseries_cli.typeset.tree_notation import Drawing, Picture, TreeNotation
+from bseries_cli.typeset.document import (
+    Block,
+    Drawing,
+    Expansion,
+    Line,
+    Math,
+    Picture,
+    Report,
+    Rows,
+    joined,
+    report_data,
+)
 
 _ONE_DIGIT, _LISTED = b"0123456789".ljust(256, b"*"), [f", {k}" for k in range(256)]
 _CONVENTION: Line = [
     "Each term shows the whole factor ",
-    Math("u(τ)/σ(τ)", r"u(\tau)/\sigma(\tau)"),
+    Math("u(τ)/σ(τ)"),
     " of its elementary differential; terms that are zero are left out.",
 ]
 
@@ -60,10 +70,10 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         remarks: list[Line] = [_CONVENTION]
         if table.kind.colors > 1:
             names = [Drawing(notation, leaf) for leaf in range(table.kind.colors)]
-            legend = [Picture(one.text, f"F({one.latex}) = {one.differential}") for one in names]
+            legend = [Picture(Either("", row("F(", one.notation, ") = ")), one.differential) for one in names]
             remarks.append(["The parts of the ODE are ", *joined(legend), "."])
         if table.kind.problem != GENERAL:
-            remarks.append(f"Only the trees that occur on {PROBLEM_NAMES[table.kind.problem]}, are listed.")
+            remarks.append(f"Only the trees that occur on {DESCRIPTIONS[table.kind.problem]}, are listed.")
         return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
 
     return Report(subject.title, data, blocks)
@@ -77,15 +87,14 @@ def _listed(numbers: bytes) -> str:
 
 def expansion(subject: Subject, series: Series, coefficients: list[Settled], precision: Precision) -> Expansion:
     table, notation, shift = series.table, TreeNotation(series.table), subject.shift(series.is_field)
-    groups = [] if series.is_field else [subject.group(0, [(precision.product(Settled(series.empty)), Math("y", "y"))])]
+    groups = [] if series.is_field else [subject.group(0, [(precision.product(Settled(series.empty)), Math("y"))])]
     for order in range(1, series.truncation + 1):
         trees = [tree for tree in table.of_order(order) if not is_zero(coefficients[tree].value)]
         terms = [(precision.product(coefficients[t], table.symmetry[t]), Drawing(notation, t)) for t in trees]
         if terms:
             groups.append(subject.group(order - shift, terms))
-    step = LATEX.name(subject.step)
     if subject.is_error:
-        left = Math("y₁ - y_exact", r"y_1 - y_{\mathrm{exact}}")
+        left = Math(Script("y", 1), " - ", Script("y", Words("exact")))
     else:
-        left = Math(f"f_{subject.step}", f"f_{{{step}}}") if series.is_field else Math("y₁", "y_1")
+        left = subject.indexed("f") if series.is_field else Math(Script("y", 1))
     return Expansion(left, groups, subject.remainder(series.truncation + 1 - shift), has_trees=True)

@@ -4,20 +4,23 @@ from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import Any
 
+from flint import fmpz
+
+from bseries_cli.core.notation.formulas import Either
 from bseries_cli.core.notation.sums import ROW_SUMS, stage_sum
+from bseries_cli.core.notation.text import TEXT
+from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.trees.kinds import GENERAL, TreeKind, tree_counts
+from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL, TreeKind, tree_counts
 from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.conditions import notation_note
-from bseries_cli.reports.wording import PROBLEM_NAMES
-from bseries_cli.typeset.document import Block, Line, Math, Paragraph, Report, Rows, Table, report_data
-from bseries_cli.typeset.tree_notation import TreeNotation
+from bseries_cli.typeset.document import Block, Line, Math, Paragraph, Picture, Report, Rows, Table, report_data
 
 
 def counts_report(kind: TreeKind, order: int) -> Report:
     counts = list(islice(tree_counts(kind), order))
     rows = [
-        [str(n), str(count), str(total)]
+        [str(n), str(fmpz(count)), str(fmpz(total))]
         for n, (count, total) in enumerate(zip(counts, accumulate(counts), strict=True), 1)
     ]
     return Report(
@@ -28,8 +31,9 @@ def counts_report(kind: TreeKind, order: int) -> Report:
 
 
 def _trees_title(start: str, kind: TreeKind, order: int) -> str:
-    colors = f" with {kind.colors} colours" * (kind.colors > 1)
-    return f"{start}{colors} through order {order}" + f", for {PROBLEM_NAMES[kind.problem]}" * (kind.problem != GENERAL)
+    colors = f" with {kind.colors} colours" if kind.colors > 1 else ""
+    problem = "" if kind.problem == GENERAL else f", for {DESCRIPTIONS[kind.problem]}"
+    return f"{start}{colors} through order {order}{problem}"
 
 
 def trees_report(kind: TreeKind, order: int) -> Report:
@@ -39,41 +43,25 @@ def trees_report(kind: TreeKind, order: int) -> Report:
     def listed() -> Iterator[dict[str, Any]]:
         for tree in tracked(trees, "writing"):
             yield notation.data(tree) | {
-                "differential": notation.differential(tree),
-                "index_notation": notation.index_form(tree).text,
-                "weight": stage_sum(table, tree).text,
+                "differential": TEXT.write(notation.differential(tree)),
+                "index_notation": TEXT.write(notation.index_form(tree)),
+                "weight": TEXT.write(stage_sum(table, tree)),
             }
 
-    def row(tree: int) -> list[Line]:
-        named = notation.data(tree)
-        numbers = [str(named[key]) for key in ("order", "symmetry", "density")]
-        differential = Math(notation.differential(tree), notation.differential(tree, latex=True))
-        sequences = [str(named[key]) for key in ("levels", "colors") if key in named]
+    def cells(tree: int) -> list[Line]:
+        keys = notation.data(tree)
         return [
-            notation.outline(tree),
-            *numbers,
-            differential,
-            notation.index_form(tree),
-            Math(*stage_sum(table, tree)),
-            *sequences,
+            Picture(Either(notation.brackets(tree), notation.sketch(tree))),
+            *(str(keys[key]) for key in ("order", "symmetry", "density")),
+            *map(Math, (notation.differential(tree), notation.index_form(tree), stage_sum(table, tree))),
+            *(str(keys[key]) for key in ("levels", "colors") if key in keys),
         ]
 
     def blocks() -> list[Block]:
-        symbols = [
-            ("τ", r"\tau"),
-            ("|τ|", r"|\tau|"),
-            ("σ(τ)", r"\sigma(\tau)"),
-            ("γ(τ)", r"\gamma(\tau)"),
-            ("F(τ)", r"F(\tau)"),
-        ]
-        header: list[Line] = [*(Math(*pair) for pair in symbols), "index notation", "elementary weight", "levels"]
-        legend = Paragraph(
-            [
-                "The columns after the tree are its order, symmetry, density and elementary differential.",
-                notation_note([ROW_SUMS]),
-            ]
-        )
-        return [legend, Table(header + ["colours"] * (kind.colors > 1), list(map(row, trees)))]
+        header: list[Line] = [*map(Math, ("τ", "|τ|", "σ(τ)", "γ(τ)", "F(τ)")), "index notation", "elementary weight"]
+        header += ["levels", "colours"] if kind.colors > 1 else ["levels"]
+        columns = "The columns after the tree are its order, symmetry, density and elementary differential."
+        return [Paragraph([columns, notation_note((ROW_SUMS,))]), Table(header, list(map(cells, trees)))]
 
     return Report(
         _trees_title("Rooted trees", kind, order),

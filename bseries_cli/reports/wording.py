@@ -4,15 +4,6 @@ import math
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEMILINEAR, SEPARABLE, VELOCITY_DEPENDENT
-
-PROBLEM_NAMES = {
-    GENERAL: "general problems",
-    SEPARABLE: "separable problems, q' = f(p), p' = g(q)",
-    VELOCITY_DEPENDENT: "velocity-dependent problems, q'' = g(q, v)",
-    SEMILINEAR: "semilinear problems, y' = L y + g(y)",
-    SECOND_ORDER: "second-order problems, q'' = g(q)",
-}
 
 
 def order_number(order: Order) -> str:
@@ -28,7 +19,7 @@ def exactness(order: Order) -> str:
 
 
 def accuracy(order: Order) -> str:
-    return f"order {order_number(order)}" + f" ({exactness(order)})" * (order.value > 0)
+    return f"order {order_number(order)} ({exactness(order)})" if order.value else f"order {order_number(order)}"
 
 
 def order_data(order: Order, key: str) -> dict[str, Any]:
@@ -38,7 +29,7 @@ def order_data(order: Order, key: str) -> dict[str, Any]:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def undecided_order(order: Order) -> str:

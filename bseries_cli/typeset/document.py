@@ -3,46 +3,79 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from bseries_cli.core.notation.formulas import Either, Notation, row
 from bseries_cli.core.notation.layout import Product, tidy
-from bseries_cli.core.notation.text import SYMPY, TEXT
+from bseries_cli.core.notation.text import SYMPY, TEXT, Writer
+from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.typeset.formulas.latex import LATEX
 
 
 class Math:
-    """Mathematics, in both spellings."""
+    """Mathematics, written only when a format asks."""
+
+    def __init__(self, *pieces: Notation) -> None:
+        self._pieces = pieces
+
+    @property
+    def notation(self) -> Notation:
+        return row(*self._pieces)
+
+    def written(self, writer: Writer) -> str:
+        return writer.write(self.notation)
+
+    @property
+    def text(self) -> str:
+        return self.written(TEXT)
+
+    @property
+    def latex(self) -> str:
+        return self.written(LATEX)
 
     is_tree = False
 
-    def __init__(self, text: str, latex: str) -> None:
-        self._text, self._latex = text, latex
-
-    @property
-    def text(self) -> str:
-        return self._text
-
-    @property
-    def latex(self) -> str:
-        return self._latex
-
 
 class Formula(Math):
-    """A number or an expression, written only when a format asks. As a `factor`, a sum is in brackets."""
+    """A number or an expression. As a `factor`, a sum is in brackets."""
 
     def __init__(self, product: Product, *, factor: bool = False) -> None:
-        self.product, self._factor = product, factor
+        self.product, self._factor, self._pieces = product, factor, (product,)
 
-    @property
-    def text(self) -> str:
-        return TEXT.product(self.product) if self._factor else TEXT.formula(self.product)
-
-    @property
-    def latex(self) -> str:
-        return LATEX.product(self.product) if self._factor else LATEX.formula(self.product)
+    def written(self, writer: Writer) -> str:
+        return writer.product(self.product) if self._factor else writer.formula(self.product)
 
     @property
     def sympy(self) -> str:
         return SYMPY.formula(self.product)
+
+
+class Picture(Math):
+    """Mathematics with a tree in it, which only a page can draw."""
+
+    is_tree = True
+
+
+class Drawing(Picture):
+    """A tree. A page draws it, and the other formats show its differential."""
+
+    def __init__(self, trees: TreeNotation, tree: int) -> None:
+        self._trees, self._tree = trees, tree
+
+    @property
+    def notation(self) -> Notation:
+        return Either(self.differential, self._trees.sketch(self._tree))
+
+    @property
+    def text(self) -> str:
+        return TEXT.write(self.differential)
+
+    @property
+    def differential(self) -> Notation:
+        return self._trees.differential(self._tree)
+
+    @property
+    def outline(self) -> str:
+        return TEXT.write(self._trees.levels(self._tree))
 
 
 def formula(number: Number, digits: int | None = None) -> Formula:
@@ -50,7 +83,11 @@ def formula(number: Number, digits: int | None = None) -> Formula:
 
 
 def equation(left: Math, right: Math) -> Math:
-    return Math(f"{left.text} = {right.text}", f"{left.latex} = {right.latex}")
+    return Math(left.notation, " = ", right.notation)
+
+
+class Flagged(str):
+    """Words that must stand out."""
 
 
 class Code(NamedTuple):
@@ -130,6 +167,14 @@ class Expansion(NamedTuple):
     has_trees: bool
     tree_name: str = ""  # for terms that are no trees, but are listed like them
 
+    @property
+    def opening(self) -> Math:
+        return Math(self.left.notation, " = ", "" if self.groups else "0")
+
+    @property
+    def closing(self) -> Math:
+        return Math(" + ", self.remainder.notation)
+
 
 Block: TypeAlias = Heading | Paragraph | Items | Table | Tableau | Expansion
 
@@ -176,12 +221,3 @@ def plain_text(line: Line) -> str:
     return "".join(
         run if isinstance(run, str) else run.code if isinstance(run, Code) else run.text for run in runs_of(line)
     )
-
-
-def frozen(value: Any) -> Any:
-    """Blocks with each formula written out, so that they can be sent to another process."""
-    if isinstance(value, Formula):
-        return Math(value.text, value.latex)
-    if isinstance(value, list):
-        return list(map(frozen, value))
-    return type(value)(*map(frozen, value)) if isinstance(value, Heading | Paragraph | Items | Table) else value

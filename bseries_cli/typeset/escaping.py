@@ -79,15 +79,3 @@ def _latex_character(character: str) -> str:
 
 def escape_html(text: str) -> str:
     return html.escape(escape_text(text)).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
-
-
-def unescape_latex(latex: str) -> str:
-    """The text of a name that `escape_latex` wrote."""
-    marks = {command: mark for mark, command in _ACCENTS.items()}
-    latex = re.sub(r"\\(.)\{(\w)\}", lambda found: found[2] + marks.get(found[1], ""), latex)
-    latex = re.sub(
-        r"U\+([0-9A-F]{4,6})", lambda found: chr(int(found[1], 16)), latex.replace("{[}", "[").replace("{]}", "]")
-    )
-    for character, command in _IN_TEXT.items():
-        latex = latex.replace(command, character) if command.startswith(("\\", "{")) else latex
-    return unicodedata.normalize("NFC", re.sub(r"\[(.)\]", r"\1", latex.replace(r"\allowbreak{}", "")))

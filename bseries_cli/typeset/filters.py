@@ -6,15 +6,22 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from bseries_cli.typeset.document import Code, Line, Math, Rows, Term, plain_text, runs_of
-from bseries_cli.typeset.escaping import escape_html, escape_latex, escape_markdown, escape_text, markdown_code
-from bseries_cli.typeset.long_formulas import aligned_blocks, github_math, in_paragraphs
-from bseries_cli.typeset.tree_notation import Drawing
+from flint import fmpz
 
-_LONG_FACTOR = 60  # characters of LaTeX; in a narrow column the tree may then need the next line
+from bseries_cli.core.notation.formulas import Enclosed, row
+from bseries_cli.typeset.document import Code, Drawing, Line, Math, Rows, Term, plain_text, runs_of
+from bseries_cli.typeset.escaping import escape_html, escape_latex, escape_markdown, escape_text, markdown_code
+from bseries_cli.typeset.formulas.latex import LATEX
+from bseries_cli.typeset.formulas.printed import WIDEST, PrintWriter
+from bseries_cli.typeset.long_formulas import aligned_blocks, github_math, in_paragraphs
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
+    """FLINT writes the long integers that Python refuses to."""
+    if isinstance(value, int) and value.bit_length() > 64:
+        return str(fmpz(value))
+    if isinstance(value, list) and value and isinstance(value[-1], int):
+        return f"[{', '.join(map(to_json, value))}]"
     return json.dumps(value, indent=indent, allow_nan=False)
 
 
@@ -62,29 +69,38 @@ def latex_cell(line: Line) -> str:
     return rf"\fboxrule=0pt \fboxsep=2pt \fbox{{{latex(line)}}}" if getattr(line, "is_tree", False) else latex(line)
 
 
-def latex_term(term: Term, drawn: bool = True) -> str:
+def _printed_term(term: Term, writer: PrintWriter, drawn: bool = True) -> str:
     """A term without its sign. A number stands before the power of h, as in print."""
     if term.tree is None:
-        return term.scaled.latex
-    tree = term.tree.latex
+        return term.scaled.written(writer)
+    tree = term.tree.notation
     if isinstance(term.tree, Drawing):
-        tree = rf"F\mathopen{{}}\left({tree}\right)" if drawn else term.tree.differential
-    factor = term.factor.latex
-    factor += r"\allowbreak " * (len(factor) > _LONG_FACTOR)
-    return r"\,".join([*(piece for piece in (factor, term.power.latex) if piece != "1"), tree])
+        tree = row("F", Enclosed(tree)) if drawn else term.tree.differential
+    factor = term.factor.written(writer)
+    if len(term.factor.text) > WIDEST:  # in a narrow column the tree may need the next line
+        factor += writer.may_break
+    pieces = (piece for piece in (factor, term.power.written(writer)) if piece != writer.number("1"))
+    return writer.times.join([*pieces, writer.write(tree)])
+
+
+def latex_term(term: Term, drawn: bool = True) -> str:
+    return _printed_term(term, LATEX, drawn)
 
 
 def html(line: Line | None) -> str:
+    from bseries_cli.typeset.formulas.mathml import MATHML, as_elements
+
     def written(run: Code | Math) -> str:
-        return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else html_math(run.latex)
+        return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else as_elements(run.written(MATHML))
 
     return "".join(escape_html(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
 
 
-def html_math(latex: str, continues: bool = False) -> str:
-    from bseries_cli.typeset.formulas.mathml import mathml
+def html_term(term: Term, leads: bool) -> str:
+    from bseries_cli.typeset.formulas.mathml import MATHML, as_elements
 
-    return mathml(latex, continues)
+    signs = ("", MATHML.negative) if leads else (MATHML.plus, MATHML.minus)
+    return as_elements(signs[term.negative] + _printed_term(term, MATHML))
 
 
 def workflow_text(value: str, is_property: bool = False) -> str:
@@ -117,7 +133,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
         latex_term,
         comment,
         html,
-        html_math,
+        html_term,
         escape_html,
         workflow_text,
     )

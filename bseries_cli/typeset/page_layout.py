@@ -5,10 +5,9 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bseries_cli.typeset.document import Formula, Line, Math, Run, Table, Tableau, runs_of
+from bseries_cli.typeset.document import Formula, Line, Math, Picture, Run, Table, Tableau, runs_of
 from bseries_cli.typeset.filters import text
 from bseries_cli.typeset.long_formulas import is_outsize
-from bseries_cli.typeset.tree_notation import Picture
 
 _TEXT_WIDTH = 100
 _NARROWEST_PROSE = 17

@@ -14,7 +14,7 @@ from bseries_cli.inputs.catalogue import bundled_names
 BUNDLED = bundled_names()
 NAMES = ["a", "theta", "w", "z", "E", "I", "x", "t", "tau", "τ", "gamma", "lambda", "y", "unknown_value_", "c2"]
 _WORDS = """name description source kind form order embedded_order dense_order problem jacobian solution tolerance part
-    method properties parameters orders""".split()
+    levels truncation empty method properties parameters orders""".split()
 
 ODES = {
     "polynomial": {"variables": ["q", "p"], "parts": [["p", "0"], ["0", "-q - q^3"]], "initial": [1, 0]},

@@ -1,5 +1,6 @@
 import json
 from fractions import Fraction
+from itertools import chain
 from random import Random
 
 import sympy
@@ -34,7 +35,7 @@ def answer(cli, arguments):
 
 
 def values(report):
-    return list(coefficients(report).values()) if "terms" in report else sum(formulas(report).values(), [])
+    return list(coefficients(report).values()) if "terms" in report else list(chain(*formulas(report).values()))
 
 
 def test_any_operation_gives_a_result_or_a_message(cli, random):

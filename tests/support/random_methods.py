@@ -101,6 +101,12 @@ def _makers(random, stages):
             "alpha": [*(old := vector()), 7, -7 - sum(old)],
             "parts": [{"beta": vector(4)} for _ in "12"],
         },
+        "series": lambda: {
+            "kind": "series",
+            "empty": 1,
+            "truncation": 4,
+            "terms": [{"levels": [1], "coefficient": 1}, {"levels": [1, 2], "coefficient": number()}],
+        },
         "explicit": lambda: {"kind": "rk", "A": matrix(-1), "b": weights()},
         "implicit": lambda: {"kind": "rk", **tableau()},
         "ark2": lambda: {"kind": "ark", "parts": [tableau(), tableau()]},

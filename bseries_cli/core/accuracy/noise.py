@@ -1,28 +1,36 @@
-"""Tells signal from rounding noise by computing a result again from slightly disturbed input.
+"""The one account of rounding: a quantity's noise is what the radii of the typed numbers can move it by.
 
-A `Samples` holds one value for exact input. For rounded input it holds the value for the numbers as typed,
-and then those for copies whose rounded entries were moved within their last digit.
+`Noise` finds that to first order, one radius at a time. Where that costs too much, as for a whole series, it is
+estimated from `Samples`: the value for the numbers as typed, and then those for copies that are moved at random
+within their radii. Exact input has one sample.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from functools import cache
+from itertools import zip_longest
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from flint import arb, fmpq, fmpq_mpoly
 
-from bseries_cli.core.methods.rounding import FINEST_DIGITS
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, disturbed, moved
 from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
-from bseries_cli.core.numbers.base import ZERO, Number, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
-from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, midpoint
+from bseries_cli.core.numbers.rational_functions import common_ring, midpoint
 from bseries_cli.core.numbers.symbols import free_names
 
 Value = TypeVar("Value")
 Samples: TypeAlias = Sequence[Value]
 
-# The copies only estimate the noise, by the most that any of them differs from the value as typed.
-_ERROR, _SIGNAL = 2, 5  # times that noise: what a value may be off by, and what surely is not zero
-COARSEST_NOISE = 1e-3  # of a quantity's natural size; with more, nothing shows that the quantity is zero
+Key = TypeVar("Key")
+
+# The one safety factor. Few copies may by chance all lie near the typed value, so their spread is multiplied by
+# Student's t for this risk of taking noise for signal: by 130 for three copies, and by 6.5 for sixteen.
+_RISK = 1e-6
+COARSEST_NOISE = 5e-3  # of a quantity's natural size; with more, nothing shows that the quantity is zero
+_SCREENING_COPIES, _GROUPS = 3, 64
 
 
 class Settled(NamedTuple):
@@ -34,52 +42,64 @@ class Settled(NamedTuple):
 
 def for_each_sample(operation: Callable[..., Value], *inputs: Samples[object]) -> list[Value]:
     """Runs an operation on the input as typed and, if any of it is rounded, on each disturbed copy."""
-    copies = range(1, max(map(len, inputs)))
+    copies = range(1, min((len(one) for one in inputs if one[1:]), default=1))
     # With more bits, the round-off of the first value lies far below that of the copies, and counts as noise.
-    with high_precision(WORKING_BITS + 64 * bool(copies)):
+    with high_precision(WORKING_BITS + 64 if copies else WORKING_BITS):
         results = [operation(*(samples[0] for samples in inputs))]
     with high_precision():
         for k in copies:
-            results.append(operation(*(one[1 + (k - 1) % (len(one) - 1) if one[1:] else 0] for one in inputs)))
+            results.append(operation(*(one[k if one[1:] else 0] for one in inputs)))
     return results
 
 
-def value_and_noise(samples: Samples[Number]) -> tuple[fmpq, fmpq]:
-    """Of a constant."""
-    value, *others = map(rational_near, samples)
-    return value, max((abs(other - value) for other in others), default=fmpq(0))
+@cache
+def _safety(copies: int) -> float:
+    """A typed number is off by less, on average, than a copy is moved: hence the 3/4."""
+    return 0.75 * math.sqrt(_RISK ** (-2 / copies) - 1)
 
 
-def known_digits(value: fmpq, error: fmpq) -> int:
-    """How many significant digits the error moves by less than half a unit."""
-    if not error:
+def noise_from(deviations: Sequence[float]) -> float:
+    return _safety(len(deviations)) * math.hypot(*deviations) if deviations else 0.0
+
+
+def noise_of(samples: Samples[Number]) -> float:
+    return noise_from([magnitude(other - samples[0]) for other in samples[1:]])
+
+
+def relative_noise(samples: Samples[Number], size: Number) -> float:
+    """For a size that may be beyond the range of floats."""
+    return noise_of([one / size for one in samples]) if not is_zero(size) else math.inf
+
+
+def known_digits(value: fmpq, noise: float) -> int:
+    """How many significant digits a relative noise moves by less than a unit."""
+    if not noise:
         return FINEST_DIGITS
-    return min(math.floor(log10(value)) + 1 + math.floor(-log10(2 * error)), FINEST_DIGITS) if value else 0
+    size = log10(value)
+    return min(math.floor(size) + 1 + math.floor(-size - math.log10(noise)), FINEST_DIGITS)
 
 
 def settle(samples: Samples[Number]) -> Settled:
     """A value is noise if the rounding can move it to 0, however large or small it is."""
+    first = samples[0]
     if len(samples) == 1:
-        return Settled(samples[0])
-    if (
-        set(map(type, samples)) == {arb}
-        and isinstance(first := samples[0], arb)
-        and 1e-200 < (size := abs(float(first))) < 1e200
-    ):  # most of a long series
-        blur = max([abs(float(other - first)) for other in samples[1:]])
-        if size <= _SIGNAL * blur or first.rel_accuracy_bits() < 1:
-            return Settled(ZERO, FINEST_DIGITS)
-        digits = (
-            math.floor(math.log10(size)) + 1 + math.floor(-math.log10(2 * _ERROR * blur)) if blur else FINEST_DIGITS
-        )
-        return Settled(midpoint(first), max(1, min(digits, FINEST_DIGITS)))
-    if any(isinstance(sample, RationalFunction) for sample in samples) and free_names(samples):
+        return Settled(first)
+    if isinstance(first, arb) and set(map(type, samples)) == {arb} and 1e-200 < (size := abs(float(first))) < 1e200:
+        # Most of a long series.
+        noise = noise_from([float(other - first) for other in samples[1:]]) / size
+        value = midpoint(first) if first.rel_accuracy_bits() > 0 else fmpq(0)
+    elif compound := next((one for one in samples if isinstance(one, Compound)), None):
+        parts = [settle(part) for part in zip_longest(*map(compound.parts_of, samples), fillvalue=ZERO)]
+        return Settled(compound.rebuilt([part.value for part in parts]), fewest_digits(parts) or FINEST_DIGITS)
+    elif free_names(samples):
         with high_precision():
             return _settle_coefficients(samples)
-    value, noise = value_and_noise(samples)
-    if abs(value) <= _SIGNAL * noise or not value:
+    else:
+        value, *others = map(rational_near, samples)
+        noise = relative_noise([value, *others], value)
+    if noise >= 1 or not value:
         return Settled(ZERO, FINEST_DIGITS)
-    return Settled(value, max(1, known_digits(value, _ERROR * noise)))
+    return Settled(value, max(1, known_digits(value, noise)))
 
 
 def fewest_digits(numbers: Iterable[Settled]) -> int | None:
@@ -96,20 +116,14 @@ def sure_sign(samples: Samples[Number]) -> int:
     return sign(settle(samples).value)
 
 
-def noise_of(samples: Samples[Number]) -> float:
-    return max((magnitude(other - samples[0]) for other in samples[1:]), default=0.0)
-
-
 def all_zero(quantities: Iterable[Samples[Number]], coarsest: float = COARSEST_NOISE) -> bool | None:
     """Whether all are zero up to the rounding. None if none is surely not, but the digits are too few to show it."""
     verdict: bool | None = True
     for samples in quantities:
         if not is_zero(samples[0]) and not vanishes(samples):
             return False
-        if len(samples) > 1 and verdict:
-            noise = noise_of(samples)
-            if noise > coarsest or magnitude(samples[0]) > 1.5 * _ERROR * noise > 0:
-                verdict = None
+        if verdict and noise_of(samples) > coarsest:
+            verdict = None
     return verdict
 
 
@@ -130,3 +144,37 @@ def _settle_coefficients(samples: Samples[Number]) -> Settled:
     numerator: fmpq_mpoly = ring.context.from_dict(kept)
     digits = fewest_digits(settled.values()) or FINEST_DIGITS
     return Settled(ring.quotient(numerator, shared), digits)
+
+
+class Noise(Generic[Key]):
+    """Of many quantities, which `measure(method)` computes by key."""
+
+    def __init__(
+        self, method: Method, moves: Sequence[Move], measure: Callable[[Method], Callable[[Key], Number]]
+    ) -> None:
+        # Many moves are made in groups. Their effects then still add up to many standard deviations.
+        self._groups = range(min(len(moves), _GROUPS))
+        self._copy = cache(lambda seed: measure(disturbed(method, moves, seed)))
+        self._group = cache(lambda k: measure(moved(method, ((move, ONE) for move in moves[k::_GROUPS]))))
+
+    def reach(self, key: Key, found: Number) -> float:
+        """The most that rounding can move the quantity, to first order."""
+        return sum(magnitude(self._group(k)(key) - found) for k in self._groups)
+
+    def explains(self, key: Key, found: Number) -> bool:
+        """Whether the quantity is 0 for some table within the last digits. Copies settle most cases sooner."""
+        size, deviations = magnitude(found), []
+        for seed in range(_SCREENING_COPIES if self._groups else 0):
+            deviations.append(magnitude(self._copy(seed)(key) - found))
+            if size <= deviations[-1]:
+                return True
+        if size > noise_from(deviations):
+            return False
+        reach, if_cut_off = 0.0, found
+        for k in self._groups:
+            effect = self._group(k)(key) - found
+            reach, if_cut_off = reach + magnitude(effect), if_cut_off + effect
+            if size <= 1.02 * reach:  # with a little for the terms of second order
+                return True
+        # Digits that were cut off stand for numbers further from zero, by less than a whole unit.
+        return magnitude(if_cut_off) < 0.98 * reach

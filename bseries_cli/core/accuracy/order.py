@@ -1,65 +1,52 @@
-"""Finds the order by growing the table until a condition fails."""
+"""Finds the order on a set of conditions, by going on until one fails."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from flint import arb
 
-from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance
+from bseries_cli.core.accuracy.noise import Noise
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Tolerance, tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Method
-from bseries_cli.core.notation.sums import Statement
+from bseries_cli.core.methods.base import Method, order_conditions_of
+from bseries_cli.core.methods.conditions import Condition, Conditions, Equation, Equations, Residuals
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
+from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.series.laws import require_map
-from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, MAX_TREES, TreeKind, highest_order
-from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.core.trees.kinds import DEEPEST, MAX_TREES
 
-View: TypeAlias = Callable[[Method], Method]  # picks a row of weights, or a part, from the method as it was typed
 _ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats
-_DOUBTFUL_TREES = 3000
+_DOUBTFUL_CONDITIONS = 3000
 
 
-def whole(method: Method) -> Method:
-    return method
+class Miss(NamedTuple):
+    """A condition that does not hold exactly."""
 
-
-def embedded_row(method: Method) -> Method:
-    return method.embedded() or method
-
-
-class Failure(NamedTuple):
-    """A condition that does not hold: that of a tree, or precondition k at ~k."""
-
-    table: TreeTable
-    tree: int
-    defect: Number  # γ(τ) u(τ) − span^|τ|
-    residual: float
-    is_sure: bool = True  # False if rounding can explain the miss, which is too large to confirm anything
-
-    @property
-    def order(self) -> int:
-        return self.table.order[self.tree] if self.tree >= 0 else 0
-
-    def statement(self, method: Method, span: Number = ONE) -> Statement:
-        if self.tree < 0:
-            return method.preconditions()[~self.tree]
-        density, target = self.table.density[self.tree], span**self.order
-        statement = method.statement(self.table, self.tree, (self.defect + target) / density)
-        return statement._replace(wanted=statement.wanted * target)
+    condition: Condition
+    found: Number
+    residual: Number
+    size: float
+    holds: bool  # within the tolerance
+    is_sure: bool  # False if rounding can explain it, even where it is too large to confirm anything
 
 
 class Order(NamedTuple):
     value: int
     is_lower_bound: bool  # a limit stopped the search before any condition failed
-    exact: bool  # every condition through `value` holds exactly
-    residual: float  # the largest among those conditions
-    table: TreeTable
-    allowed: float  # how far that condition was allowed to miss
     possible: int | None  # the highest order that the digits do not rule out; None if they rule out none
+    worst: Miss | None  # among the conditions through `value`
+    conditions: Conditions  # those on which the search ended
+
+    @property
+    def exact(self) -> bool:
+        return self.worst is None
+
+    @property
+    def residual(self) -> float:
+        return self.worst.size if self.worst else 0.0
 
     @property
     def is_decided(self) -> bool:
@@ -69,111 +56,103 @@ class Order(NamedTuple):
         return self.possible is None or order <= self.possible
 
 
-class Conditions:
-    """The relative residuals γ(τ) u(τ) / span^|τ| − 1 of a method that steps over span·h.
+class Judge:
+    """Holds one method's numbers against any conditions.
 
-    They are exact while they vanish. After one that is small but not zero, exactness is lost anyway,
-    and the rest are computed in balls, which is far faster for long decimals.
+    Residuals are exact while they vanish. After one that is small but not zero, exactness is lost anyway, and the
+    rest are computed in balls, which is far faster for long decimals.
     """
 
-    def __init__(
-        self, method: Method, tolerance: Tolerance, kind: TreeKind | None = None, span: Number = ONE, view: View = whole
-    ) -> None:
-        self.method, self._floor, self._span = view(method), tolerance.floor, span
-        require_map(self.method.empty, "the order")
-        self.table = tree_table(kind or self.method.condition_kind)
-        self._residuals = self.method.residuals(self.table, span)
-        self._leeway = Leeway(method, tolerance.moves, lambda one: view(one).in_balls().residuals(self.table, span))
-        self.exact, self.worst = True, Failure(self.table, 0, ZERO, 0.0)
+    def __init__(self, method: Method, tolerance: Tolerance, max_trees: int = MAX_TREES) -> None:
+        self.method, self.tolerance, self.max_trees = method, tolerance, max_trees
+        self._exactly = Residuals(method)
+        self._in_balls = cache(lambda: Residuals(method.in_balls()))
+        self._noise = Noise[Condition](method, tolerance.moves, lambda one: Residuals(one.in_balls()))
 
-    def failures(self, order: int) -> Iterator[Failure]:
-        """The failing conditions of one order. `exact` and `worst` take note of those that hold."""
-        scale = magnitude(self._span**order) or 1.0
-        for tree in self.method.conditions_of(self.table, order):
-            defect = self._residuals(tree)
-            if is_zero(defect):
+    def order(self, conditions: Conditions, through: int = DEEPEST, known: Order | None = None) -> Order:
+        """The search ends at the order `through`. It starts after a `known` order that implies its conditions."""
+        with high_precision():
+            if conditions.obstacle:
+                return Order(0, False, 0, None, conditions)
+            if not known and conditions.sufficient:
+                known = self.order(conditions.sufficient, through)
+            found = Order(known.value if known else 0, True, None, known.worst if known else None, conditions)
+            limit = min(conditions.reach(self.max_trees), conditions.end or through, through)
+            while found.value != conditions.ceiling:
+                if found.value < through and known and (quick := conditions.necessary):
+                    misses = self._misses(quick.of_order(found.value + 1), found.exact)
+                    if any(miss.is_sure for miss in misses):
+                        return Order(found.value, False, found.value, found.worst, quick)
+                if found.value >= limit:
+                    return found._replace(possible=found.value)
+                worst = found.worst
+                for miss in self._misses(self._next(found), found.exact):
+                    if not miss.holds:
+                        possible = found.value if miss.is_sure else self._highest_possible(found, limit)
+                        return found._replace(is_lower_bound=False, possible=possible)
+                    worst = worst if worst and worst.size >= miss.size else miss
+                found = found._replace(value=found.value + 1, worst=worst)
+            return found._replace(is_lower_bound=False, possible=found.value)
+
+    def _next(self, found: Order) -> Iterator[Condition]:
+        return found.conditions.of_order(found.value + 1) if found.value else found.conditions.through(1)
+
+    def _highest_possible(self, found: Order, limit: int) -> int | None:
+        conditions = found.conditions
+        last = min(limit, max(found.value + 1, conditions.reach(_DOUBTFUL_CONDITIONS)), conditions.ceiling or limit)
+        for order in range(found.value, last):
+            if any(miss.is_sure for miss in self._misses(self._next(found._replace(value=order)), exactly=False)):
+                return order
+        return conditions.ceiling
+
+    def failures(self, found: Order, most: int | None = None) -> list[Miss]:
+        """The conditions that keep the method from the next order, or the first few of them."""
+        if found.is_lower_bound or found.conditions.obstacle:
+            return []
+        first = self.failing(self._next(found), most, found.exact)
+        # Where a precondition fails, the other conditions have no meaning.
+        return [miss for miss in first if not miss.condition.order] or first
+
+    def failing(self, conditions: Iterable[Condition], most: int | None = None, exactly: bool = True) -> list[Miss]:
+        with high_precision():
+            return list(islice((miss for miss in self._misses(conditions, exactly) if not miss.holds), most))
+
+    def _misses(self, conditions: Iterable[Condition], exactly: bool) -> Iterator[Miss]:
+        floor, residuals = self.tolerance.floor, self._exactly if exactly else self._in_balls()
+        for condition in conditions:
+            if is_zero(residual := residuals(condition)):
                 continue
-            residual = magnitude(defect) / scale
-            if isinstance(defect, arb) and _is_undecided(residual, float(defect.rad()) / scale, self._floor):
+            size = magnitude(residual)
+            if isinstance(residual, arb) and floor * _ROUNDOFF < float(residual.rad()) >= abs(size - floor):
                 raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
-            if not residual <= self._floor * (1 + _ROUNDOFF) or self._floor == 0:
-                is_rounding = self._floor > 0 and self._leeway.explains(tree, defect, defect)
-                if not is_rounding or residual > LOOSEST_TOLERANCE * (1 + _ROUNDOFF):
-                    yield Failure(self.table, tree, defect, residual, not is_rounding)
-                    continue
-            if residual > self.worst.residual:
-                self.worst = Failure(self.table, tree, defect, residual)
-            if self.exact:
-                self.go_on_in_balls()
+            is_small = floor > 0 and size <= floor * (1 + _ROUNDOFF)
+            is_explained = is_small or (floor > 0 and self._noise.explains(condition, residual))
+            holds = is_small or (is_explained and size <= LOOSEST_TOLERANCE * (1 + _ROUNDOFF))
+            yield Miss(condition, residuals.found(condition), residual, size, holds, not is_explained)
+            residuals = self._in_balls() if holds else residuals
 
-    def go_on_in_balls(self) -> None:
-        self.exact = False
-        self._residuals = self.method.in_balls().residuals(self.table, self._span)
+    def explains(self, miss: Miss) -> bool:
+        """Whether the rounding alone can cause it."""
+        with high_precision():
+            return self._noise.explains(miss.condition, miss.residual)
 
-    def sure_failures(self, order: int) -> Iterator[Failure]:
-        return (failure for failure in self.failures(order) if failure.is_sure)
+    def allowed(self, order: Order) -> float:
+        """How far the worst of its conditions was allowed to miss."""
+        floor, worst = self.tolerance.floor, order.worst
+        with high_precision():
+            return (
+                max(floor, self._noise.reach(worst.condition, worst.residual))
+                if worst and worst.size > floor
+                else floor
+            )
 
-    def allowed(self, condition: Failure) -> float:
-        """How far a condition may miss."""
-        scale = magnitude(self._span**condition.order) or 1.0
-        return max(self._floor, self._leeway.reach(condition.tree, condition.defect) / scale)
-
-
-def _is_undecided(residual: float, uncertainty: float, tolerance: float) -> bool:
-    return uncertainty > tolerance * _ROUNDOFF and abs(residual - tolerance) <= uncertainty
-
-
-def find_order(
-    method: Method,
-    tolerance: Tolerance,
-    *,
-    kind: TreeKind | None = None,
-    span: Number = ONE,
-    max_trees: int = MAX_TREES,
-    view: View = whole,
-    through: int = DEEPEST,
-) -> Order:
-    """The search ends at the order `through`."""
-    with high_precision():
-        conditions = Conditions(method, tolerance, kind, span, view)
-        table, ceiling = conditions.table, conditions.method.highest_possible_order()
-        limit = min(highest_order(table.kind, max_trees), conditions.method.truncation or through, through)
-        known = Order(0, True, True, 0.0, table, tolerance.floor, 0)
-        if conditions.method.stand_in(table.kind):
-            fewer = partial(_stand_in, view, table.kind)
-            known = find_order(method, tolerance, span=span, max_trees=max_trees, view=fewer, through=through)
-            if table.kind.problem == GENERAL and known.value < through:
-                # The next order may have too many trees, and most often fails on one without branches.
-                words = Conditions(method, tolerance, table.kind._replace(problem=LINEAR), span, view)
-                if next(words.sure_failures(known.value + 1), None):
-                    return known._replace(is_lower_bound=False, table=words.table, possible=known.value)
-            if not known.exact:
-                conditions.go_on_in_balls()
-        value, exact, worst, failure = known.value, known.exact, conditions.worst, None
-        while value < limit and value != ceiling and not (failure := next(conditions.failures(value + 1), None)):
-            value, exact, worst = value + 1, conditions.exact, conditions.worst
-        possible: int | None = value
-        if failure and not failure.is_sure:
-            last = min(limit, max(value + 1, highest_order(table.kind, _DOUBTFUL_TREES)), ceiling or limit)
-            possible = next((n for n in range(value, last) if next(conditions.sure_failures(n + 1), None)), ceiling)
-        allowed = max(conditions.allowed(worst) if worst.residual > tolerance.floor else 0.0, known.allowed)
-    return Order(
-        value, not failure and value != ceiling, exact, max(worst.residual, known.residual), table, allowed, possible
-    )
+    def vanishes(self, quantity: Callable[[Any], Number]) -> bool:
+        """Whether a function of the method, of natural size 1, is 0 within the tolerance."""
+        equation = Equations(lambda method: [Equation("", ZERO, quantity(method))], self.method)
+        return not self.failing(equation.through(1))
 
 
-def _stand_in(view: View, kind: TreeKind, method: Method) -> Method:
-    return view(method).stand_in(kind) or view(method)
-
-
-def failing_conditions(
-    method: Method, tolerance: Tolerance, found: Order, most: int | None = None, view: View = whole, span: Number = ONE
-) -> list[Failure]:
-    """The conditions that keep the method from the next order, or the first few of them."""
-    if found.is_lower_bound:
-        return []
-    with high_precision():
-        failures = Conditions(method, tolerance, found.table.kind, span, view).failures(found.value + 1)
-        first = list(islice(failures, most))
-    # Where a precondition fails, the other conditions have no meaning.
-    return [failure for failure in first if failure.tree < 0] or first
+def order_of(definition: Definition, tolerance: float | None = None, max_trees: int = MAX_TREES) -> Order:
+    """The classical order of its main row, on autonomous problems."""
+    judge = Judge(definition.method, tolerance_of(definition, tolerance), max_trees)
+    return judge.order(order_conditions_of(definition.method).viewed(None, definition.span))

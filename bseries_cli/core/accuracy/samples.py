@@ -1,63 +1,103 @@
 """Decides whether a table is rounded, and draws the copies that tell its signal from its noise."""
 
 import math
+from collections.abc import Sequence
+from itertools import islice
 
 from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, noise_of, vanishes
-from bseries_cli.core.accuracy.order import Order, find_order
-from bseries_cli.core.accuracy.tolerance import tolerance_of
+from bseries_cli.core.accuracy.order import Order, order_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, Rounding, disturbed, size_of, uniform_rounding
-from bseries_cli.core.numbers.approximation import from_float
+from bseries_cli.core.notation.text import TEXT
+from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
+from bseries_cli.core.numbers.power_series import PowerSeries
+from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.trees.kinds import tree_counts
 
 _LONG_DECIMAL = 7  # with this many digits, a decimal counts as rounded whatever the conditions say
 _FEW_NUMBERS = 3
-_PROBED_TREES = 500
-# Long decimals can spare two digits. Moving them that much further is cheaper than drawing more copies,
-# and allows for tables that were computed in the precision that they print.
-_AMPLE_DIGITS, _FURTHER = 12, 50
-_COPIES, _COPIES_OF_LONG = 8, 3
+_PROBED_TREES = 300
+_AMPLY_SMALL = 1e-11  # with such radii, few copies and their large safety factor still leave most digits
+_FEWEST_COPIES, _SOME_COPIES, _MOST_COPIES = 3, 8, 16
+_WORK = 500_000  # entries, times trees, times copies
 
 
-def samples(definition: Definition, exact: bool = False) -> Samples[Method]:
+def samples(definition: Definition, exact: bool = False, order: int | None = None) -> Samples[Method]:
     """The method alone if it is exact, and with disturbed copies if it is rounded. It must be a B-series."""
-    methods = [definition.method] if exact else copies_of(definition)
-    for statements in zip(*(method.preconditions() for method in methods), strict=True):
-        if not vanishes([one.found - one.wanted for one in statements]):
-            left = statements[0].left.text if statements[0].left else ""
+    if reason := definition.method.why_no_series:
+        raise BSeriesError(f"{definition.name} has no B-series: {reason}. `bseries order` checks its order")
+    methods = [definition.method] if exact else copies_of(definition, order)
+    for equations in zip(*(method.preconditions() for method in methods), strict=True):
+        if not vanishes([one.found - one.wanted for one in equations]):
+            hints = "".join(f"{one.sentence} " for one in definition.method.conventions() if not one.changes)
             raise BSeriesError(
-                f"{definition.name} has no B-series: it needs {left} = {statements[0].wanted}. "
-                + "".join(f"{sentence} " for sentence, changes in definition.method.other_conventions() if not changes)
-                + "`bseries order` with --expect looks for the cause"
+                f"{definition.name} has no B-series: it needs {TEXT.write(equations[0].left)} = {equations[0].wanted}. "
+                f"{hints}`bseries order` with --expect looks for the cause"
             )
     return methods
 
 
-def copies_of(definition: Definition) -> Samples[Method]:
+def copies_of(definition: Definition, order: int | None = None) -> Samples[Method]:
+    """As many as work through this order can afford. By default that is the order of the leading error."""
+    method, (moves, found) = definition.method, radii_of(definition)
+    if not moves:
+        return [method]
+    order = order or (found.value + 1 if found else method.truncation or 1)
+    trees = sum(islice(tree_counts(method.kind), min(order, 20)))
+    fewest = _FEWEST_COPIES if max(map(size_of, moves)) < _AMPLY_SMALL else _SOME_COPIES
+    copies = min(max(_WORK // (trees * sum(1 for _ in method.entries())), fewest), _MOST_COPIES)
+    return [method, *(disturbed(method, moves, seed) for seed in range(copies))]
+
+
+def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:
+    """How far its numbers may be off, if they are rounded at all. Its order is found on the way."""
     method, rounding = definition.method, definition.rounding
     found = None
     if method.empty == ONE and (rounding or definition.tolerance or any(_is_long(v) for _, v in method.entries())):
-        found = find_order(method, tolerance_of(definition), span=definition.span, max_trees=_PROBED_TREES)
-    residual = found.residual if found else 0.0
+        found = order_of(definition, max_trees=_PROBED_TREES)
     if rounding and (rounding.declared or rounding.digits >= _LONG_DECIMAL or _shows_rounding(rounding, found)):
-        moves, digits = list(rounding.moves), rounding.fewest_digits
-    elif residual:
-        moves, digits = _approximations(method, residual), int(-math.log10(residual))
+        moves = _at_least(rounding.moves, 10.0**-FINEST_DIGITS)
+    elif found and not found.exact:
+        moves = _approximations(method)
     else:
-        return [method]
-    further, copies = (_FURTHER, _COPIES_OF_LONG) if digits >= _AMPLE_DIGITS else (1, _COPIES)
-    sizes = [size_of(move) or 1.0 for move in moves]
-    # A table may hold to far fewer digits than it prints.
-    is_explained = not found or found.allowed > tolerance_of(definition).floor or residual < 10 * max(sizes, default=0)
-    least = max(0.0 if is_explained else residual, 10.0**-FINEST_DIGITS)
-    factors = [from_float(max(1.0, least / size) * further) for size in sizes]
-    moves = [{entry: by * k for entry, by in move.items()} for move, k in zip(moves, factors, strict=True)]
-    return [method, *(disturbed(method, moves, seed) for seed in range(copies))]
+        return [], found
+    return _widened(method, moves, found) if moves and found and not found.exact else moves, found
+
+
+def _widened(method: Method, moves: Sequence[Move], found: Order) -> Sequence[Move]:
+    """A table may hold to fewer digits than it prints. Then each radius is raised to just what explains that."""
+    conditions = list(found.conditions.through(min(found.value, found.conditions.reach(_PROBED_TREES))))
+    conditions += [found.worst.condition] if found.worst else []
+    with high_precision():
+        typed = Residuals(method.in_balls())
+
+        def excess(moves: Sequence[Move], wanted: list[Condition]) -> dict[Condition, float]:
+            """Each residual, over the most that a copy moves it by."""
+            copies = [Residuals(disturbed(method, moves, seed).in_balls()) for seed in range(_SOME_COPIES)]
+            shifts = {one: max(magnitude(other(one) - typed(one)) for other in copies) for one in wanted}
+            return {one: magnitude(typed(one)) / max(shift, 1e-85) for one, shift in shifts.items()}
+
+        if not (unexplained := [one for one, ratio in excess(moves, conditions).items() if ratio > 2]):
+            return moves
+        unit = max(found.residual * 1e-6, *map(size_of, moves))
+        least = unit * max(excess(_at_least(moves, unit), unexplained).values())
+    return _at_least(moves, min(least, max(found.residual, unit) * 10))
+
+
+def _at_least(moves: Sequence[Move], size: float) -> list[Move]:
+    factors = (from_float(max(1.0, size / (size_of(move) or 1.0))) for move in moves)
+    return [
+        move if k == 1 else {entry: by * k for entry, by in move.items()}
+        for move, k in zip(moves, factors, strict=True)
+    ]
 
 
 def _shows_rounding(rounding: Rounding, found: Order | None) -> bool:
@@ -67,12 +107,13 @@ def _shows_rounding(rounding: Rounding, found: Order | None) -> bool:
     return not found.exact or not found.is_decided or (found.value == 1 and len(rounding.moves) > _FEW_NUMBERS)
 
 
-def _approximations(method: Method, residual: float) -> list[Move]:
-    """Moves for a table of fractions that meets its conditions only nearly."""
+def _approximations(method: Method) -> list[Move]:
+    """The least moves, for a table of fractions that meets its conditions only nearly."""
     by_value: dict[Number, dict[Entry, Number]] = {}
     for entry, value in method.entries():
         if not is_zero(value):
-            by_value.setdefault(value, {})[entry] = from_float(residual) * (value if free_names([value]) else 1)
+            is_function = free_names([value]) or isinstance(value, PowerSeries)
+            by_value.setdefault(value, {})[entry] = fmpq(10) ** -FINEST_DIGITS * (value if is_function else 1)
     return [move for value, move in by_value.items() if _is_long(value)] or list(by_value.values())
 
 
@@ -83,7 +124,7 @@ def _is_long(value: Number) -> bool:
 
 def as_definition(methods: Samples[Method], name: str = "") -> Definition:
     """A computed method, with the noise of each of its numbers as their rounding."""
-    sizes = {entry: 3 * noise_of([one[entry] for one in methods]) for entry, _ in methods[0].entries()}
+    sizes = {entry: noise_of([one[entry] for one in methods]) for entry, _ in methods[0].entries()}
     sizes = {entry: size for entry, size in sizes.items() if size}
     digits = min(max(1, int(-math.log10(max(sizes.values(), default=1.0)))), FINEST_DIGITS)
     return Definition(methods[0], name, rounding=uniform_rounding(sizes, digits) if sizes else None)

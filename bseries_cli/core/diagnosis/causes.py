@@ -1,43 +1,41 @@
 """Says in one sentence what several changes have in common."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
 
 from bseries_cli.core.diagnosis import patterns
-from bseries_cli.core.diagnosis.case import Case, Change
+from bseries_cli.core.diagnosis.case import Case, Cause, Change
 from bseries_cli.core.diagnosis.unknowns import Unknown
-from bseries_cli.core.methods.base import Entry
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
-
-Cause: TypeAlias = tuple[str | Entry, ...]
+from bseries_cli.core.numbers.power_series import PowerSeries
 
 
 def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Change]) -> tuple[str, Cause]:
     """The kind of a suggestion that changes these unknowns, and its cause."""
-    typed = list(dict.fromkeys(entry for one in unknowns for entry in one.places))
+    first, typed = unknowns[0], list(dict.fromkeys(entry for one in unknowns for entry in one.places))
     if len(changes) == 1:
         return "entry", ()
-    follow = ", and the other entries follow from it" * (len(changes) > len(unknowns[0].places))
-    if len(unknowns[0].places) > 1:
-        return "repeated_value", (f"One wrong value is typed in {len(unknowns[0].places)} places{follow}.",)
-    known_times = dict(case.verdict.time_mismatches)
-    if len(typed) == 1 and not known_times.keys() & changes.keys():
-        return "repeated_value", (f"`{typed[0]}` is wrong, and `c` was computed from it.",)
-    for axis, own in (0, patterns.lines(case, 0)), (1, patterns.lines(case, 1)), (2, patterns.vectors(case)):
-        for position, (name, entries) in enumerate(own):
+    if len(first.places) > 1 and all(
+        case.definition.value_of(one) in (first.start, -first.start) for one in first.places
+    ):
+        others = ", and the other entries follow from it" if len(changes) > len(first.places) else ""
+        return "repeated_value", (f"One wrong value is typed in {len(first.places)} places{others}.",)
+    if len(unknowns) == 1 and not case.trial.wrong_nodes.keys() & changes.keys():
+        return "repeated_value", (f"`{typed[0]}` is wrong, and `{list(changes)[-1].key}` was computed from it.",)
+    for kind, lists in (
+        ("row", patterns.lines(case, 0)),
+        ("column", patterns.lines(case, 1)),
+        ("list", patterns.vectors(case)),
+    ):
+        for position, (name, entries) in enumerate(lists):
             if set(typed) <= set(entries) and len(typed) > 1:
                 if len(typed) == 2 and (added := _added(case, typed, changes)):
                     return "added", added
-                copied = _copied(case, own, position) if axis < 2 else ""
+                copied = "" if kind == "list" else _copied(case, lists, position)
                 if len(typed) > 2 or copied:
-                    shown = [entry for entry in entries if case.fits_shape(entry)]
-                    values = [piece for entry in shown for piece in (", ", entry)][1:]
-                    return ("row", "column", "list")[axis], (
-                        f"{patterns.capital(name)} should be ",
-                        *values,
-                        f"{copied}.",
-                    )
+                    values = [piece for entry in filter(case.fits_shape, entries) for piece in (", ", entry)][1:]
+                    return kind, (f"{patterns.capital(name)} should be ", *values, f"{copied}.")
     if len(changes) == 2:
         return "two_entries", ("There are two independent slips.",)
     return "several_entries", (f"{len(changes)} entries are wrong.",)
@@ -49,7 +47,7 @@ def _added(case: Case, typed: list[Entry], changes: Mapping[Entry, Change]) -> C
         is_zero(case.method[first])
         and magnitude(changes[first].value + changes[second].value - case.method[second]) < 1e-9
     )
-    what = "polynomial" if case.variable_of(first) else "weight"
+    what = "polynomial" if isinstance(changes[first].value, PowerSeries) else "weight"
     stages = [entry.place[-1] + 1 for entry in (first, second) if entry.place]
     return (
         (f"In `{first.key}`, the {what} of stage {stages[0]} was added to that of stage {stages[1]}.",)
@@ -66,5 +64,5 @@ def _copied(case: Case, lines: list[patterns.Listed], position: int) -> str:
             case.method[a] == case.method[b] for a, b in pairs
         ):
             is_longer = sum(map(case.fits_shape, other.entries)) > len(pairs)
-            return f": it repeats {'the start of ' * is_longer}{other.name.partition(' of ')[0]}"
+            return f": it repeats {'the start of ' if is_longer else ''}{other.name.partition(' of ')[0]}"
     return ""

@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from functools import partial
 from itertools import combinations, groupby, pairwise, product
 from typing import NamedTuple, TypeAlias
 
 from bseries_cli.core.diagnosis.case import Case, Change, Suggestion
+from bseries_cli.core.diagnosis.score import PATTERN
 from bseries_cli.core.diagnosis.unknowns import is_formula
-from bseries_cli.core.diagnosis.values import with_text
-from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry
-from bseries_cli.core.methods.definition import LET
+from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, MAIN, Entry
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
-from bseries_cli.core.numbers.symbols import symbols_of
+from bseries_cli.core.numbers.power_series import PowerSeries
 
 Values: TypeAlias = Mapping[Entry, Number]
 
@@ -25,31 +23,68 @@ class Listed(NamedTuple):
     entries: list[Entry]
 
 
-def _suggestion(case: Case, kind: str, values: Values, *cause: str, fewest: int = 2) -> list[Suggestion]:
-    changes = {entry: Change(value) for entry, value in values.items() if value != case.definition.value_of(entry)}
-    holders = (entry.key for entry, change in changes.items() if symbols_of(change.value))
-    return [Suggestion(kind, changes, cause)] * (len(changes) >= fewest and set(holders) <= case.symbolic_keys)
+def _suggestion(case: Case, kind: str, values: Values, *cause: str, fewest: int = 2) -> Iterator[Suggestion]:
+    """The values may be those of embedded weights that the file stores as a difference."""
+    differing = {
+        entry: value for entry, value in values.items() if not _is_number(case, entry) or value != _value(case, entry)
+    }
+    stored = {entry: value for entry, value in differing.items() if not _is_implied(case, entry)}
+    for entry in (one.in_row(EMBEDDED) for one in differing):
+        if _is_implied(case, entry) and entry.in_row(ERROR) not in values:
+            main, embedded = (values.get(one, _value(case, one)) for one in (entry.in_row(MAIN), entry))
+            if entry in values and main - embedded != case.method[entry.in_row(ERROR)]:
+                stored[entry.in_row(ERROR)] = main - embedded
+    if len(differing) >= fewest and all(_may_hold(case, entry, value) for entry, value in stored.items()):
+        yield Suggestion(kind, {entry: case.change_to(value) for entry, value in stored.items()}, cause, PATTERN)
+
+
+def _may_hold(case: Case, entry: Entry, value: Number) -> bool:
+    return (
+        not isinstance(value, PowerSeries)
+        or entry.role.row == DENSE
+        or bool(case.method.variable and not entry.role.is_node)
+    )
+
+
+def _is_number(case: Case, entry: Entry) -> bool:
+    return entry.role.is_constant or entry.role.main_key in case.method.arrays
+
+
+def _is_implied(case: Case, entry: Entry) -> bool:
+    return entry.role.row == EMBEDDED and entry.in_row(ERROR).key in case.method.arrays
+
+
+def _value(case: Case, entry: Entry) -> Number:
+    if _is_implied(case, entry):
+        difference: Number = case.method[entry.in_row(MAIN)] - case.method[entry.in_row(ERROR)]
+        return difference
+    return case.definition.value_of(entry)
 
 
 def _exchange(case: Case, first: Iterable[Entry], second: Iterable[Entry]) -> Values:
-    value_of = case.definition.value_of
-    return {here: value_of(there) for pair in zip(first, second, strict=False) for here, there in (pair, pair[::-1])}
+    return {
+        here: _value(case, there) for pair in zip(first, second, strict=False) for here, there in (pair, pair[::-1])
+    }
 
 
 def arrays(case: Case) -> list[Listed]:
     """The arrays, the steps, and constants that are numbered as a1, a2, ..."""
     by_name: dict[str, list[Entry]] = {}
-    for entry in case.entries:
-        by_name.setdefault("steps" if entry.key.startswith("steps[") else entry.key, []).append(entry)
-    found = [Listed(f"`{name}`", entries) for name, entries in by_name.items() if len(entries) > 1]
+    for entry in [*case.entries, *(one.in_row(EMBEDDED) for one in case.entries if one.role.row == ERROR)]:
+        by_name.setdefault(entry.role.listed_under, []).append(entry)
+    found = [
+        Listed("the embedded weights" if _is_implied(case, entries[0]) else f"`{name}`", entries)
+        for name, entries in by_name.items()
+        if len(entries) > 1
+    ]
     for _, group in groupby(sorted(case.definition.constants, key=_stem), _stem):
         if len(entries := list(group)) > 1:
-            found.append(Listed(f"{entries[0].key.removeprefix(LET)} … {entries[-1].key.removeprefix(LET)}", entries))
+            found.append(Listed(f"{entries[0].role.name} … {entries[-1].role.name}", entries))
     return found
 
 
 def _stem(entry: Entry) -> str:
-    return entry.key.rstrip("0123456789")
+    return entry.role.name.rstrip("0123456789")
 
 
 def lines(case: Case, axis: int) -> list[Listed]:
@@ -66,29 +101,28 @@ def vectors(case: Case) -> list[Listed]:
 
 
 def capital(words: str) -> str:
-    return words[0].upper() + words[1:] if words.startswith(("row", "column")) else words
+    return words[0].upper() + words[1:] if words.startswith(("row", "column", "the ")) else words
 
 
 def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
     method = case.method
-    for sentence, values in method.other_conventions():
+    for sentence, values in method.conventions():
         yield from _suggestion(case, "convention", values, sentence, fewest=1)
-    for suffix, kind, words in (
-        ("_embedded", "error_weights", "holds the difference of the two rows: it belongs under `b_error`."),
-        ("_error", "embedded_weights", "holds the embedded weights: they belong under `b_embedded`."),
-    ):
-        pairs = [(Entry(e.key.removesuffix(suffix), e.place), e) for e in case.entries if e.key.endswith(suffix)]
-        if pairs and all(main in case.entries for main, _ in pairs):
-            mains, seconds = zip(*pairs, strict=True)
-            if suffix == "_embedded":
-                swapped = _exchange(case, mains, seconds)
-                yield from _suggestion(case, "swapped_weights", swapped, f"{_keys(swapped)} are swapped.")
-            differences = {second: method[main] - method[second] for main, second in pairs}
-            yield from _suggestion(case, kind, differences, f"{_keys(seconds)} {words}", fewest=1)
-    wrong_times = dict(case.verdict.time_mismatches)
-    yield from _suggestion(case, "row_sums", wrong_times, f"{_keys(wrong_times)} should be the row sums.")
+    if seconds := [
+        entry for entry in case.entries if entry.role.row in (EMBEDDED, ERROR) and entry.in_row(MAIN) in case.entries
+    ]:
+        mains, embedded = ([entry.in_row(row) for entry in seconds] for row in (MAIN, EMBEDDED))
+        is_difference = seconds[0].role.row == ERROR
+        words = f"{_keys(mains)} and the embedded weights" if is_difference else _keys([*mains, *embedded])
+        yield from _suggestion(case, "swapped_weights", _exchange(case, mains, embedded), f"{words} are swapped.")
+        differences = {second: method[main] - method[second] for main, second in zip(mains, seconds, strict=True)}
+        kind, words = "error_weights", "holds the difference of the two rows: it belongs under `b_error`."
+        if is_difference:
+            kind, words = "embedded_weights", "holds the embedded weights: they belong under `b_embedded`."
+        yield from _suggestion(case, kind, differences, f"{_keys(seconds)} {words}", fewest=1)
+    yield from _row_sums(case)
     matrices = [one for one in arrays(case) if len(one.entries[0].place) == 2]
-    for chosen in [[one] for one in matrices] + [matrices] * (len(matrices) > 1):
+    for chosen in [*([one] for one in matrices), matrices]:
         below = [e for one in chosen for e in one.entries if e.place[0] > e.place[1]]
         above = [Entry(e.key, e.place[::-1]) for e in below]
         if below and set(above) <= set(case.entries):
@@ -97,23 +131,38 @@ def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
 
 
 def _keys(entries: Iterable[Entry]) -> str:
-    return " and ".join(dict.fromkeys("`steps`" if e.key.startswith("steps[") else f"`{e.key}`" for e in entries))
+    return " and ".join(dict.fromkeys(f"`{entry.role.listed_under}`" for entry in entries))
+
+
+def _row_sums(case: Case) -> Iterator[Suggestion]:
+    """A list that is wrong throughout is likelier than some of its entries."""
+    wrong, sums = case.trial.wrong_nodes, case.method.row_sums()
+    cause: list[str | Entry] = [f"{_keys(wrong)} should be the row sums"]
+    if len(keys := {entry.key for entry in wrong}) == 1:
+        listed = [piece for entry in sums if entry.key in keys for piece in (", ", entry)]
+        cause += [": [", *listed[1:], "]"]
+    digits = case.definition.rounding.digits if case.definition.rounding else None
+    if len(wrong) > 1:
+        changes = {entry: case.tidy_change(value, digits) for entry, value in wrong.items()}
+        yield Suggestion("row_sums", changes, (*cause, "."), 2 * PATTERN)
 
 
 def wrong_signs(case: Case) -> Iterator[Suggestion]:
-    whole = [one for one in arrays(case) if one.entries[0] not in case.definition.constants]
-    untimed = [one for one in whole if not one.name.endswith("c`")]
+    whole = [
+        one for one in arrays(case) if not one.entries[0].role.is_constant and not _is_implied(case, one.entries[0])
+    ]
+    untimed = [one for one in whole if not one.entries[0].role.is_node]
     sets = [[one] for one in [*arrays(case), *lines(case, 0), *lines(case, 1)]]
     for chosen in [*sets, *map(list, combinations(whole, 2)), untimed, whole]:
-        negated = {entry: -case.definition.value_of(entry) for one in chosen for entry in one.entries}
+        negated = {entry: -_value(case, entry) for one in chosen for entry in one.entries}
         yield from _suggestion(
             case, "sign", negated, f"Every entry of {' and '.join(one.name for one in chosen)} has the wrong sign."
         )
 
 
 def exchanged_lists(case: Case) -> Iterator[Suggestion]:
-    whole = arrays(case)
-    for steps in (one.entries for one in whole if one.name == "`steps`" and len(one.entries) % 2 == 0):
+    whole = [one for one in arrays(case) if not _is_implied(case, one.entries[0])]
+    for steps in (one.entries for one in whole if one.entries[0].role.step and len(one.entries) % 2 == 0):
         whole = [*whole, Listed("of odd steps", steps[::2]), Listed("of even steps", steps[1::2])]
     for first, second in combinations(whole, 2):
         if [len(e.place) for e in first.entries] == [len(e.place) for e in second.entries]:
@@ -128,7 +177,7 @@ def exchanged_lists(case: Case) -> Iterator[Suggestion]:
 
 
 def wrong_indices(case: Case) -> Iterator[Suggestion]:
-    value_of, known = case.definition.value_of, set(case.entries)
+    value_of, known = partial(_value, case), set(case.entries)
     for name, entries in [*vectors(case), *lines(case, 0), *lines(case, 1)]:
         values = list(map(value_of, entries))
         # A zero too many, or too few, moves all that follows it.
@@ -153,12 +202,14 @@ def exchanged_neighbours(case: Case) -> Iterator[Suggestion]:
     for _, entries in [*vectors(case), *lines(case, 0), *lines(case, 1)]:
         for first, second in pairwise(filter(case.fits_shape, entries)):
             words = f"`{first}` and `{second}` are exchanged."
+            if _is_implied(case, first):
+                words = f"The embedded weights of stages {first.place[0] + 1} and {second.place[0] + 1} are exchanged."
             yield from _suggestion(case, "exchanged", _exchange(case, [first], [second]), words)
 
 
 def other_functions(case: Case) -> Iterator[Suggestion]:
     """In a formula, another index of phi, or another of the file's names."""
-    names = [entry.key.removeprefix(LET) for entry in case.definition.constants]
+    names = [entry.role.name for entry in case.definition.constants]
     for entry, written in case.definition.written.items():
         if (entry in case.definition.constants or entry in case.entries) and is_formula(case, entry):
             for found in re.finditer(r"(?<=phi\()\d+|[^\W\d]\w*", written.text):
@@ -169,9 +220,8 @@ def other_functions(case: Case) -> Iterator[Suggestion]:
                     else [one for one in names if word in names and _is_near(one, word)]
                 )
                 for other in filter(word.__ne__, others):
-                    with suppress(BSeriesError):
-                        text = written.text[: found.start()] + other + written.text[found.end() :]
-                        yield Suggestion("entry", {entry: with_text(case, entry, text)})
+                    text = written.text[: found.start()] + other + written.text[found.end() :]
+                    yield Suggestion("entry", {entry: Change(case.definition.value_of(entry), text)}, (), PATTERN)
 
 
 def _is_near(first: str, second: str) -> bool:

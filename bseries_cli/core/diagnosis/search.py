@@ -1,230 +1,220 @@
-"""Tries the explanations in order of cost, and keeps those that are verified and that chance cannot explain."""
+"""Tries the explanations from the cheap to the costly, and keeps those that score well and pass when typed."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, partial
 from itertools import chain, combinations, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from bseries_cli.core.diagnosis import patterns
-from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, has_equal_rows
+from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, passes
 from bseries_cli.core.diagnosis.causes import described
-from bseries_cli.core.diagnosis.fitting import Fit, Fitter
-from bseries_cli.core.diagnosis.ranking import ranked
-from bseries_cli.core.diagnosis.typos import complexity
-from bseries_cli.core.diagnosis.unknowns import Unknown, in_formulas, of_constants, of_entries, of_repeated_values
-from bseries_cli.core.diagnosis.values import Candidate, Solution
+from bseries_cli.core.diagnosis.proposals import Fit, Proposer
+from bseries_cli.core.diagnosis.score import ENOUGH_EVIDENCE, PATTERN, Scale, cost_of_misfit, score
+from bseries_cli.core.diagnosis.unknowns import (
+    Unknown,
+    behind_differences,
+    in_formulas,
+    of_constants,
+    of_entries,
+    of_repeated_values,
+)
+from bseries_cli.core.diagnosis.values import Solution
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.verdicts.verdict import Verdict, time_mismatches
+from bseries_cli.core.verdicts.verdict import Answer, Trial
 
 SEARCH_SECONDS = 10.0
 _PAIRS_AT_ONCE = 1200
 _FEW_UNKNOWNS, _MANY_UNKNOWNS = 24, 40
-_ENOUGH = 12
+_MOST_SUGGESTIONS = 12
+_OUTCLASSED = 20.0  # bits behind the best
+
+Proposal: TypeAlias = list[Suggestion]  # ways to type one change, the likeliest first
 
 
 class Diagnosis(NamedTuple):
     suggestions: list[Suggestion]  # likeliest first
-    unsupported: list[Entry]  # each could mend the claim, but nothing points at it
-    complete: bool  # False if time ran out
+    is_ambiguous: bool = False  # entries could mend the claim, but nothing points at them
+    complete: bool = True  # False if time ran out
     too_few_digits: bool = False  # rounding alone can explain the failure
 
 
-def diagnose(verdict: Verdict, seconds: float = SEARCH_SECONDS) -> Diagnosis:
-    claimed = verdict.definition.claimed_dense_order or 0
-    if all(row.may_hold for row in verdict.rows) and (not verdict.dense or verdict.dense.may_be(claimed)):
-        return Diagnosis([], [], complete=True, too_few_digits=True)
-    search, complete = _Search(Case(verdict, 0.93 * seconds)), True
-    found: list[Suggestion] = []
+def diagnose(trial: Trial, answers: list[Answer], seconds: float = SEARCH_SECONDS) -> Diagnosis:
+    if all(answer.may_hold for answer in answers):
+        return Diagnosis([], too_few_digits=True)
+    case = Case(trial, answers, 0.93 * seconds)
+    if not case.entries or not trial.definition.manuscript:
+        return Diagnosis([])
+    search, complete = _Search(case), True
     with high_precision(), np.errstate(all="ignore"):  # fits may overflow, and are then dropped
         try:
-            for tier in search.tiers() if search.case.entries else ():
-                for suggestion in tier:  # one at a time, since time may run out at the next
-                    if not any(_is_same(suggestion, other) for other in found):
-                        found.append(suggestion)
-                    if len(found) >= _ENOUGH * 5:
-                        break
-                if found:
+            for tier in search.tiers():
+                search.verify(list(tier))
+                if search.found:
                     break
         except OutOfTime:
             complete = False
-        return Diagnosis(ranked(search.case, found)[:_ENOUGH], list(dict.fromkeys(search.unsupported)), complete)
-
-
-def _is_same(first: Suggestion, second: Suggestion) -> bool:
-    return first.changes.keys() == second.changes.keys() and all(
-        one.text == second.changes[entry].text
-        and magnitude(one.value - second.changes[entry].value) <= 1e-9 * magnitude(one.value)
-        for entry, one in first.changes.items()
-    )
-
-
-def _rows_like_weights(method: Method) -> int:
-    """How many parts have their weights as their last row, with too many numbers for an accident."""
-    stages = method.own_stages()
-    parts = zip(stages.A, stages.b, strict=True) if stages else ()
-    return sum(A[-1] == b and sum(not is_zero(one) for one in b) > 2 for A, b in parts)
+    # All of them meet the same claims, so only their costs tell them apart.
+    return Diagnosis(sorted(search.found, key=lambda one: one.cost), search.is_ambiguous, complete)
 
 
 class _Search:
     def __init__(self, case: Case) -> None:
-        self.case, self.unsupported = case, list[Entry]()
-        self._fitter = cache(partial(Fitter, case))
-        self._trusts = [True, False] if case.method.row_sums() else [False]
+        self.case, self._scale, self.found, self.is_ambiguous = case, Scale(case), list[Suggestion](), False
+        self._proposer = cache(partial(Proposer, case))
+        self._with_nodes = [True, False] if case.method.row_sums() else [False]
 
-    def tiers(self) -> Iterator[Iterable[Suggestion]]:
+    def tiers(self) -> Iterator[Iterable[Proposal]]:
         case = self.case
-        yield self._verified(
-            chain(patterns.misplaced_arrays(case), patterns.wrong_signs(case), patterns.exchanged_lists(case))
-        )
-        moved = self._verified(chain(patterns.exchanged_neighbours(case), patterns.wrong_indices(case)))
+        misplaced = chain(patterns.misplaced_arrays(case), patterns.wrong_signs(case), patterns.exchanged_lists(case))
+        moved = chain(patterns.exchanged_neighbours(case), patterns.wrong_indices(case))
         if case.method.parameters():
-            yield moved
+            yield from map(self._sifted, (misplaced, moved))
             return
         by_entry = of_entries(case, filter(case.fits_shape, case.entries))
         singles = [*of_constants(case), *chain(*by_entry.values())]
-        yield chain(
-            self._fitted([[one] for one in singles]),
-            self._fitted([own for own in by_entry.values() if own[1:]]),
-            self._in_formulas(singles),
-        )
-        yield self._verified(patterns.other_functions(case))
-        yield moved
-        repeated = of_repeated_values(case)
-        yield self._fitted([[one] for one in [*singles, *repeated]], may_move_times=True)
-        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
-        is_large = len(singles) > _MANY_UNKNOWNS  # then the lines cost more than the likeliest pairs
-        yield () if is_large else self._lines(by_entry)
-        for fitter in map(self._fitter, self._trusts if is_large else ()):
-            yield self._suggestions(fitter, fitter.pairs_with_a_lead(singles), True)
-        yield self._lines(by_entry) if is_large else ()
-        numbers = [one for one in singles if not is_zero(one.start)]
-        yield self._fitted(self._with_followers(repeated, numbers, 1), may_move_times=True)
         polynomials = [own for own in by_entry.values() if own[1:]]
+        is_large = len(singles) > _MANY_UNKNOWNS  # then the costly tiers wait for their turn
+        first = [self._fitted([[one] for one in singles]), self._fitted(polynomials), self._sifted(misplaced)]
+        yield from [*first, self._sifted(moved)] if is_large else [chain(*first, self._sifted(moved))]
+        yield from self._in_formulas(singles)
+        repeated = of_repeated_values(case)
+        yield self._fitted([[one] for one in [*singles, *repeated, *behind_differences(case)]], nodes_follow=True)
+        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
+        for proposer in map(self._proposer, self._with_nodes if is_large else ()):
+            yield self._proposals(proposer, proposer.pairs_with_a_lead(singles))
+        pairs = self._pairs(singles)
+        yield chain(self._lines(by_entry), [] if is_large else chain.from_iterable(pairs))
+        numbers = [one for one in singles if not is_zero(one.start)]
+        yield self._fitted(_with_followers(repeated, numbers, 1), nodes_follow=True)
         if len(polynomials) <= _FEW_UNKNOWNS and not case.method.variable:
             yield self._fitted([first + second for first, second in combinations(polynomials, 2)])
-        for trusts in self._trusts:
-            fitter = self._fitter(trusts)
-            pairs = fitter.likeliest_pairs(singles) if len(singles) > 1 else []
+        yield from pairs
+        for followers in 2, 3:
+            yield self._fitted(_with_followers(repeated, numbers, followers), nodes_follow=True)
+
+    def verify(self, proposals: list[Proposal]) -> None:
+        least = min((ways[0].misfit for ways in proposals if ways[0].misfit), default=0.0)
+
+        def cost(suggestion: Suggestion) -> float:
+            return suggestion.cost + cost_of_misfit(suggestion.misfit, least)
+
+        for ways in sorted(proposals, key=lambda ways: cost(ways[0])):
+            best = min((one.cost for one in self.found), default=math.inf)
+            if len(self.found) == _MOST_SUGGESTIONS or cost(ways[0]) > best + _OUTCLASSED:
+                return
+            if any(_is_same(ways[0], other) for other in self.found):
+                continue
+            for suggestion in ways:
+                if score(suggestion) < ENOUGH_EVIDENCE - _OUTCLASSED:
+                    self.is_ambiguous = True
+                elif (mended := self.case.retyped(suggestion.changes)) and passes(mended):
+                    side_effects = self._scale.cost_of_side_effects(mended)
+                    if score(suggestion) - side_effects >= ENOUGH_EVIDENCE:
+                        self.found.append(suggestion._replace(cost=cost(suggestion) + side_effects))
+                    self.is_ambiguous = True
+                    break
+
+    def _sifted(self, suggestions: Iterable[Suggestion]) -> Iterator[Proposal]:
+        listed, confirmation = list(suggestions), self._scale.confirmation(max(len(self.case.failing), 2))
+        for one in listed if self.case.method.parameters() else self._proposer(False).few.sifted(listed):
+            yield [one._replace(confirmation=confirmation)]
+
+    def _in_formulas(self, singles: list[Unknown]) -> Iterator[Iterable[Proposal]]:
+        """They are costly to set up, and are kept for the pairs."""
+        formulas = list(in_formulas(self.case))
+        singles += formulas
+        yield self._fitted([[one] for one in formulas])
+        confirmation = self._scale.confirmation(max(len(self.case.failing), 2))
+        yield ([one._replace(confirmation=confirmation)] for one in patterns.other_functions(self.case))
+
+    def _pairs(self, singles: list[Unknown]) -> Iterator[Iterable[Proposal]]:
+        for proposer in map(self._proposer, self._with_nodes if len(singles) > 1 else ()):
+            pairs = proposer.likeliest_pairs(singles)
             for start in tracked(range(0, len(pairs), _PAIRS_AT_ONCE), "looking for two slips"):
-                yield self._suggestions(fitter, fitter.fits(singles, pairs[start : start + _PAIRS_AT_ONCE]), True)
-        for count in 2, 3:
-            yield self._fitted(self._with_followers(repeated, numbers, count), may_move_times=True)
+                yield self._proposals(proposer, proposer.fits(singles, pairs[start : start + _PAIRS_AT_ONCE]), True)
 
-    def _verified(self, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
-        listed = list(suggestions)
-        is_numeric = not self.case.method.parameters()
-        for one in self._fitter(False).first.sifted(listed) if is_numeric else listed:
-            if self.case.is_mended(one.changes):
-                yield one
-
-    def _in_formulas(self, singles: list[Unknown]) -> Iterator[Suggestion]:
-        """Each is costly to set up, so they are tried as they come, and kept for the pairs."""
-        formulas = in_formulas(self.case)
-        while chunk := list(islice(formulas, 30)):
-            singles += chunk
-            yield from self._fitted([[one] for one in chunk])
-
-    def _with_followers(self, repeated: list[Unknown], numbers: list[Unknown], count: int) -> list[list[Unknown]]:
-        """A repeated value, with other values that may have been computed from it."""
-        grouped = {entry for one in repeated for entry in one.places}
-        pool = repeated + [one for one in numbers if count == 1 or one.entry not in grouped]
-        if len(pool) > _FEW_UNKNOWNS * (8 if count == 1 else 1):
-            return []
-        sets = ([first, *others] for k, first in enumerate(repeated) for others in combinations(pool[k + 1 :], count))
-        return [
-            own for own in sets if len({e for one in own for e in one.places}) == sum(len(one.places) for one in own)
-        ]
-
-    def _lines(self, by_entry: Mapping[Entry, list[Unknown]]) -> Iterator[Suggestion]:
+    def _lines(self, by_entry: Mapping[Entry, list[Unknown]]) -> Iterator[Proposal]:
         sets = []
         for _, entries in [*patterns.vectors(self.case), *patterns.lines(self.case, 0), *patterns.lines(self.case, 1)]:
             whole = [one for entry in entries for one in by_entry.get(entry, [])]
             typed = [one for one in whole if not is_zero(one.start)]
             sets += [own for own in ([whole, typed] if len(typed) < len(whole) else [whole]) if 2 < len(own) < 30]
-        return self._fitted(sets, may_move_times=True)
+        return self._fitted(sets, nodes_follow=True)
 
-    def _fitted(self, sets: list[list[Unknown]], may_move_times: bool = False) -> Iterator[Suggestion]:
+    def _fitted(self, sets: list[list[Unknown]], nodes_follow: bool = False) -> Iterator[Proposal]:
         unknowns = list({id(one): one for own in sets for one in own}.values())
         places = {id(one): k for k, one in enumerate(unknowns)}
-        for trusts in self._trusts if sets else ():
-            fitter = self._fitter(trusts)
-            fits = fitter.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
-            found = None
-            for found in self._suggestions(fitter, fits, may_move_times):
-                yield found
-            if found:  # what agrees with c is likelier than anything that does not
-                break
+        for proposer in map(self._proposer, self._with_nodes if sets else ()):
+            fits = proposer.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
+            yield from (found := list(self._proposals(proposer, fits, nodes_follow)))
+            if found:  # what agrees with the nodes is likelier than anything that does not
+                return
 
-    def _suggestions(self, fitter: Fitter, fits: Iterable[Fit], may_move_times: bool) -> Iterator[Suggestion]:
-        chance_fits = 0
-        for fit in fits:
-            solution = Solution(fitter.second, fit)
-            # Values that follow from a repeated one have no reason to change unless it does.
-            if not solution.is_isolated or (len(fit.unknowns[0].places) > 1 and not solution.changes(0)):
-                continue
-            # Where there are many of these, not even a likeness to the typed digits means much.
-            is_chance = len(fit.values) > 1 and solution.equations <= len(fit.values)
-            chance_fits += is_chance
-            if not (is_chance and chance_fits > _ENOUGH):
-                with suppress(BSeriesError, ZeroDivisionError):
-                    yield from filter(None, [self._suggestion(solution, may_move_times)])
+    def _proposals(self, proposer: Proposer, fits: Iterable[Fit], nodes_follow: bool = False) -> Iterator[Proposal]:
+        """Where a great many sets fit, none of them means anything, so only the first are looked at."""
+        solutions = (Solution(proposer.many, fit) for fit in fits)
+        for solution in islice((one for one in solutions if one.is_isolated), 5 * _MOST_SUGGESTIONS):
+            with suppress(BSeriesError, ZeroDivisionError):
+                changed = solution.changed()
+                # Values that follow from a repeated one have no reason to change unless it does.
+                if changed and (0 in changed or len(solution.unknowns[0].places) == 1):
+                    yield self._ways(solution, changed, nodes_follow)
 
-    def _suggestion(self, solution: Solution, may_move_times: bool) -> Suggestion | None:
+    def _ways(self, solution: Solution, changed: list[int], nodes_follow: bool) -> Proposal:
+        options = {k: solution.candidates(k, self._scale) for k in changed}
+        choices = [
+            {k: [*likely, *decimals][min(n, len(likely))] for k, (likely, decimals) in options.items()} for n in (0, 1)
+        ]
+        choices += [{k: decimals[n] for k, (_, decimals) in options.items()} for n in range(3)]
+        unknowns, ways = [solution.unknowns[k] for k in changed], list[Suggestion]()
+        # A freed number that did not change is one more condition that holds, so it is not taken off.
+        confirmation = self._scale.confirmation(solution.conditions)
+        for chosen in (one for n, one in enumerate(choices) if one not in choices[:n]):
+            changes, cost = solution.as_changes(chosen), sum(one.cost for one in chosen.values())
+            for followers in [{}, *filter(None, [self._following_nodes(changes)] if nodes_follow else [])]:
+                kind, cause = described(self.case, unknowns, changes | followers)
+                more = self._scale.typical + PATTERN if followers else 0
+                ways.append(Suggestion(kind, changes | followers, cause, cost + more, confirmation, solution.misfit))
+        return ways
+
+    def _following_nodes(self, changes: Mapping[Entry, Change]) -> dict[Entry, Change]:
+        """The nodes that were computed from the wrong numbers."""
         case = self.case
-        options = {k: solution.candidates(k) for k in range(len(solution.unknowns)) if solution.changes(k)}
-        for attempt in (0, 1, -2, -1) if options else ():
-            chosen = {k: own[max(min(attempt, len(own) - 1), -len(own))] for k, own in options.items()}
-            changes = solution.as_changes({k: one.change for k, one in chosen.items()})
-            if not case.is_mended(changes):
-                times = time_mismatches(case.changed(changes), case.verdict.tolerance) if may_move_times else []
-                digits = case.definition.rounding and min(case.definition.rounding.digits + 1, 60)
-                followers = {entry: Change(value, digits, not digits) for entry, value in times}
-                if not followers or not case.is_mended(changes := changes | followers):
-                    continue
-            if not self._is_supported(solution, chosen, changes):
-                self.unsupported += [entry for entry in changes if len(changes) == 1 and case.fits_shape(entry)]
-                return None
-            cost = sum(one.cost for one in chosen.values()) + len(changes)
-            kind, cause = described(case, [solution.unknowns[k] for k in chosen], changes)
-            return Suggestion(kind, changes, cause, cost, solution.misfit)
-        return None
+        if not case.method.row_sums() or not (mended := case.retyped(changes)):
+            return {}
+        digits = case.definition.rounding.digits if case.definition.rounding else None
+        moved = {
+            entry: value for entry, value in mended.wrong_nodes.items() if value != case.trial.wrong_nodes.get(entry)
+        }
+        return {entry: case.tidy_change(value, digits) for entry, value in moved.items()}
 
-    def _is_supported(
-        self, solution: Solution, chosen: Mapping[int, Candidate], changes: Mapping[Entry, Change]
-    ) -> bool:
-        """As many unknowns as conditions can always meet them. A slip is named only when something else agrees."""
-        case, unknowns = self.case, solution.unknowns
-        spare, first = solution.equations - len(unknowns), unknowns[0]
-        is_damaged = case.shortfall > 1  # a claim that is one too high is more often wrong than the numbers
-        mended = case.changed(changes)
-        mends_times = len(time_mismatches(mended, case.verdict.tolerance)) < len(case.verdict.time_mismatches)
-        mends_times &= len(changes) <= 2 or not changes.keys() & dict(case.method.row_sums()).keys()
-        is_slip = all(one.is_slip for one in chosen.values())
-        if not all(map(case.fits_shape, changes)):
-            return spare > 1
-        if len(changes) > len(unknowns) and not (is_damaged or mends_times):  # it would be another method
-            return 0 in chosen and chosen[0].is_slip and complexity(first.start) > 1
-        is_damaged = is_damaged or has_equal_rows(case.method)
-        if len(unknowns) == 1:
-            is_only_weight = (
-                len(first.entry.place) == 1 == len(case.method.arrays[first.entry.key])
-                and not case.verdict.main.lowest.value
-            )
-            is_telling = is_slip and (complexity(first.start) > 1 or not case.verdict.main.lowest.value)
-            if mends_times or is_damaged or is_only_weight or is_telling or spare > 1 - is_slip:
-                return True
-            return _rows_like_weights(mended) > _rows_like_weights(case.method)
-        if len(first.places) > 1 and 0 in chosen:
-            numbers = {entry for entry in case.entries if not is_zero(case.method[entry])}
-            leaves_no_choice = is_damaged and len(unknowns) == 2 and numbers <= changes.keys()
-            if leaves_no_choice or (chosen[0].is_slip and complexity(first.start) > 2):
-                return True
-        return (is_damaged or mends_times or (is_slip and spare > 0)) and (spare > 0 or is_slip)
+
+def _with_followers(repeated: list[Unknown], numbers: list[Unknown], followers: int) -> list[list[Unknown]]:
+    """A repeated value, with other values that may have been computed from it."""
+    grouped = {entry for one in repeated for entry in one.places}
+    pool = repeated + [one for one in numbers if followers == 1 or one.entry not in grouped]
+    if len(pool) > _FEW_UNKNOWNS * (8 if followers == 1 else 1):
+        return []
+    sets = ([first, *others] for k, first in enumerate(repeated) for others in combinations(pool[k + 1 :], followers))
+    return [own for own in sets if len({e for one in own for e in one.places}) == sum(len(one.places) for one in own)]
+
+
+def _is_same(first: Suggestion, second: Suggestion) -> bool:
+    def agree(one: Change, other: Change) -> bool:
+        is_formula = isinstance(one.shown, str)
+        return (
+            one.text == other.text if is_formula else magnitude(one.value - other.value) <= 1e-5 * magnitude(one.value)
+        )
+
+    return first.changes.keys() == second.changes.keys() and all(
+        agree(one, second.changes[entry]) for entry, one in first.changes.items()
+    )

@@ -1,14 +1,11 @@
 """The texts that one slip of the hand turns into a given one, and how unlikely each slip is."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from flint import fmpq
-
-from bseries_cli.core.numbers.base import Number
-
-SIGN, POINT, DIGIT, NEW_NUMBER = 1.0, 1.5, 2.0, 4.0
+_SIGN, _POINT, _DIGIT = 3.0, 5.0, 1.0  # in bits; an edit of digits also has to be chosen from all such edits
 _LONGEST = 200
 
 
@@ -26,15 +23,17 @@ def _valued(text: str) -> list[tuple[float, str, float | None]]:
 def _meant_texts(text: str) -> Iterator[tuple[float, str]]:
     if len(text) > _LONGEST:
         return
-    yield SIGN, f"-({text})"
+    yield _SIGN, f"-({text})"
     for found in re.finditer(r"(?<=.)[-+]", text):
-        yield SIGN, text[: found.start()] + {"+": "-", "-": "+"}[found[0]] + text[found.end() :]
+        yield _SIGN + 1, text[: found.start()] + {"+": "-", "-": "+"}[found[0]] + text[found.end() :]
     for power in 1, -1, 2, -2, 3, -3:
-        yield POINT + 0.2 * (abs(power) - 1) + 0.3 * ("." not in text), f"({text})*1e{power}"
+        yield _POINT + abs(power) + (0 if "." in text else 2), f"({text})*1e{power}"
+    edited = []
     for found in re.finditer(r"(?<![\w.])[0-9.]+|(?<=[0-9.][eEdD])[0-9]+", text):
         before, digits, after = text[: found.start()], found[0], text[found.end() :]
         if not re.search(r"(sqrt|cbrt|\^)[(\[{]?$", before):  # another radicand is another number field
-            yield from ((DIGIT, before + edited + after) for edited in _edits(digits) if edited.strip("."))
+            edited += [before + one + after for one in sorted(_edits(digits)) if one.strip(".")]
+    yield from ((_DIGIT + math.log2(len(edited)), one) for one in edited)
 
 
 def _edits(digits: str) -> set[str]:
@@ -55,8 +54,3 @@ def _rough_value(text: str) -> float | None:
         return float(top) / float(bottom if slash else 1)
     except (ValueError, ZeroDivisionError):
         return None
-
-
-def complexity(value: Number) -> float:
-    """From 0 for a small whole number, to 4 for one that nobody would choose."""
-    return min(max(value.height_bits() - 1, 0) / 5, 4.0) if isinstance(value, fmpq) else 3.0

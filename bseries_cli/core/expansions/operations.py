@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bseries_cli.core.accuracy.noise import Samples, for_each_sample, vanishes
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions.modifying_by_stages import modifying_by_stages
-from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.base import Method, tableau_of
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.series import laws
 from bseries_cli.core.series.commutators import Word, in_brackets, lyndon_words, tree_of
@@ -39,7 +39,7 @@ class Request(NamedTuple):
 
 def fast_samples(methods: Samples[Method]) -> Samples[Method]:
     """Rounded methods in balls, since their exact fractions would grow to no purpose."""
-    return methods if len(methods) == 1 else for_each_sample(lambda method: method.in_balls(), methods)
+    return methods if len(methods) == 1 else for_each_sample(Method.in_balls, methods)
 
 
 def require_consistent(methods: Samples[Method], role: str, span: Number = ONE) -> None:
@@ -76,7 +76,7 @@ def modified_equation(methods: Samples[Method], order: int, kind: TreeKind, span
 
 def modifying_integrator(methods: Samples[Method], order: int, kind: TreeKind) -> Samples[Series]:
     def of_one(method: Method) -> Series:
-        stages = method.tableau()
+        stages = tableau_of(method)
         if stages and not kind.timed:
             return modifying_by_stages(stages.for_parts(kind.colors), tree_table(kind), order)
         return laws.modifying_integrator(method.series(order, kind._replace(problem=GENERAL))).on(kind)
@@ -102,7 +102,7 @@ def substitute(fields: Samples[Method], methods: Samples[Method], order: int, ki
 
 def commutators(methods: Samples[Method], order: int, max_trees: int) -> Samples[dict[Word, Number]]:
     """The modified equation of a product of flows, in the Lyndon basis."""
-    if not methods[0].is_product_of_flows():
+    if not methods[0].is_product_of_flows:
         raise BSeriesError(
             "the modified equation of this method is no series of commutators. Only a splitting, or a composition of "
             "splittings, is made of exact flows alone. Leave out --commutators to get it by trees"

@@ -2,28 +2,30 @@
 
 from functools import reduce
 
-from bseries_cli.core.families.any_composition import AnyComposition
+from bseries_cli.core.conditions.words import StepsOfAnyMethod
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.methods.base import (
     SYMMETRIC,
-    Entry,
+    Amplification,
     Method,
-    StabilityFunction,
     Substep,
     Weights,
     shortest_truncation,
+    tableau_of,
 )
+from bseries_cli.core.methods.conditions import Conditions, Equation, TreeConditions
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.entries import Entry, step_entry
 from bseries_cli.core.methods.given import ExactFlow
 from bseries_cli.core.methods.rounding import Rounding, combined
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
-from bseries_cli.core.notation.sums import Statement
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.series import laws
 from bseries_cli.core.series.truncated import Series
-from bseries_cli.core.trees.kinds import GENERAL, TreeKind, common_kind
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind, common_kind
 from bseries_cli.core.trees.table import TreeTable
 
 
@@ -44,22 +46,23 @@ class Composition(Method):
         # Only the last member may be a field, and then the result is one.
         for method, _ in steps[:-1]:
             laws.require_map(method.empty, "composition")
-        self._members = [method.without_extras() for method, _ in steps]
-        arrays = {f"steps[{k}].step": step for k, (_, step) in enumerate(steps, 1)}
+        self._members = [method.main_row() for method, _ in steps]
+        arrays = {step_entry(k).key: step for k, (_, step) in enumerate(steps, 1)}
         for k, method in enumerate(self._members, 1):
             arrays |= {member_key(k, key): array for key, array in method.arrays.items()}
         kind = common_kind([TreeKind(1, problem), *(method.kind for method in self._members)])
         super().__init__(arrays, kind.colors, kind.problem)
         self.empty = self._members[-1].empty
+        if reason := max(method.why_no_series for method in self._members):
+            raise BSeriesError(f"a composition needs B-series, and a member has none: {reason}")
         self.truncation = shortest_truncation(self._members)
         self.takes_any_field = all(method.takes_any_field for method in self._members)
-        # Which conditions there are depends on the members, and not on their numbers.
-        self._like_a_splitting = self._as_splitting() or Method({}, kind.colors, kind.problem)
+        self.is_product_of_flows = all(method.is_product_of_flows for method in self._members)
 
     def steps(self) -> list[tuple[Method, Number]]:
         arrays = self.arrays
         return [
-            (method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}), arrays[f"steps[{k}].step"])
+            (method.with_arrays({key: arrays[member_key(k, key)] for key in method.arrays}), arrays[step_entry(k).key])
             for k, method in enumerate(self._members, 1)
         ]
 
@@ -70,41 +73,28 @@ class Composition(Method):
     def factors(self) -> list[Substep]:
         return [(one, share * step) for method, step in self.steps() for one, share in _factors(method, self.kind)]
 
-    def is_product_of_flows(self) -> bool:
-        return all(method.is_product_of_flows() for method in self._members)
-
     def _as_splitting(self) -> Splitting | None:
-        if not self.is_product_of_flows():
+        if not self.is_product_of_flows:
             return None
         flows = [(part, step) for part, step in self.factors() if isinstance(part, int)]
         return Splitting(flows, self.kind.problem) if len(flows) == len(self.factors()) else None
 
-    @property
-    def condition_kind(self) -> TreeKind:
-        return self._like_a_splitting.condition_kind
-
-    def is_condition(self, table: TreeTable, tree: int) -> bool:
-        return self._like_a_splitting.is_condition(table, tree)
-
-    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
-        return self._like_a_splitting.statement(table, tree, found)
-
-    def condition_weights(self, table: TreeTable) -> Weights:
-        return splitting.condition_weights(table) if (splitting := self._as_splitting()) else self.weights(table)
-
-    def stand_in(self, kind: TreeKind) -> Method | None:
+    def conditions(self, kind: TreeKind) -> Conditions:
         if splitting := self._as_splitting():
-            return splitting.stand_in(kind)
-        (first, _), *others = steps = self.steps()
-        if self.kind.colors == 1 or kind.timed or self.truncation or any(method != first for method, _ in others):
-            return None
+            return splitting.conditions(kind).viewed(Composition._as_splitting)
+        conditions, (first, *others) = TreeConditions(kind), [method for method, _ in self.steps()]
+        if kind.colors == 1 or kind.timed or self.truncation or any(method != first for method in others):
+            return conditions
         if self.preconditions() or any(value != ONE for value in first.series(1).coefficients):
-            return None
+            return conditions
         proof = first.proof(SYMMETRIC, GENERAL)
-        return AnyComposition([step for _, step in steps], proof is not None and all(map(is_zero, proof)))
+        conditions.sufficient = StepsOfAnyMethod(proof is not None and all(map(is_zero, proof)))
+        if kind.problem == GENERAL:  # the next order may have too many trees, and most often fails on linear problems
+            conditions.necessary = TreeConditions(kind._replace(problem=LINEAR))
+        return conditions
 
     def stages(self) -> Stages | None:
-        members = [(method.tableau(), step) for method, step in self.steps()]
+        members = [(tableau_of(method), step) for method, step in self.steps()]
         tableaux = [(s.for_parts(self.kind.colors), step) for s, step in members if s]
         if len(tableaux) < len(members):
             return None
@@ -123,7 +113,7 @@ class Composition(Method):
             whole.c.append(times)
         return whole
 
-    def preconditions(self) -> list[Statement]:
+    def preconditions(self) -> list[Equation]:
         return [one for method, _ in self.steps() for one in method.preconditions()]
 
     def has_own_times(self) -> bool:
@@ -137,23 +127,23 @@ class Composition(Method):
         if all(isinstance(method, ExactFlow) for method in self._members):
             span = self.span()
             return lambda tree: span ** table.order[tree] / table.density[tree]
-        return self.weights_by_order(table)
+        return super().weights(table)
 
-    def _series(self, table: TreeTable, order: int) -> Series:
+    def series_on(self, table: TreeTable, order: int) -> Series:
         if self._as_splitting() or self.stages():
-            return super()._series(table, order)
+            return super().series_on(table, order)
         return reduce(laws.compose, (m.series(order, table.kind).with_step(step) for m, step in self.steps()))
 
-    def stability_functions(self) -> list[StabilityFunction]:
-        result = [([ONE], [ONE])] * self.kind.colors
+    def amplification(self) -> list[Amplification]:
+        result = [[[-ONE], [ONE]]] * self.kind.colors
         for method, step in self.steps():
-            own = method.stability_functions() * (self.kind.colors // method.kind.colors)
+            own = [] if method.propagation() else method.amplification() * (self.kind.colors // method.kind.colors)
             result = [
-                (
-                    polynomials.multiply(top, polynomials.trimmed(polynomials.stretched(numerator, step))),
-                    polynomials.multiply(bottom, polynomials.trimmed(polynomials.stretched(denominator, step))),
-                )
-                for (top, bottom), (numerator, denominator) in zip(result, own, strict=False)
+                [
+                    polynomials.multiply(before, polynomials.add([], polynomials.stretched(factor, step), sign))
+                    for before, factor, sign in zip(whole, part, (-1, 1), strict=True)
+                ]
+                for whole, part in zip(result, own, strict=False)
             ]
         return result
 

@@ -4,7 +4,7 @@ from functools import cache
 
 from flint import fmpq
 
-from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, Method, StabilityFunction, Weights
+from bseries_cli.core.methods.base import ENERGY, SYMMETRIC, Amplification, Method, Weights
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
@@ -40,7 +40,7 @@ class ContinuousStage(Method):
 
         return lambda tree: total(in_stage(tree))
 
-    def stability_functions(self) -> list[StabilityFunction]:
+    def amplification(self) -> list[Amplification]:
         monomials = matrices.identity(len(self.matrix()) + 1)
         columns = [self._integrated(monomial) for monomial in monomials]
         return [matrices.growth_factor(matrices.transposed(columns), list(map(total, columns)), monomials[0])]
@@ -55,7 +55,7 @@ class ContinuousStage(Method):
         def kernel(tau: Number, zeta: Number) -> Number:
             return total(tau**i / i * polynomials.evaluate(row, zeta) for i, row in enumerate(M, 1))
 
-        tau, zeta = variable("τ"), variable("ζ")
+        tau, zeta = variable("<tau>"), variable("<zeta>")
         return [kernel(tau, zeta) + kernel(1 - tau, 1 - zeta) - kernel(ONE, zeta)]
 
     def stepper(self, system: System) -> Stepper:

@@ -4,18 +4,18 @@ from functools import cache, reduce
 from itertools import cycle
 from typing import NamedTuple, Self
 
-from flint import fmpq
-
-from bseries_cli.core.methods.base import Arrays, Method, Weights
-from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, index_letters, summed
+from bseries_cli.core.methods.base import Layout, Method, Weights
+from bseries_cli.core.methods.conditions import Conditions, TreeConditions
+from bseries_cli.core.methods.entries import MAIN, Arrays
+from bseries_cli.core.notation.formulas import Either, Notation, Script, Words, row, separated
+from bseries_cli.core.notation.sums import Legend, coefficient, index_letters, summed
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
-from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
-from bseries_cli.core.trees.level_sequences import Vertex, nested
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, total
+from bseries_cli.core.numbers.polynomials import Polynomial
+from bseries_cli.core.numbers.power_series import by_power
+from bseries_cli.core.trees.kinds import TreeKind
+from bseries_cli.core.trees.level_sequences import canonical_children
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
-
-_TIMES = ("θ", "η", "ξ", "ζ", "σ", "ρ", "μ", "ν")
-_TIMES_IN_LATEX = ("theta", "eta", "xi", "zeta", "sigma", "rho", "mu", "nu")
 
 
 class FastSolve(NamedTuple):
@@ -30,6 +30,7 @@ class FastSolve(NamedTuple):
 class Multirate(Method):
     family = "multirate"
     variable = "tau"
+    legend: Legend = ()
     why_no_step = "its fast part is solved exactly, so a run would first need a choice of inner method"
 
     def __init__(self, arrays: Arrays) -> None:
@@ -69,73 +70,74 @@ class Multirate(Method):
     def has_own_times(self) -> bool:
         return True
 
-    def couplings(self) -> list[Matrix]:
-        return [self.arrays.get("Gamma") or self.arrays["A"]]
+    def layout(self) -> Layout:
+        return Layout([self.arrays.get("Gamma") or self.arrays["A"]], self.row(MAIN))
 
-    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
-        letters, times = index_letters(), cycle(map(Spelled, _TIMES, (f"\\{name}" for name in _TIMES_IN_LATEX)))
+    def conditions(self, kind: TreeKind) -> Conditions:
+        return _Integrals(kind).but(legend=self.legend)
 
-        def weight(node: Vertex, stage: str, time: Spelled | None) -> list[Spelled]:
+
+class _Integrals(TreeConditions):
+    def left(self, key: int) -> Notation:
+        table, letters, times = self.table, index_letters(), cycle("θηξζσρμν")
+
+        def weight(node: int, stage: str, time: str) -> list[Notation]:
             """In a slow stage, in the result, which is the stage "", or in the fast solution at a time."""
-            if node.color == 1:
+            children = canonical_children(table, node)
+            if table.color[node] == 0:
                 own = coefficient("a" if stage or time else "b", stage + (index := next(letters)))
-                own = Spelled(f"{own.text}({time.text})", f"{own.latex}({time.latex})") if time else own
-                return [own, *(factor for child in node.children for factor in weight(child, index, None))]
-            end = time or (coefficient("c", stage) if stage else Spelled("1", "1"))
-            if not node.children and (stage or time):
+                below = [factor for child in children for factor in weight(child, index, "")]
+                return [row(own, f"({time})") if time else own, *below]
+            end = time or (coefficient("c", stage) if stage else "1")
+            if not children and (stage or time):
                 return [end]
             inner = next(times)
-            factors = [factor for child in node.children for factor in weight(child, "", inner)]
-            return [
-                Spelled(f"∫[0,{end.text}]", rf"{{\textstyle\int_0^{{{end.latex}}}}}"),
-                *factors,
-                Spelled(f"d{inner.text}", rf"\,d{inner.latex}"),
-            ]
+            return [_integral(end), *(factor for child in children for factor in weight(child, "", inner)), f"d{inner}"]
 
-        factors = weight(nested(table, tree), "", None)
-        whole = Spelled(" ".join(one.text for one in factors), " ".join(one.latex for one in factors))
-        return Statement(whole if next(letters) == "i" else summed(factors), fmpq(1, table.density[tree]), found)
+        factors = weight(key, "", "")
+        return separated(factors) if next(letters) == "i" else summed(factors)
 
 
-def _polynomials(row: Vector) -> list[Polynomial]:
-    return [coefficients_in(value, "tau") for value in row]
+def _integral(end: Notation) -> Notation:
+    return Either(row("∫[0,", end, "]"), Script("∫", "0", end))
 
 
 class MriGark(Multirate):
     """v(0) = Y_(i−1), and v' = h (c_i − c_(i−1)) f_fast(v) + h Σ Gamma_ij(τ) f_slow(Y_j)."""
 
     legend = (
-        Spelled("a_ij = Σ_(k≤i) ∫Γ_kj", r"a_{ij} = {\textstyle\sum_{k \le i} \int_0^1} \Gamma_{kj}"),
-        Spelled(
-            "a_j(θ) = a_(i−1)j + ∫[0,τ] Γ_ij at θ = c_(i−1) + τ Δc_i",
-            r"a_j(c_{i-1} + \tau \Delta c_i) = a_{i-1,j} + {\textstyle\int_0^\tau} \Gamma_{ij}",
-        ),
-        "The last row of a is b.",
+        separated([coefficient("a", "ij"), "=", Script("Σ", "k≤i"), _integral("1"), coefficient("Γ", "kj")]),
+        row(Script("a", "j"), "(θ) = ", Script("a", "i−1,j"), " + ", _integral("τ"), " ", coefficient("Γ", "ij")),
+        row("θ = ", Script("c", "i−1"), " + τ Δ", Script("c", "i")),
+        Words("The last row of a is b."),
     )
 
     def solves(self) -> list[FastSolve]:
         c = self.arrays["c"]
         return [
             FastSolve(
-                _polynomials(row), polynomials.trimmed([c[i] - c[i - 1]] if i else []), [ZERO] * (i - 1) + [ONE], []
+                list(map(by_power, line)),
+                polynomials.trimmed([c[i] - c[i - 1]] if i else []),
+                [ZERO] * (i - 1) + [ONE],
+                [],
             )
-            for i, row in enumerate(self.arrays["Gamma"])
+            for i, line in enumerate(self.arrays["Gamma"])
         ]
 
     def embedded(self) -> Self | None:
-        row = self.arrays.get("Gamma_embedded")
-        return self.with_arrays(self.arrays | {"Gamma": [*self.arrays["Gamma"][:-1], row]}) if row else None
+        last = self.arrays.get("Gamma_embedded")
+        return self.with_arrays(self.row(MAIN) | {"Gamma": [*self.arrays["Gamma"][:-1], last]}) if last else None
 
 
 class MultirateInfinitesimalStep(Multirate):
     """The fast part runs at the speed Σ_j A_ij(τ). D and G are strictly lower triangular."""
 
     legend = (
-        "Here a and b are the weights that A, D and G give the slow stages: in a stage, at a time, in the result.",
-        "An integral runs along the fast solves.",
+        Words("Here a and b are the weights that A, D and G give the slow stages."),
+        Words("They stand in a stage, at a time, or in the result. An integral runs along the fast solves."),
     )
 
     def solves(self) -> list[FastSolve]:
-        rows = list(map(_polynomials, self.arrays["A"]))
+        rows = [list(map(by_power, line)) for line in self.arrays["A"]]
         D, G = (self.arrays.get(key) or [[]] * len(rows) for key in "DG")
-        return [FastSolve(row, reduce(polynomials.add, row), *pair) for row, *pair in zip(rows, D, G, strict=True)]
+        return [FastSolve(line, reduce(polynomials.add, line), *pair) for line, *pair in zip(rows, D, G, strict=True)]

@@ -1,98 +1,125 @@
-"""Linear multistep methods: Σ alpha_j y_(n+j) = h Σ beta_j f(y_(n+j)), oldest first, with a beta for each part."""
+"""Linear multistep methods: Σ alpha_j y(t_j) = h Σ beta_j f(y(t_j)), oldest first, with a beta for each part."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from operator import mul
+from typing import Any
 
+from flint import fmpq
+
+from bseries_cli.core.conditions.words import chain_name
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.general_linear import NO_ONE_STEP_METHOD, Coefficients, GeneralLinear
-from bseries_cli.core.methods.base import Arrays, Entry, Method, Weights
-from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, summed
-from bseries_cli.core.numbers import matrices, polynomials
-from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
-from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.trees.kinds import LINEAR, TreeKind
-from bseries_cli.core.trees.level_sequences import LevelSequences
-from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.core.methods.base import SYMMETRIC, Amplification, Convention, Method, part_questions
+from bseries_cli.core.methods.conditions import Conditions, Equation, Values
+from bseries_cli.core.methods.entries import Arrays, role_of
+from bseries_cli.core.notation.formulas import Notation, Words, row
+from bseries_cli.core.notation.sums import coefficient, summed
+from bseries_cli.core.numbers import matrices
+from bseries_cli.core.numbers.approximation import from_float, magnitude
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, is_zero, total
+from bseries_cli.core.trees.kinds import TreeKind
 
 _NO_ROOT = f"1 is no simple root of Σ alpha_j w^j. That is, {NO_ONE_STEP_METHOD}"
 
 
 class Multistep(GeneralLinear):
     family = "multistep"
-    legend = ("The oldest value has j = 0.",)
 
     def __init__(self, arrays: Arrays) -> None:
-        super().__init__(arrays, 0, len(arrays) - 1)
+        super().__init__(arrays, 0, sum(role_of(key).name == "beta" for key in arrays))
+        if "times" in arrays:
+            self.why_no_series = "its steps are unequal, so no one-step method lies under it"
 
-    def _betas(self) -> Matrix:
-        return [row for key, row in self.arrays.items() if key != "alpha"]
+    def betas(self) -> Matrix:
+        return [beta for key, beta in self.arrays.items() if role_of(key).name == "beta"]
+
+    def times(self) -> Vector:
+        """From the oldest value on."""
+        given = self.arrays.get("times") or list(map(fmpq, range(len(self.arrays["alpha"]))))
+        return [time - given[0] for time in given]
+
+    def part(self, k: int) -> Method:
+        shared = {key: array for key, array in self.arrays.items() if role_of(key).name != "beta"}
+        return Multistep(shared | {"beta": self.betas()[k]})
 
     def coefficients(self) -> Coefficients:
         """Each of the old values is a stage, and so is the new one."""
         *alpha, last = self.arrays["alpha"]
         U = [*matrices.identity(len(alpha)), [-value / last for value in alpha]]
-        A = [[[ZERO] * len(U)] * len(alpha) + [[value / last for value in beta]] for beta in self._betas()]
+        A = [[[ZERO] * len(U)] * len(alpha) + [[value / last for value in beta]] for beta in self.betas()]
         return Coefficients(A, U, [matrix[1:] for matrix in A], U[1:])
 
     def _weights_of_y(self) -> Vector:
         return [ONE] * (len(self.arrays["alpha"]) - 1)
 
-    @property
-    def condition_kind(self) -> TreeKind:
-        return self.kind._replace(problem=LINEAR)
+    def preconditions(self) -> list[Equation]:
+        return [Equation(summed([coefficient("α", "j")]), ZERO, total(self.arrays["alpha"]))]
 
-    def is_condition(self, table: TreeTable, tree: int) -> bool:
-        """One for each order and part."""
-        return len(set(LevelSequences(table)(tree)[1])) == 1
+    def conditions(self, kind: TreeKind) -> Conditions:
+        return _Moments(self).but(companions=part_questions(self, Multistep.part) if kind.colors > 1 else [])
 
-    def preconditions(self) -> list[Statement]:
-        return [Statement(summed([coefficient("α", "j")]), ZERO, total(self.arrays["alpha"]))]
+    def propagation(self) -> Matrix | None:
+        return None if self.why_no_series else super().propagation()
 
-    def condition_denominator(self) -> Number:
-        alpha = self.arrays["alpha"]
-        slope = total(polynomials.derivative(alpha))
+    def amplification(self) -> list[Amplification]:
+        return [[[a, -b] for a, b in zip(self.arrays["alpha"], beta, strict=True)] for beta in self.betas()]
+
+    def proof(self, quality: str, problem: str) -> Vector | None:
+        """Values that have no weight at all, before the others, do not count."""
+        if quality != SYMMETRIC:
+            return None
+        lists = [self.arrays["alpha"], *self.betas()]
+        first = next(j for j, column in enumerate(zip(*lists, strict=True)) if not all(map(is_zero, column)))
+        alpha, *betas = (one[first:] for one in lists)
+        return [a + b for a, b in zip(alpha, alpha[::-1], strict=True)] + [
+            a - b for beta in betas for a, b in zip(beta, beta[::-1], strict=True)
+        ]
+
+    def conventions(self) -> Iterator[Convention]:
+        reverse = {entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries()}
+        yield Convention("The coefficients are listed newest first, as Dedalus and Nektar++ store them.", reverse)
+        if magnitude(total(self.arrays["alpha"])) > 1e-6:
+            yield Convention(f"{_NO_ROOT}.")
+
+
+class _Moments(Conditions):
+    """The formula is exact for the powers of t. A key is a power and a part."""
+
+    def __init__(self, method: Multistep) -> None:
+        alpha = method.arrays["alpha"]
+        slope = dot(alpha, method.times())
         if is_zero(slope) and is_zero(total(alpha)):
             raise BSeriesError(_NO_ROOT)
-        return ONE if is_zero(slope) else slope
+        self._parts, self._time = method.kind.colors, ("t", "j") if "times" in method.arrays else ("j", "")
+        self._scale = 1 / from_float(size) if 0 < (size := magnitude(slope)) < math.inf else ONE
+        self.ceiling = None if "times" in method.arrays else 2 * (len(alpha) - 1)
+        self.legend = (Words(f"The oldest value has {self._time[0]} = 0."),)
 
-    def condition_weights(self, table: TreeTable) -> Weights:
-        """Those of Φ, once the lower orders hold."""
-        alpha, betas, scale = self.arrays["alpha"], self._betas(), self.condition_denominator()
+    def keys(self, order: int) -> list[tuple[int, int]]:
+        return [(order, part) for part in range(self._parts)]
 
-        def weight(tree: int) -> Number:
-            q, beta = table.order[tree], betas[table.color[tree]]
-            defect = total(a * j**q - b * (q * j ** (q - 1)) for j, (a, b) in enumerate(zip(alpha, beta, strict=True)))
-            value: Number = (1 - defect / scale) / table.density[tree]
+    def values(self, method: Multistep) -> Values:
+        alpha, betas, times = method.arrays["alpha"], method.betas(), method.times()
+
+        def moment(key: tuple[int, int]) -> Number:
+            power, part = key
+            lower = [time ** (power - 1) for time in times]
+            value: Number = dot(alpha, map(mul, lower, times)) - dot(betas[part], lower) * power
             return value
 
-        return weight
+        return moment
 
-    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
-        q, mark = table.order[tree], table.color[tree] + 1 if self.kind.colors > 1 else None
-        first = summed([coefficient("α", "j"), coefficient("j", "", q)])
-        second = summed([coefficient("β", "j", mark=mark), *[coefficient("j", "", q - 1)] * (q > 1)])
-        factor = f"{q} " * (q > 1)
-        left = Spelled(f"{first.text} − {factor}{second.text}", f"{first.latex} - {factor}{second.latex}")
-        return Statement(left, ZERO, (1 - found * table.density[tree]) * self.condition_denominator())
+    def scale(self, key: tuple[int, int]) -> Number:
+        return self._scale
 
-    def highest_possible_order(self) -> int:
-        return 2 * (len(self.arrays["alpha"]) - 1)
+    def left(self, key: tuple[int, int]) -> Notation:
+        power, part = key
+        first = summed([coefficient("α", "j"), coefficient(*self._time, power)])
+        beta = coefficient("β", "j", mark=part + 1 if self._parts > 1 else None)
+        if power == 1:
+            return row(first, " − ", summed([beta]))
+        return row(first, f" − {power} ", summed([beta, coefficient(*self._time, power - 1)]))
 
-    def has_unknown_start(self) -> bool:
-        return False
-
-    def parts(self) -> list[Method]:
-        betas = self._betas()
-        return [Multistep({"alpha": self.arrays["alpha"], "beta": beta}) for beta in betas if len(betas) > 1]
-
-    def propagation(self) -> Polynomial:
-        return list(self.arrays["alpha"])
-
-    def stability_polynomials(self) -> list[list[Polynomial]]:
-        return [[[a, -b] for a, b in zip(self.arrays["alpha"], beta, strict=True)] for beta in self._betas()]
-
-    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
-        reverse = {entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries()}
-        yield "The coefficients are listed newest first, as Dedalus and Nektar++ store them.", reverse
-        if magnitude(total(self.arrays["alpha"])) > 1e-6:
-            yield f"{_NO_ROOT}.", {}
+    def name(self, key: tuple[int, int]) -> Mapping[str, Any]:
+        return chain_name(bytes([key[1] + 1] * key[0]), self._parts)

@@ -2,17 +2,39 @@
 
 from itertools import product
 
-from flint import fmpq
-
 from bseries_cli.core.families.runge_kutta import StageMethod
-from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Arrays, StabilityFunction
+from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Amplification, Layout
+from bseries_cli.core.methods.conditions import Conditions, TreeConditions
+from bseries_cli.core.methods.entries import MAIN, Arrays
 from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.notation.sums import Spelled, Statement, coefficient, index_letters, summed
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, total
+from bseries_cli.core.notation.formulas import Notation, Words, row
+from bseries_cli.core.notation.sums import coefficient, index_letters, summed
+from bseries_cli.core.numbers.base import ONE, ZERO, Vector, total
 from bseries_cli.core.numbers.matrices import identity
-from bseries_cli.core.trees.kinds import SECOND_ORDER, VELOCITY_DEPENDENT
-from bseries_cli.core.trees.level_sequences import Vertex, nested
-from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.core.trees.kinds import SECOND_ORDER, VELOCITY_DEPENDENT, TreeKind
+from bseries_cli.core.trees.level_sequences import canonical_children
+
+
+class _NystromSums(TreeConditions):
+    legend = (row("b' = ", Words("b_velocity"), ", a' = ", Words("A_velocity")),)
+
+    def selects(self, tree: int) -> bool:
+        return tree != 0
+
+    def left(self, key: int) -> Notation:
+        table, letters, factors = self.table, index_letters(), list[Notation]()
+
+        def visit(branch: int, letter: str, outer: str) -> None:
+            is_drift = table.color[branch] == 0
+            factors.append(coefficient(letter if is_drift else f"{letter}'", outer + (index := next(letters))))
+            children = canonical_children(table, table.right[branch] if is_drift else branch)
+            if 0 in children:
+                factors.append(coefficient("c", index, children.count(0)))
+            for child in filter(None, children):
+                visit(child, "a", index)
+
+        visit(key, "b", "")
+        return summed(factors)
 
 
 class Nystrom(StageMethod):
@@ -23,7 +45,6 @@ class Nystrom(StageMethod):
 
     family = "nystrom"
     takes_any_field = False
-    legend = (Spelled("b' = b_velocity, a' = A_velocity", r"b' = \texttt{b\_velocity},\ a' = \texttt{A\_velocity}"),)
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays, 2, VELOCITY_DEPENDENT if "A_velocity" in arrays else SECOND_ORDER)
@@ -46,29 +67,21 @@ class Nystrom(StageMethod):
     def has_own_times(self) -> bool:
         return False  # time moves as the positions do
 
-    def couplings(self) -> list[Matrix]:
-        return [self.arrays[key] for key in ("A", "A_velocity") if key in self.arrays]
+    def conditions(self, kind: TreeKind) -> Conditions:
+        return _NystromSums(kind)
 
-    def is_condition(self, table: TreeTable, tree: int) -> bool:
-        return tree != 0
+    def layout(self) -> Layout:
+        arrays = self.arrays
+        pairs = [
+            (arrays[key], arrays[weights])
+            for key, weights in (("A", "b"), ("A_velocity", "b_velocity"))
+            if key in arrays
+        ]
+        first = [arrays["c"][0], *(value for matrix, _ in pairs for value in matrix[0])]
+        last = [x - y for matrix, weights in pairs for x, y in zip(matrix[-1], weights, strict=True)]
+        return Layout([matrix for matrix, _ in pairs], self.row(MAIN), None, first, [*last, arrays["c"][-1] - 1])
 
-    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
-        letters, factors = index_letters(), list[Spelled]()
-
-        def visit(force: Vertex, index: str) -> None:
-            if drifts := sum(child.color == 1 and not child.children for child in force.children):
-                factors.append(coefficient("c", index, drifts))
-            for child in force.children:
-                if child.color == 2 or child.children:
-                    factors.append(coefficient("a" if child.color == 1 else "a'", index + (inner := next(letters))))
-                    visit(child.children[0] if child.color == 1 else child, inner)
-
-        root = nested(table, tree)
-        factors.append(coefficient("b" if root.color == 1 else "b'", first := next(letters)))
-        visit(root.children[0] if root.color == 1 else root, first)
-        return Statement(summed(factors), fmpq(1, table.density[tree]), found)
-
-    def stability_functions(self) -> list[StabilityFunction]:
+    def amplification(self) -> list[Amplification]:
         return []
 
     def proof(self, quality: str, problem: str) -> Vector | None:

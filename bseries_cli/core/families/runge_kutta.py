@@ -2,25 +2,36 @@
 
 from itertools import product
 
-from flint import fmpq
-
 from bseries_cli.core.methods.base import (
     PARTITIONED,
     SYMMETRIC,
     SYMPLECTIC,
-    Arrays,
-    Entry,
+    Amplification,
+    Layout,
     Method,
-    StabilityFunction,
     Weights,
+    layout_of,
+    part_questions,
 )
+from bseries_cli.core.methods.conditions import Conditions, TreeConditions
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
-from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, stage_sum
+from bseries_cli.core.notation.formulas import Notation
+from bseries_cli.core.notation.sums import ROW_SUMS, Legend, stage_sum
 from bseries_cli.core.numbers.base import ONE, Number, Vector
 from bseries_cli.core.numbers.matrices import growth_factor, is_lower
-from bseries_cli.core.trees.kinds import GENERAL
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind
 from bseries_cli.core.trees.table import TreeTable
+
+
+class Sums(TreeConditions):
+    """Written as sums over a tableau."""
+
+    legend: Legend = (ROW_SUMS,)
+
+    def left(self, key: int) -> Notation:
+        return stage_sum(self.table, key)
 
 
 class StageMethod(Method):
@@ -32,7 +43,7 @@ class StageMethod(Method):
     def weights(self, table: TreeTable) -> Weights:
         return StageWeights(self.stages(), table)
 
-    def stability_functions(self) -> list[StabilityFunction]:
+    def amplification(self) -> list[Amplification]:
         stages = self.stages()
         return [growth_factor(stages.with_jacobian(k), b, [ONE] * len(b)) for k, b in enumerate(stages.b)]
 
@@ -44,8 +55,6 @@ class RungeKutta(StageMethod):
     """Has the arrays A, b and perhaps c, b_embedded or b_error, and b_dense."""
 
     family = "rk"
-    legend: tuple[Spelled | str, ...] = (ROW_SUMS,)
-    shows_row_sums = True
     prefixes = [""]  # of each part's keys
 
     def stages(self) -> Stages:
@@ -56,22 +65,25 @@ class RungeKutta(StageMethod):
             [arrays.get(f"{prefix}c") for prefix in prefixes],
         )
 
-    def statement(self, table: TreeTable, tree: int, found: Number) -> Statement:
-        return Statement(stage_sum(table, tree), fmpq(1, table.density[tree]), found)
-
-    def highest_possible_order(self) -> int:
+    def conditions(self, kind: TreeKind) -> Conditions:
         stages = self.stages()
-        is_explicit = self.kind.problem == GENERAL and any(is_lower(A, strictly=True) for A in stages.A)
-        return stages.size * (1 if is_explicit else 2)
+        is_explicit = kind.problem == GENERAL and any(is_lower(A, strictly=True) for A in stages.A)
+        return Sums(kind).but(ceiling=stages.size if is_explicit else 2 * stages.size)
 
-    def row_sums(self) -> list[tuple[Entry, Number]]:
+    def row_sums(self) -> dict[Entry, Number]:
         stages = self.stages()
-        return [
-            (Entry(f"{prefix}c", (i,)), row_sum)
+        return {
+            Entry(f"{prefix}c", (i,)): row_sum
             for part, prefix in enumerate(self.prefixes)
             if stages.c[part]
             for i, row_sum in enumerate(stages.row_sums(part))
-        ]
+        }
+
+    def layout(self) -> Layout:
+        stages, shown = self.stages(), Arrays()
+        for k, prefix in enumerate(self.prefixes):
+            shown |= {f"{prefix}A": stages.A[k], f"{prefix}b": stages.b[k], f"{prefix}c": stages.times(k)}
+        return layout_of(stages, shown)
 
     def proof(self, quality: str, problem: str) -> Vector | None:
         A, b, *_ = self.stages()
@@ -100,8 +112,9 @@ class AdditiveRungeKutta(RungeKutta):
         arrays = {prefix + key: array for prefix, part in named for key, array in part.items()}
         super().__init__(arrays, len(parts), problem)
 
-    def parts(self) -> list[Method]:
-        return [
-            RungeKutta({k.removeprefix(prefix): array for k, array in self.arrays.items() if k.startswith(prefix)})
-            for prefix in self.prefixes
-        ]
+    def part(self, k: int) -> Method:
+        A, b, c, *_ = self.stages()
+        return RungeKutta({"A": A[k], "b": b[k]} | ({"c": c[k]} if c[k] else {}))
+
+    def conditions(self, kind: TreeKind) -> Conditions:
+        return super().conditions(kind).but(companions=part_questions(self, AdditiveRungeKutta.part))

@@ -5,17 +5,19 @@ from itertools import accumulate
 from typing import Self
 
 from bseries_cli.core.families.runge_kutta import RungeKutta
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import Convention
+from bseries_cli.core.methods.conditions import Conditions, Equation
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.notation.sums import ROW_SUMS, Spelled, Statement, coefficient, summed
+from bseries_cli.core.notation.formulas import Notation, Script, Words, separated
+from bseries_cli.core.notation.sums import ROW_SUMS, coefficient, summed
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, is_zero, total
 from bseries_cli.core.numbers.matrices import identity
+from bseries_cli.core.trees.kinds import TreeKind
 
 
 class StoredRungeKutta(RungeKutta):
-    legend: tuple[Spelled | str, ...] = (ROW_SUMS, "Here a and b are those of the equivalent Butcher tableau.")
-
     def states(self) -> Matrix:
         """For each stage and then the result: the weight of y, and those of the slopes."""
         raise NotImplementedError
@@ -24,9 +26,9 @@ class StoredRungeKutta(RungeKutta):
         *A, b = (state[1:] for state in self.states())
         return Stages([A], [b], [self.arrays.get("c")])
 
-    def displayed(self) -> Method:
-        stages = self.stages()
-        return RungeKutta({"A": stages.A[0], "b": stages.b[0]})
+    def conditions(self, kind: TreeKind) -> Conditions:
+        legend = (ROW_SUMS, Words("Here a and b are those of the equivalent Butcher tableau."))
+        return super().conditions(kind).but(legend=legend)
 
 
 def _combined(*terms: tuple[Number, Vector]) -> Vector:
@@ -47,19 +49,19 @@ class ShuOsher(StoredRungeKutta):
             states.append(_combined(*zip(alpha, states, strict=True), *zip(beta, slopes, strict=False)))
         return states
 
-    def preconditions(self) -> list[Statement]:
+    def preconditions(self) -> list[Equation]:
         rows = enumerate(self.arrays["alpha"], 1)
-        return [Statement(summed([coefficient("α", f"{i},j")]), ONE, total(row)) for i, row in rows if row]
+        return [Equation(summed([coefficient("α", f"{i},j")]), ONE, total(row)) for i, row in rows if row]
 
-    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+    def conventions(self) -> Iterator[Convention]:
         rows = enumerate(self.arrays["alpha"])
         changes = {Entry("alpha", (i, 0)): 1 - total(row[1:]) for i, row in rows if row and is_zero(row[0])}
         if any(magnitude(value) > 1e-3 for value in changes.values()):
             sentence = (
                 "The weight of y is left implied, as NodePy stores it: the first column of alpha needs 1 − Σ alpha."
             )
-            yield sentence, {entry: value for entry, value in changes.items() if magnitude(value) > 1e-3}
-            yield sentence, {}
+            yield Convention(sentence, {entry: value for entry, value in changes.items() if magnitude(value) > 1e-3})
+            yield Convention(sentence)
 
 
 class Williamson(StoredRungeKutta):
@@ -74,9 +76,9 @@ class Williamson(StoredRungeKutta):
             states.append(_combined((ONE, states[-1]), (b, register)))
         return states
 
-    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+    def conventions(self) -> Iterator[Convention]:
         negated = {entry: -value for entry, value in self.entries() if entry.key == "A"}
-        yield "The list A has the opposite sign, as Trixi.jl stores it.", negated
+        yield Convention("The list A has the opposite sign, as Trixi.jl stores it.", negated)
 
 
 class VanDerHouwen(StoredRungeKutta):
@@ -104,25 +106,19 @@ class ThreeRegisters(StoredRungeKutta):
             states.append(_combined((gamma1, states[-1]), (gamma2, second), (gamma3, start), (beta, slope)))
         return states
 
-    def preconditions(self) -> list[Statement]:
+    def preconditions(self) -> list[Equation]:
         gamma1, gamma2, gamma3, delta = (self.arrays[key] for key in ("gamma1", "gamma2", "gamma3", "delta"))
         rows = enumerate(zip(gamma1, gamma2, gamma3, accumulate(delta), strict=True), 1)
-        return [Statement(_weight_of_y(i), ONE, a + b * held + c) for i, (a, b, c, held) in rows]
+        return [Equation(_weight_of_y(i), ONE, a + b * held + c) for i, (a, b, c, held) in rows]
 
-    def other_conventions(self) -> Iterator[tuple[str, dict[Entry, Number]]]:
+    def conventions(self) -> Iterator[Convention]:
         if magnitude(self.preconditions()[0].found - 1) > 1e-3:
-            yield (
-                (
-                    "OrdinaryDiffEq.jl leaves out the first entry of each list. If these come from there, put back "
-                    "gamma1 = 0, gamma2 = 1, gamma3 = 0, delta = 1, c = 0, and its beta1 as the first beta."
-                ),
-                {},
+            yield Convention(
+                "OrdinaryDiffEq.jl leaves out the first entry of each list. If these come from there, put back "
+                "gamma1 = 0, gamma2 = 1, gamma3 = 0, delta = 1, c = 0, and its beta1 as the first beta."
             )
 
 
-def _weight_of_y(stage: int) -> Spelled:
-    return Spelled(
-        f"γ1_{stage} + γ2_{stage} Σ_(j≤{stage}) δ_j + γ3_{stage}",
-        rf"\gamma_{{1,{stage}}} + \gamma_{{2,{stage}}} "
-        rf"{{\textstyle\sum_{{j \le {stage}}}}} \delta_j + \gamma_{{3,{stage}}}",
-    )
+def _weight_of_y(stage: int) -> Notation:
+    first, second, third = (coefficient("γ", f"{k},{stage}") for k in (1, 2, 3))
+    return separated([first, "+", second, Script("Σ", f"j≤{stage}"), coefficient("δ", "j"), "+", third])

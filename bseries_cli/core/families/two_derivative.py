@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from bseries_cli.core.methods.base import SYMMETRIC, Method, StabilityFunction, Weights
+from bseries_cli.core.methods.base import SYMMETRIC, Amplification, Layout, Method, Weights
+from bseries_cli.core.methods.entries import MAIN
 from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Vector, dot
@@ -36,7 +37,7 @@ class TwoDerivative(Method):
 
         return lambda tree: dot(b, derivatives(tree))
 
-    def stability_functions(self) -> list[StabilityFunction]:
+    def amplification(self) -> list[Amplification]:
         # On y' = λy the values z Y_j are as many further stages.
         rows, b = self._side_by_side()
         size = len(rows)
@@ -63,5 +64,5 @@ class TwoDerivative(Method):
 
         return step
 
-    def couplings(self) -> list[Matrix]:
-        return [self.arrays["A"], self.arrays["A2"]]
+    def layout(self) -> Layout:
+        return Layout([self.arrays["A"], self.arrays["A2"]], self.row(MAIN))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import comb
 from typing import NamedTuple
 
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.exponential import Exponential
 from bseries_cli.core.families.general_linear import GeneralLinear
 from bseries_cli.core.families.multirate import MriGark
@@ -14,8 +15,10 @@ from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
 from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.families.two_derivative import TwoDerivative
 from bseries_cli.core.families.w_method import WMethod
-from bseries_cli.core.methods.base import Arrays, Method
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, total
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Arrays
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector
+from bseries_cli.core.numbers.power_series import power_series
 from bseries_cli.core.numbers.rational_functions import unified, variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import VELOCITY_DEPENDENT, TreeKind
@@ -51,11 +54,8 @@ class Shape(NamedTuple):
         """Each symbol a21 becomes a21_0 + a21_1 z + ..."""
 
         def expanded(symbol: Number) -> Number:
-            return total(
-                variable(f"{own}_{k}") * variable(name) ** k
-                for own in free_names([symbol])
-                for k in range(terms or self.order)
-            )
+            powers = range(terms or self.order)
+            return power_series((variable(f"{own}_{k}") for own in free_names([symbol]) for k in powers), name)
 
         return [list(map(expanded, row)) for row in matrix]
 
@@ -74,13 +74,14 @@ def _nystrom(shape: Shape) -> Method:
 
 def _multistep(shape: Shape) -> Method:
     """With as many steps as the shape has stages."""
-    prefixes = [f"beta{k}_" for k in range(1, shape.kind.colors + 1)] if shape.kind.colors > 1 else ["beta"]
+    parts = range(1, shape.kind.colors + 1)
+    prefixes = {f"parts[{k}].beta": f"beta{k}_" for k in parts} if len(parts) > 1 else {"beta": "beta"}
     arrays = {
-        prefix: [
+        key: [
             *(variable(f"{prefix}{j}") for j in range(shape.size)),
             ZERO if shape.explicit else variable(f"{prefix}{shape.size}"),
         ]
-        for prefix in prefixes
+        for key, prefix in prefixes.items()
     }
     return Multistep({"alpha": [*(variable(f"alpha{j}") for j in range(shape.size)), ONE], **arrays})
 
@@ -89,7 +90,7 @@ def _general_linear(shape: Shape) -> Method:
     """With two values, of which the first is y."""
     U = [[ONE, u] for u in shape.vector("u")]
     B, V = [shape.vector("b1_"), shape.vector("b2_")], [[ONE, variable("v12")], [ZERO, variable("v22")]]
-    return GeneralLinear({"A": shape.matrix("a"), "U": U, "B": B, "V": V})
+    return GeneralLinear({"A": shape.matrix("a"), "U": U, "B": B, "V": V}, 0)
 
 
 UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
@@ -117,7 +118,7 @@ UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
     ),
     "splitting": lambda shape: Splitting(
         [
-            (k, variable(f"{'abcdefgh'[k % 8]}{i + 1}" + f"_{k // 8}" * (k > 7)))
+            (k, variable(f"{'abcdefgh'[k]}{i + 1}" if k < 8 else f"s{k + 1}_{i + 1}"))
             for i in range(shape.size)
             for k in range(max(shape.kind.colors, 2))
         ],
@@ -127,5 +128,8 @@ UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
 
 
 def unknown_method(family: str, shape: Shape) -> Method:
+    if family not in UNKNOWN_METHODS:
+        raise BSeriesError(f"unknown kind {family!r}. Known: {', '.join(UNKNOWN_METHODS)}")
     method = UNKNOWN_METHODS[family](shape)
-    return method.with_values(unified([value for _, value in method.entries()]))
+    entries, values = zip(*method.entries(), strict=True)
+    return method.replaced(dict(zip(entries, unified(list(values)), strict=True)))

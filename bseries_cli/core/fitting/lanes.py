@@ -1,19 +1,27 @@
 """Many floating-point numbers as one, so that any family's own code evaluates thousands of candidates at once."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq
 
+from bseries_cli.core.methods.base import THETA, Method
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import ball
-from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number
-from bseries_cli.core.numbers.polynomials import Polynomial, coefficients_in
+from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, Vector, is_zero
+from bseries_cli.core.numbers.power_series import PowerSeries, by_power, power_series
+
+Slot: TypeAlias = tuple[Entry, int]  # an entry's coefficient of one power of its variable
 
 
-def _values(other: Any) -> Array:
-    return other.values if isinstance(other, Lanes) else float(other if isinstance(other, int | fmpq) else ball(other))
+def floating(number: Any) -> Any:
+    return (
+        number.values
+        if isinstance(number, Lanes)
+        else float(number if isinstance(number, int | fmpq) else ball(number))
+    )
 
 
 class Lanes(FieldElement):
@@ -22,11 +30,23 @@ class Lanes(FieldElement):
     def __init__(self, values: Array) -> None:
         self.values = values
 
-    def __add__(self, other: Any) -> "Lanes":
-        return self if other is ZERO else Lanes(self.values + _values(other))
+    def __add__(self, other: Any) -> Any:
+        if type(other) is Lanes:
+            return Lanes(self.values + other.values)
+        return (
+            NotImplemented
+            if type(other) is PowerSeries
+            else self
+            if other is ZERO
+            else Lanes(self.values + floating(other))
+        )
 
-    def __mul__(self, other: Any) -> Number:
-        return self if other is ONE else ZERO if other is ZERO else Lanes(self.values * _values(other))
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is Lanes:
+            return Lanes(self.values * other.values)
+        if type(other) is PowerSeries:
+            return NotImplemented
+        return self if other is ONE else ZERO if other is ZERO else Lanes(self.values * floating(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -35,21 +55,18 @@ class Lanes(FieldElement):
 
     def __float__(self) -> float:
         """A typical size, by which to choose a pivot."""
-        return float(np.nanmedian(np.abs(np.ravel(self.values)[:31])))
+        return float(np.median(np.nan_to_num(np.abs(np.ravel(self.values)[:31]))))
 
 
-class LanePolynomial(FieldElement):
-    """An entry that is a polynomial in the family's variable."""
-
-    def __init__(self, by_power: Polynomial) -> None:
-        self.by_power = by_power
-
-    def __add__(self, other: Any) -> "LanePolynomial":
-        return LanePolynomial(polynomials.add(self.by_power, coefficients_in(other, "")))
-
-    def __mul__(self, other: Any) -> "LanePolynomial":
-        return LanePolynomial(polynomials.multiply(self.by_power, coefficients_in(other, "")))
+def slots_of(numbers: Iterable[tuple[Entry, Number]]) -> dict[Slot, Number]:
+    """Those that are not 0."""
+    return {(entry, k): part for entry, value in numbers for k, part in enumerate(by_power(value)) if not is_zero(part)}
 
 
-def as_array(number: Number, lanes: int) -> Array:
-    return np.broadcast_to(_values(number), lanes)
+def with_slots(method: Method, values: Mapping[Slot, Number]) -> Method:
+    entries: dict[Entry, Vector] = {}
+    for (entry, power), value in values.items():
+        parts = entries.setdefault(entry, list(by_power(method[entry])))
+        parts += [ZERO] * (power + 1 - len(parts))
+        parts[power] = value
+    return method.replaced({entry: power_series(parts, method.variable or THETA) for entry, parts in entries.items()})

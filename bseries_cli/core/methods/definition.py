@@ -1,33 +1,49 @@
 """A method as its author wrote it: the numbers, how they were typed, and what is claimed of them."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import DENSE_KEY, THETA, Entry, Method
+from bseries_cli.core.methods.base import Method, dense_row
+from bseries_cli.core.methods.entries import DENSE, MAIN, Entry
 from bseries_cli.core.methods.rounding import Rounding
-from bseries_cli.core.numbers.base import ONE, Number
-from bseries_cli.core.numbers.functions import substitute
-from bseries_cli.core.numbers.symbols import Symbol
+from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.base import ONE, ZERO, Number
+from bseries_cli.core.numbers.power_series import by_power
 
-# The properties that a file can claim.
-YES_OR_NO = (
-    *("a_stable", "l_stable", "zero_stable", "stiffly_accurate", "first_same_as_last"),
-    *("symplectic", "symmetric"),
-)
-AT_LEAST = (
-    "stage_order",
-    "ssp_coefficient",
-    "real_stability_interval",
-    "imaginary_stability_interval",
-    "stability_angle",
-)
-LET, UNKNOWN = "let.", "unknown_value_"
+ORDER, EMBEDDED_ORDER, DENSE_ORDER = "order", "embedded_order", "dense_order"
+
+
+def claim_on(problem: str) -> str:
+    return f"orders.{problem}"
 
 
 class Written(NamedTuple):
     text: str
     location: str = ""  # file:line:column
+
+
+class Claimed(NamedTuple):
+    """A claimed property."""
+
+    value: bool | str | Number
+    text: str
+    slack: Number = ZERO  # half a unit in the last place of a number that was copied from a report
+
+
+class Manuscript(Protocol):
+    """The file behind a definition."""
+
+    def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> "Definition":
+        """The file read again, with these texts in it, and with other values for some keys. None removes a key."""
+
+    def with_unknown(self, entry: Entry, text: str, name: str) -> Method:
+        """The method, where this text holds a further parameter."""
+
+    def read_number(self, text: str) -> Number: ...
+
+    def names(self) -> list[str]:
+        """Those that it declares."""
 
 
 class Definition(NamedTuple):
@@ -36,49 +52,48 @@ class Definition(NamedTuple):
     description: str = ""
     source: str = ""
     part_names: tuple[str, ...] = ()
-    claimed_order: int | None = None
-    claimed_embedded_order: int | None = None
+    orders: Mapping[str, int] = {}  # claimed, by their keys
+    properties: Mapping[str, Claimed] = {}
+    claim_locations: Mapping[str, str] = {}
     tolerance: float | None = None
     rounding: Rounding | None = None
     written: Mapping[Entry, Written] = {}
     constants: Mapping[Entry, Number] = {}  # those of `let`
     span: Number = ONE  # the length of the step, in units of h
     is_interpolant: bool = False
-    claimed_dense_order: int | None = None
     dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
-    remarks: tuple[str, ...] = ()
-    claimed_properties: Mapping[str, bool | Number] = {}
-    claim_locations: Mapping[str, str] = {}
-    # Reads the file again with other values or texts. A text may use the name UNKNOWN.
-    retyped: Callable[[Mapping[Entry, Number | str]], Method] | None = None
-    read_number: Callable[[str], Number] | None = None
+    remarks: tuple[str, ...] = ()  # for when a claim fails, or there is none
+    manuscript: Manuscript | None = None
 
     def value_of(self, entry: Entry) -> Number:
         return self.constants[entry] if entry in self.constants else self.method[entry]
 
     def interpolant(self, theta: Number) -> "Definition":
-        dense = self.method.dense()
-        if dense is None:
+        if not self.method.row(DENSE):
             raise BSeriesError(
                 f"{self.name} has no dense output: give it b_dense, a polynomial in theta for each stage"
             )
 
         def at_theta(value: Number) -> Number:
-            return substitute(value, {Symbol(THETA): theta})
+            return polynomials.evaluate(by_power(value), theta)
+
+        def in_dense_row(entry: Entry) -> Entry | None:
+            return (
+                None
+                if entry.key in self.method.row(DENSE)
+                else entry.in_row(MAIN)
+                if entry.role.row == DENSE
+                else entry
+            )
 
         rounding = self.rounding
         if rounding:
-            rounding = rounding.renamed(
-                lambda e: None if e.key == "b" else Entry(e.key.replace(DENSE_KEY, "b"), e.place)
+            moves = (
+                {new: at_theta(by) for entry, by in move.items() if (new := in_dense_row(entry))}
+                for move in rounding.moves
             )
-            rounding = rounding._replace(moves=[{e: at_theta(by) for e, by in m.items()} for m in rounding.moves])
-        return self._replace(
-            method=dense.without_extras().mapped(at_theta),
-            rounding=rounding,
-            span=theta,
-            is_interpolant=True,
-            claimed_order=None,
-            claimed_embedded_order=None,
-            claimed_dense_order=None,
-            claimed_properties={},
+            rounding = rounding._replace(moves=list(filter(None, moves)))
+        method = dense_row(self.method).mapped(at_theta)
+        return Definition(
+            method, self.name, tolerance=self.tolerance, rounding=rounding, span=theta, is_interpolant=True
         )

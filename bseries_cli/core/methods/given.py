@@ -2,7 +2,7 @@
 
 from flint import fmpq
 
-from bseries_cli.core.methods.base import Method, Weights
+from bseries_cli.core.methods.base import Layout, Method, Weights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.numbers.base import ONE, Vector
 from bseries_cli.core.series.truncated import Series
@@ -14,6 +14,7 @@ TIME_TERMS = "time_terms"  # the weights of the trees with leaves for time, wher
 
 class ExactFlow(Method):
     family = "exact"
+    is_product_of_flows = True
 
     def weights(self, table: TreeTable) -> Weights:
         return lambda tree: fmpq(1, table.density[tree])
@@ -23,9 +24,6 @@ class ExactFlow(Method):
 
     def stepper(self, system: System) -> Stepper:
         return lambda time, state, h: system.flow(None, time, state, h)
-
-    def is_product_of_flows(self) -> bool:
-        return True
 
 
 class GivenSeries(Method):
@@ -42,15 +40,15 @@ class GivenSeries(Method):
         if table.kind.timed and self.has_own_times():
             terms: Vector = self.arrays[TIME_TERMS]
             return lambda tree: terms[tree] if tree != table.time_leaf else ONE
-        return self._series(table, self.truncation).coefficients.__getitem__
+        return self.series_on(table, self.truncation).coefficients.__getitem__
+
+    def layout(self) -> Layout:
+        return Layout([], {})
 
     def has_own_times(self) -> bool:
-        return TIME_TERMS in self.arrays
+        return self.times_are_measured
 
-    def depends_on_time(self) -> bool:
-        return self.has_own_times()
-
-    def _series(self, table: TreeTable, order: int) -> Series:
+    def series_on(self, table: TreeTable, order: int) -> Series:
         if table.kind.timed and self.has_own_times():
             known = highest_order(table.kind, len(self.arrays[TIME_TERMS]))
             return Series(table, known, ONE, list(map(self.weights(table), table.through(known)))).truncated(order)

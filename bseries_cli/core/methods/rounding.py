@@ -1,12 +1,13 @@
 """What a rounded table stands for: all tables within the last digits of its rounded numbers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from random import Random
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import Number
 
@@ -24,11 +25,6 @@ class Rounding(NamedTuple):
 
     def entries(self) -> set[Entry]:
         return {entry for move in self.moves for entry in move}
-
-    def renamed(self, rename: Callable[[Entry], Entry | None]) -> "Rounding":
-        """For a method that holds the same numbers under other keys. None leaves an entry out."""
-        moves = ({new: by for entry, by in move.items() if (new := rename(entry))} for move in self.moves)
-        return self._replace(moves=list(filter(None, moves)))
 
 
 def uniform_rounding(sizes: Mapping[Entry, float], digits: int) -> Rounding:

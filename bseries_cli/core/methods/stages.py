@@ -1,7 +1,7 @@
 """The stage form that Runge-Kutta methods and their relatives share, and its elementary weights."""
 
 from collections.abc import Callable
-from operator import mul
+from operator import add, mul
 from typing import NamedTuple
 
 from bseries_cli.core.numbers import matrices
@@ -19,6 +19,7 @@ class Stages(NamedTuple):
     b: list[Vector]
     c: list[Vector | None]
     Gamma: Matrix | None = None
+    d: Vector | None = None  # with Gamma, the factors of ∂f/∂t, or None for its row sums
 
     @property
     def size(self) -> int:
@@ -29,6 +30,18 @@ class Stages(NamedTuple):
 
     def times(self, part: int) -> Vector:
         return self.c[part] or self.row_sums(part)
+
+    def time_slopes(self) -> Vector:
+        return self.d or [total(row) for row in self.Gamma or []]
+
+    def has_own_times(self) -> bool:
+        is_shifted = any(self.times(part) != self.row_sums(0) for part in range(len(self.A)))
+        return is_shifted or self.time_slopes() != self._replace(d=None).time_slopes()
+
+    def last_stage_defects(self) -> Vector:
+        """Zero if the last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
+        defects = [x - y for k, b in enumerate(self.b) for x, y in zip(self.with_jacobian(k)[-1], b, strict=True)]
+        return [*defects, self.row_sums(0)[-1] - 1] if self.Gamma else defects
 
     def moves(self, stage: int) -> bool:
         return not all(is_zero(value) for matrix in self.A for value in matrix[stage])
@@ -104,6 +117,8 @@ class StageWeights:
                 values = list(map(mul, values, self._branch(child, table.color[tree], len(children) == 1)))
             if is_time:
                 known[key] = self._stages.times(parent_color)
+                if only_child and self._stages.Gamma:
+                    known[key] = list(map(add, known[key], self._stages.time_slopes()))
             else:
                 known[key] = self._map(table.color[tree], only_child, False)(values)
         return known[key]

@@ -9,6 +9,7 @@ from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.fields import Surd
+from bseries_cli.core.numbers.power_series import PowerSeries
 from bseries_cli.core.numbers.rational_functions import RationalFunction, Ring, common_ring, variable
 from bseries_cli.core.numbers.symbols import PI, ROOT, Symbol, free_names
 
@@ -48,6 +49,8 @@ def tidy(number: Number, digits: int | None = None, *, factored: bool = True) ->
     """With `digits`, or for a ball, constants become decimals."""
     if isinstance(number, fmpq):
         return Product(number, (), digits)
+    if isinstance(number, PowerSeries):
+        return tidy(number.with_symbol(), digits, factored=factored)
     if isinstance(number, arb):
         digits = digits or SHOWN_DIGITS
     if digits and not (isinstance(number, RationalFunction) and free_names([number])):

@@ -1,4 +1,4 @@
-"""Formulas on one line: for reading in a terminal, and for SymPy's parser."""
+"""Formulas on one line: for a terminal, for SymPy's parser, and for a method file."""
 
 import re
 import unicodedata
@@ -6,19 +6,16 @@ from functools import cache
 
 from flint import fmpq, fmpz
 
+from bseries_cli.core.notation.formulas import Either, Enclosed, Notation, Row, Script, Sketch, Words
 from bseries_cli.core.notation.layout import Base, Call, Factor, Product, Sum, as_base, as_product
-from bseries_cli.core.notation.sums import superscript
 from bseries_cli.core.numbers.approximation import significand
 from bseries_cli.core.numbers.symbols import POWER
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("0123456789-+()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾")
 # Python reads no longer integer, and compiles no much longer flat sum.
 _LONGEST_INTEGER, _LONGEST_SUM = 4000, 200
 _SAFE_IN_SYMPY = re.compile(r"pi|(?:[a-zA-DF-HJ-MPRT-Z]|alpha|delta|theta|mu|omega)[0-9_]*")
-
-
-def subscript(number: int) -> str:
-    return str(number).translate(_SUBSCRIPTS)
 
 
 def decimal(value: fmpq, digits: int) -> str:
@@ -39,14 +36,61 @@ def decimal(value: fmpq, digits: int) -> str:
 class Writer:
     """Writes `2 h² q/(3 (p + q))`. Subclasses change the pieces."""
 
-    times = " "
+    times, negative, plus, minus = " ", "-", " + ", " - "
+
+    def write(self, notation: Notation) -> str:
+        match notation:
+            case str():
+                return self.symbols(notation)
+            case Script():
+                return self.script(notation)
+            case Row(items):
+                return "".join(map(self.write, items))
+            case Product():
+                return self.formula(notation)
+            case Words(words):
+                return self.words(words)
+            case Enclosed(inner):
+                return self.enclosed(self.write(inner))
+            case Either():
+                return self.either(notation)
+            case Sketch():
+                return self.sketch(notation)
+
+    def symbols(self, symbols: str) -> str:
+        return symbols
+
+    def words(self, words: str) -> str:
+        return words
+
+    def enclosed(self, text: str) -> str:
+        return self.bracketed(text)
+
+    def either(self, choice: Either) -> str:
+        return self.write(choice.in_text)
+
+    def sketch(self, sketch: Sketch) -> str:
+        return str([level + 1 for _, level, _, _ in sketch.nodes])
+
+    def script(self, script: Script) -> str:
+        base, lower, upper = script
+        text = self.write(base)
+        if isinstance(lower, int):
+            text += str(lower).translate(_SUBSCRIPTS)
+        elif lower is not None:
+            below = self.write(lower)
+            text += f"_{below}" if re.fullmatch(r"[\w,']+", below) else f"_({below})"
+        if upper is None:
+            return text
+        above = str(upper) if isinstance(upper, int) else self.write(upper)
+        return text + above.translate(_SUPERSCRIPTS) if not above.strip("0123456789-+()") else f"{text}^{above}"
 
     def formula(self, product: Product) -> str:
         return self.sum(base) if isinstance(base := as_base(product), Sum) else self.product(product)
 
     def sum(self, base: Sum) -> str:
         first, *others = base.terms
-        rest = (f" {'-' if term.coefficient < 0 else '+'} {self.product(term.unsigned())}" for term in others)
+        rest = ((self.minus if term.coefficient < 0 else self.plus) + self.product(term.unsigned()) for term in others)
         return self.product(first) + "".join(rest)
 
     def product(self, product: Product) -> str:
@@ -55,7 +99,8 @@ class Writer:
         top, bottom = (decimal(size, product.digits), "1") if product.digits else (str(size.p), str(size.q))
         above = [factor for factor in product.factors if factor[1] > 0]
         below = [(base, -exponent) for base, exponent in product.factors if exponent < 0]
-        return "-" * (product.coefficient < 0) + self.quotient(top, above, bottom, below)
+        text = self.quotient(top, above, bottom, below)
+        return self.negative + text if product.coefficient < 0 else text
 
     def quotient(self, top: str, above: list[Factor], bottom: str, below: list[Factor]) -> str:
         numerator, denominator = self.pieces(top, above), self.pieces(bottom, below)
@@ -65,7 +110,8 @@ class Writer:
         return "/".join([text, *denominator])
 
     def pieces(self, number: str, factors: list[Factor]) -> list[str]:
-        return [self.number(number)] * (number != "1") + [self.power(*factor) for factor in factors]
+        powers = [self.power(*factor) for factor in factors]
+        return powers if number == "1" else [self.number(number), *powers]
 
     def number(self, text: str) -> str:
         return text
@@ -84,7 +130,7 @@ class Writer:
 
     def raised(self, base: str, exponent: str) -> str:
         if exponent.isdecimal():
-            return base + superscript(exponent)
+            return base + exponent.translate(_SUPERSCRIPTS)
         return f"{base}^{exponent}" if exponent.isalpha() else f"{base}^({exponent})"
 
     def base(self, base: Base) -> str:
@@ -95,7 +141,8 @@ class Writer:
                 return self.raised(self._below_exponent(as_base(base.arguments[0])), self.formula(base.arguments[1]))
             return self.call(base.function, self.formula(base.arguments[0]))
         text = self.sum(base) if isinstance(base, Sum) else self.formula(base)
-        return text if text.isdecimal() else self.bracketed(text)
+        is_whole = isinstance(base, Product) and not base.factors and base.coefficient.q == 1 <= base.coefficient
+        return text if is_whole else self.bracketed(text)
 
     def bracketed(self, text: str) -> str:
         return f"({text})"
@@ -152,4 +199,13 @@ def _sympy_name(name: str) -> str:
     return f"Symbol('{name}')" if taken or changed_by_python else name
 
 
-TEXT, SYMPY = Writer(), _SympyWriter()
+class _FileWriter(Writer):
+    """As a method file spells it."""
+
+    times = "*"
+
+    def raised(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent}" if exponent.isalnum() else f"{base}^({exponent})"
+
+
+TEXT, SYMPY, FILE = Writer(), _SympyWriter(), _FileWriter()

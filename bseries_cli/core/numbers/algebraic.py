@@ -15,6 +15,9 @@ class Algebraic(FieldElement):
     def __init__(self, element: fmpq_poly, field: NumberField) -> None:
         self.element, self.field = element, field
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_coefficients, (self.element.coeffs(), self.field)
+
     def ball(self) -> arb:
         return self.field.ball(self.element)
 
@@ -61,3 +64,7 @@ def algebraic(element: fmpq_poly, field: NumberField) -> Number:
 def surd_value(surd: Surd) -> Number:
     field = field_with([*surd.base.images, surd])
     return algebraic(field.images[surd], field)
+
+
+def _from_coefficients(coefficients: list[fmpq], field: NumberField) -> Algebraic:
+    return Algebraic(fmpq_poly(coefficients), field)

@@ -8,10 +8,10 @@ from flint import arb, fmpq, fmpz
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic
-from bseries_cli.core.numbers.base import Number, is_zero
+from bseries_cli.core.numbers.base import ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
-from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol
+from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol, symbols_of
 
 
 def ball(number: Any) -> arb:
@@ -21,6 +21,13 @@ def ball(number: Any) -> arb:
     if isinstance(number, RationalFunction):
         return ball(number.evaluate(_symbol_ball))
     return number if isinstance(number, arb) else arb(number)
+
+
+def in_ball(number: Number) -> Number:
+    """In floating point at the working precision, unless it is 0 or has symbols."""
+    if isinstance(number, Compound):
+        return number.mapped(in_ball)
+    return number if is_zero(number) or symbols_of(number) else ball(number)
 
 
 def _symbol_ball(symbol: Symbol) -> arb:
@@ -50,6 +57,8 @@ def magnitude(number: Any) -> float:
     """The absolute value; for a rational function, that of its coefficients."""
     if isinstance(number, fmpq):
         return abs(float(arb(number)))  # which cannot overflow
+    if isinstance(number, Compound):
+        return math.hypot(*map(magnitude, number.parts))
     if isinstance(number, RationalFunction):
         top, bottom = (
             max(magnitude(value) for _, value in number.ring.terms(part))
@@ -103,4 +112,14 @@ def log10(value: fmpq) -> float:
 
 
 def without_balls(number: Number) -> Number:
+    if isinstance(number, Compound):
+        return number.mapped(without_balls)
     return midpoint(number) if isinstance(number, arb) else number
+
+
+def in_digits(number: Number, digits: int) -> Number:
+    """The nearest decimal of so many significant digits."""
+    if isinstance(number, Compound):
+        return number.mapped(lambda part: in_digits(part, digits))
+    value = rational_near(number, 4 * digits + 64)
+    return rounded_to(value, digits) if value else ZERO

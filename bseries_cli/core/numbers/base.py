@@ -1,10 +1,12 @@
 """What all kinds of number share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from operator import mul
 from typing import Any, Protocol, TypeAlias
 
 from flint import fmpq
+
+from bseries_cli.core.numbers.symbols import Symbol, symbols_of
 
 
 class Number(Protocol):
@@ -88,3 +90,34 @@ def as_rationals(numbers: Vector) -> list[fmpq] | None:
     """The numbers if all are rational, so that FLINT can take them whole."""
     rationals = [number for number in numbers if isinstance(number, fmpq)]
     return rationals if len(rationals) == len(numbers) else None
+
+
+class Compound(FieldElement):
+    """A number that is made of several simpler ones, its `parts`."""
+
+    __slots__ = ()
+    parts: Vector
+
+    def rebuilt(self, parts: Vector) -> Number:
+        """One of the same sort, or a simpler number if that holds it."""
+        raise NotImplementedError
+
+    def parts_of(self, other: Number) -> Vector:
+        return other.parts if isinstance(other, type(self)) else [other]
+
+    def mapped(self, change: Callable[[Number], Number]) -> Number:
+        return self.rebuilt(list(map(change, self.parts)))
+
+    def used_symbols(self) -> tuple[Symbol, ...]:
+        return tuple(dict.fromkeys(symbol for part in self.parts for symbol in symbols_of(part)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.parts == other.parts
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.parts))
+
+
+def scalars(number: Number) -> Vector:
+    """The plain numbers that it is made of."""
+    return [one for part in number.parts for one in scalars(part)] if isinstance(number, Compound) else [number]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache, cached_property
 from itertools import count, product
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
@@ -58,6 +58,9 @@ class NumberField:
         self.images = images  # every surd that was asked for, as an element
         self.tower = tower  # each surd with its multiple in θ and its degree
         self._thetas: dict[NumberField, fmpq_poly] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return field_with, (list(self.images),)
 
     def theta(self) -> arb:
         return sum((surd.ball() * multiple for surd, multiple, _ in self.tower), arb(0))

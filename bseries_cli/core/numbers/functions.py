@@ -7,7 +7,7 @@ from flint import fmpq, fmpz
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic, surd_value
 from bseries_cli.core.numbers.approximation import rational_near, sign
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.fields import RATIONALS, Surd, cosine_polynomial
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol, free_names, symbols_of
@@ -96,6 +96,8 @@ def substitute(number: Number, values: Mapping[Symbol, Number]) -> Number:
             return variable(Symbol(symbol.name, (argument,)))
         return apply(symbol.name, argument)
 
+    if isinstance(number, Compound):
+        return number.mapped(lambda part: substitute(part, values))
     return number.evaluate(value_of) if isinstance(number, RationalFunction) else number
 
 

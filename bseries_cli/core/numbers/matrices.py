@@ -55,10 +55,10 @@ def determinant_polynomial(matrix: Matrix) -> Polynomial:
     return polynomials.trimmed(result)
 
 
-def growth_factor(matrix: Matrix, weights: Vector, start: Vector) -> tuple[Polynomial, Polynomial]:
-    """The numerator and denominator of 1 + z weights·(I − z matrix)⁻¹ start."""
+def growth_factor(matrix: Matrix, weights: Vector, start: Vector) -> list[Polynomial]:
+    """−P and Q, where P/Q = 1 + z weights·(I − z matrix)⁻¹ start."""
     denominator, taylor = determinant_polynomial(matrix), [ONE, *islice(_moments(matrix, weights, start), len(matrix))]
-    return polynomials.trimmed(polynomials.multiply(denominator, taylor)[: len(taylor)]), denominator
+    return [polynomials.add([], polynomials.multiply(denominator, taylor)[: len(taylor)], -1), denominator]
 
 
 def _moments(matrix: Matrix, weights: Vector, start: Vector) -> Iterator[Number]:
@@ -104,9 +104,3 @@ def inverse(matrix: Matrix) -> Matrix:
 def characteristic_polynomial(matrix: Matrix) -> Polynomial:
     reverse = determinant_polynomial(matrix)
     return [ZERO] * (len(matrix) + 1 - len(reverse)) + reverse[::-1]
-
-
-def minimal_polynomial(matrix: Matrix) -> Polynomial:
-    """For a matrix that is not rational, the characteristic one, which has the same roots."""
-    rational = _as_flint(matrix)
-    return characteristic_polynomial(matrix) if rational is None else list(rational.minpoly().coeffs())

@@ -97,9 +97,9 @@ def as_quotient(number: Number, unknown: Symbol) -> tuple[Polynomial, Polynomial
 
 
 def coefficients_in(number: Number, name: str) -> Polynomial:
-    """Of a polynomial in this name, whose coefficients may hold other symbols. A `by_power` list stands for itself."""
+    """Of a polynomial in this name, whose coefficients may hold other symbols."""
     if Symbol(name) not in symbols_of(number) or not isinstance(number, RationalFunction):
-        return list(getattr(number, "by_power", None) or trimmed([number]))
+        return trimmed([number])
     ring, place = number.ring, 1 + number.ring.symbols.index(Symbol(name))
     by_power: dict[int, dict[tuple[int, ...], fmpq]] = {}
     for powers, value in number.numerator.terms():

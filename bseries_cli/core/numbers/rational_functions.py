@@ -102,7 +102,7 @@ def unified(numbers: list[Number]) -> list[Number]:
     ring = common_ring(number for number in numbers if type(number) is not fmpq)
     if ring.field is RATIONALS and not ring.symbols:
         return numbers
-    return [ring.quotient(*ring.split(n)) if isinstance(n, FieldElement) else n for n in numbers]
+    return [ring.quotient(*ring.split(n)) if isinstance(n, RationalFunction | Algebraic) else n for n in numbers]
 
 
 def midpoint(ball: arb) -> fmpq:
@@ -118,6 +118,12 @@ class RationalFunction(FieldElement):
     def __init__(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, ring: Ring) -> None:
         self.numerator, self.denominator, self.ring = numerator, denominator, ring
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        terms = (
+            [(tuple(map(int, k)), value) for k, value in part.terms()] for part in (self.numerator, self.denominator)
+        )
+        return _from_terms, (self.ring.field, self.ring.symbols, *terms)
+
     def used_symbols(self) -> tuple[Symbol, ...]:
         degrees = zip(self.numerator.degrees()[1:], self.denominator.degrees()[1:], strict=True)
         return tuple(symbol for symbol, pair in zip(self.ring.symbols, degrees, strict=True) if any(pair))
@@ -129,6 +135,8 @@ class RationalFunction(FieldElement):
     def __add__(self, other: Any) -> Any:
         if isinstance(other, fmpq | int):
             return RationalFunction(self.numerator + self.denominator * other, self.denominator, self.ring)
+        if not isinstance(other, RationalFunction | Algebraic | arb):
+            return NotImplemented
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
         return ring.quotient(a + c, b) if b == d else ring.quotient(a * d + c * b, b * d)
@@ -136,6 +144,8 @@ class RationalFunction(FieldElement):
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, fmpq | int):
             return RationalFunction(self.numerator * other, self.denominator, self.ring) if other else ZERO
+        if not isinstance(other, RationalFunction | Algebraic | arb):
+            return NotImplemented
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
         return ring.quotient(ring.reduced(a * c), b * d)
@@ -188,3 +198,9 @@ def variable(symbol: Symbol | str) -> RationalFunction:
     symbol = Symbol(symbol) if isinstance(symbol, str) else symbol
     ring = ring_with(RATIONALS, frozenset([symbol]))
     return RationalFunction(ring.generators[symbol], ring.one, ring)
+
+
+def _from_terms(field: NumberField, symbols: tuple[Symbol, ...], *terms: list[Any]) -> RationalFunction:
+    ring = ring_with(field, frozenset(symbols))
+    numerator, denominator = (ring.context.from_dict(dict(part)) for part in terms)
+    return RationalFunction(numerator, denominator, ring)

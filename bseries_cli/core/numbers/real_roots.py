@@ -20,7 +20,7 @@ _EXACT_BITS = 400
 
 
 class RealRoot:
-    """The only root of an irreducible polynomial between two bounds, which can be drawn closer."""
+    """The only root of a polynomial between two bounds, which can be drawn closer."""
 
     def __init__(self, minimal_polynomial: fmpz_poly, low: fmpq, high: fmpq) -> None:
         self.minimal_polynomial, self.low, self.high = fmpq_poly(minimal_polynomial), low, high
@@ -39,7 +39,7 @@ class RealRoot:
         return (self.low + self.high) / 2
 
     def value(self) -> Number:
-        """Exact where square roots can write it, and otherwise a ball."""
+        """Of an irreducible polynomial: exact where square roots can write it, and otherwise a ball."""
         coefficients = self.minimal_polynomial.coeffs()
         if len(coefficients) == 2:
             return self.low
@@ -60,7 +60,7 @@ def complex_roots(polynomial: fmpq_poly) -> list[acb]:
 
 
 def _positive_roots(polynomial: fmpz_poly) -> Iterator[tuple[fmpq, fmpq]]:
-    """Bisects until Descartes' rule of signs counts one root in each interval. No root may be rational."""
+    """Bisects until Descartes' rule of signs counts one root in each interval. No root may be repeated or dyadic."""
     *lower, leading = polynomial.coeffs()
     degree = len(lower)
     bits = max((c.bit_length() - leading.bit_length()) // (degree - k) for k, c in enumerate(lower) if c)
@@ -76,6 +76,15 @@ def _positive_roots(polynomial: fmpz_poly) -> Iterator[tuple[fmpq, fmpq]]:
         elif changes:
             left = fmpz_poly([c << (degree - k) for k, c in enumerate(scaled.coeffs())])
             waiting += [(left(shift), low + width / 2, width / 2), (left, low, width / 2)]
+
+
+def least_positive_root(polynomial: fmpq_poly) -> RealRoot | None:
+    """Far cheaper than all roots, since nothing is factored."""
+    if polynomial.degree() < 1:
+        return None
+    simple = (polynomial / polynomial.gcd(polynomial.derivative())).numer()
+    ends = next(_positive_roots(simple), None) if simple[0] else None
+    return ends and RealRoot(simple, *ends)
 
 
 def _norm(polynomial: Polynomial) -> fmpz_poly:

@@ -1,11 +1,14 @@
 """The simple number that a long decimal stands for."""
 
+from collections.abc import Iterable
+
 from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_mat
 
 from bseries_cli.core.numbers.algebraic import algebraic
-from bseries_cli.core.numbers.approximation import rational_near
-from bseries_cli.core.numbers.base import ONE, Number, Vector, dot
+from bseries_cli.core.numbers.approximation import from_float, rational_near
+from bseries_cli.core.numbers.base import ONE, Compound, Number, Vector, dot, scalars
 from bseries_cli.core.numbers.fields import NumberField
+from bseries_cli.core.numbers.rational_functions import common_ring
 from bseries_cli.core.numbers.real_roots import real_roots
 
 
@@ -46,3 +49,14 @@ def _relation(numbers: Vector, error: fmpq) -> Vector | None:
     *factors, _ = fmpz_mat(rows).lll().tolist()[0]
     is_short = max(map(abs, factors)) ** size < scale // 10**12
     return list(map(fmpq, factors)) if is_short and factors[0] else None
+
+
+def recognized(value: Number, error: float, beside: Iterable[Number]) -> Number | None:
+    """A simple fraction within the error. With ample digits also a surd, first from the field of the numbers beside."""
+    beside = [part for number in beside for part in scalars(number)]
+    if isinstance(value, Compound):
+        parts = [one for part in value.parts if (one := recognized(part, error, beside)) is not None]
+        return value.rebuilt(parts) if len(parts) == len(value.parts) else None
+    near, within = rational_near(value), from_float(error)
+    fraction = simple_fraction(near, within)
+    return algebraic_near(near, within, common_ring(beside).field) if fraction is None and error < 1e-35 else fraction

@@ -1,7 +1,8 @@
 """The generators of rational functions: names, π, and functions of other numbers such as sin(q)."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 ROOT, POWER, GROUP = "<root>", "<power>", "<group>"  # no name of a user can look like these
@@ -50,3 +51,8 @@ def free_names(numbers: Iterable[object]) -> list[str]:
         return []
     plain = [symbol for symbol in all_symbols(numbers) if not symbol.arguments and symbol != PI]
     return [symbol.name for symbol in sorted(plain, key=Symbol.rank)]
+
+
+def unused_name(wanted: Sequence[str], taken: Collection[str]) -> str:
+    """The first of the wanted names that is free, or else the last with a number."""
+    return next(name for name in chain(wanted, (f"{wanted[-1]}{k}" for k in count(1))) if name not in taken)

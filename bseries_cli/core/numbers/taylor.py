@@ -11,12 +11,18 @@ from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, dot, is_zero, total
 from bseries_cli.core.numbers.functions import apply
 from bseries_cli.core.numbers.polynomials import Polynomial
+from bseries_cli.core.numbers.power_series import by_power, power_series
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
 
 TAYLOR_TERMS = 18  # no table of trees reaches a higher power
 _CANCELLED = 16
 _DERIVATIVES_AT_ZERO = {"exp": [1], "cosh": [1, 0], "sinh": [0, 1], "cos": [1, 0, -1, 0], "sin": [0, 1, 0, -1]}
+
+
+def is_cut_off(number: Number) -> bool:
+    """Whether it stands for a function that its coefficients do not spell."""
+    return len(by_power(number)) > TAYLOR_TERMS // 2
 
 
 def phi(index: Number, argument: Number) -> Number:
@@ -57,7 +63,7 @@ def taylor_polynomial(number: Number, name: str) -> Number:
     quotient: Polynomial = []
     for k in range(TAYLOR_TERMS):
         quotient.append((top[shift + k] - dot(lower, reversed(quotient))) / bottom[shift])
-    return polynomials.evaluate(quotient, variable(name))
+    return power_series(quotient, name)
 
 
 def _terms(polynomial: Polynomial) -> int:

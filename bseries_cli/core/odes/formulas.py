@@ -7,7 +7,7 @@ from bseries_cli.core.accuracy.noise import Samples, for_each_sample
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions import operations
 from bseries_cli.core.expansions.operations import Request
-from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.base import Method, tableau_of
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector
 from bseries_cli.core.odes import by_trees, lie_series, treeless
 from bseries_cli.core.odes.by_trees import Field
@@ -59,7 +59,7 @@ def by_tree(series: Series, ode: Ode) -> Formulas:
 
 def _prefers_treeless(method: Method, ode: Ode, order: int, result: str) -> bool:
     """Trees are cheaper only while there are few of them for each stage."""
-    stages = method.tableau()
+    stages = tableau_of(method)
     if result == MODIFYING:
         has_one_time = ode.is_autonomous or not method.has_own_times() or method.kind.colors == 1
         size = stages.size if stages and method.takes_any_field and has_one_time else 0
@@ -72,16 +72,16 @@ def without_trees(
     method: Method, ode: Ode, order: int, result: str, span: Number = ONE, max_trees: int = MAX_TREES
 ) -> Formulas:
     """Of a tableau or a product, whose step is span·h long."""
-    stages, factors = method.tableau(), method.factors()
+    stages, factors = tableau_of(method), method.factors()
     constants = [span, *(share for _, share in factors)]
-    members = [one.tableau() for one, _ in factors if isinstance(one, Method)] if not stages else [stages]
+    members = [tableau_of(one) for one, _ in factors if isinstance(one, Method)] if not stages else [stages]
     for own in filter(None, members):
         constants += [value for row in [*chain(*own.A), *own.b, *filter(None, own.c)] for value in row]
     # Any other member comes by its trees.
     series = {
         id(one): _series(one, method.kind, ode, order, max_trees)
         for one, _ in factors
-        if isinstance(one, Method) and not stages and not one.tableau()
+        if isinstance(one, Method) and not stages and not tableau_of(one)
     }
     constants += [value for one in series.values() for value in one.coefficients]
     ring = DifferentialRing(ode.for_kind(method.kind), constants)
@@ -91,7 +91,7 @@ def without_trees(
     def flow(factor: int | Method) -> lie_series.Flow:
         if isinstance(factor, int):
             return lie_series.flow_of_part(factor, ring, order)
-        own = factor.tableau()
+        own = tableau_of(factor)
         step = (
             treeless.step(own.for_parts(len(ring.parts)), ring, order)
             if own

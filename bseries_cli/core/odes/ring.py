@@ -43,8 +43,9 @@ class DifferentialRing:
         self._context = fmpq_mpoly_ctx.get(("z", len(self._symbols) + 1), "lex")
         self.generators = self._context.gens()
         self._generator = dict(zip(self._symbols, self.generators, strict=False))
-        self._images = [self.generators[-1], *(self._generator[symbol] for symbol in self._base.symbols)]
         self.zero = self._context.constant(0)
+        # A symbol that has cancelled from a number stays in that number's ring.
+        self._images = [self.generators[-1], *(self._generator.get(symbol, self.zero) for symbol in self._base.symbols)]
         self._relations = {s: relation for s in self._symbols if (relation := self._relation(s)) is not None}
         self._modulus = [] if self._base.modulus is None else [self._lifted(self._base.modulus)]
         self._reducers = [*self._relations.values(), *self._modulus]

@@ -3,9 +3,8 @@
 from functools import cache
 
 from bseries_cli.core.accuracy.noise import COARSEST_NOISE, noise_of, vanishes
-from bseries_cli.core.accuracy.order import embedded_row
 from bseries_cli.core.accuracy.samples import copies_of
-from bseries_cli.core.methods.base import Method, Weights
+from bseries_cli.core.methods.base import Method, Weights, embedded_row
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
@@ -20,7 +19,7 @@ def is_blind(definition: Definition) -> bool:
     """Only trees without branches occur there. Two stability functions that agree this far are the same."""
     method = definition.method
     kind = method.kind._replace(problem=LINEAR) if method.kind.problem == GENERAL else method.kind
-    table, stages = tree_table(kind), max(map(len, method.couplings()), default=8)
+    table, stages = tree_table(kind), max(map(len, method.layout().couplings), default=8)
     depth = min(4 * stages + 2, highest_order(kind, _MOST_TREES), method.truncation or DEEPEST)
 
     def difference(one: Method) -> Weights:

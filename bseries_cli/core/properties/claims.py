@@ -1,90 +1,122 @@
 """Holds the `properties` of a method file against the method, with the evidence where one fails."""
 
 import math
-from functools import cache
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, acb_poly, fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits, settle, vanishes
+from bseries_cli.core.accuracy.order import Judge
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method
-from bseries_cli.core.numbers.approximation import ball, log10, rational_near
-from bseries_cli.core.numbers.base import Number, is_zero
-from bseries_cli.core.numbers.matrices import is_lower
-from bseries_cli.core.properties.analysis import default_depth, stability_of, structure_of
-from bseries_cli.core.properties.facts import Bound
-from bseries_cli.core.properties.geometry import FAILS, PROVED, UNDECIDED, Reach, geometry
-from bseries_cli.core.properties.shape import last_stage_defects
+from bseries_cli.core.methods.definition import Claimed, Definition
+from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near, sign
+from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.properties.analysis import Analysis
+from bseries_cli.core.properties.claimable import AT_LEAST, EQUAL_TO
+from bseries_cli.core.properties.facts import UNBOUNDED, Bound
+from bseries_cli.core.properties.geometry import (
+    FAILS,
+    PROVED,
+    QUALITIES,
+    UNDECIDED,
+    Reach,
+    fails_on_linear_problems,
+    geometry,
+)
 from bseries_cli.core.properties.stability import Stability
-from bseries_cli.core.verdicts.verdict import Verdict
+from bseries_cli.core.trees.kinds import GENERAL, highest_order
 
 Evidence: TypeAlias = list[str | Settled]
-
-_STRUCTURE = ("stiffly_accurate", "first_same_as_last", "stage_order", "zero_stable")
+_DEEPER_TREES = 100_000  # for a geometric claim on a method of high order
 
 
 class Claim(NamedTuple):
     key: str
-    claimed: bool | Number
-    holds: bool | None  # None if the digits are too few to tell
+    text: str  # as it was typed
+    holds: bool | None  # None if that cannot be told
     evidence: Evidence
     is_proved: bool = True
 
 
-def judge_claims(verdict: Verdict, methods: Samples[Method], max_trees: int) -> list[Claim]:
-    definition, order = verdict.definition, verdict.main.autonomous.value
-    if names := definition.method.without_extras().parameters():
+def judge_claims(definition: Definition, methods: Samples[Method], judge: Judge) -> list[Claim]:
+    if names := definition.method.main_row().parameters():
         raise BSeriesError(f"the claimed properties depend on {', '.join(names)}: give values with --set")
-    structure, stability = cache(lambda: structure_of(methods)), cache(lambda: stability_of(methods, order))
-    claims = []
-    for key, claimed in definition.claimed_properties.items():
-        if key in (SYMPLECTIC, SYMMETRIC):
-            depth = default_depth(methods[0], order, max_trees)
-            claims.append(_geometric(key, claimed, geometry(methods, order, depth, [key])[key][0]))
-            continue
-        # Of an implicit-explicit pair, stability is claimed for the implicit part.
-        parts = [] if key in _STRUCTURE else [one for one in stability() if key in one.facts]
-        implicit = [
-            one for one, A in zip(parts, methods[0].couplings(), strict=False) if not is_lower(A, strictly=True)
-        ]
-        parts = implicit if implicit and key.endswith("_stable") else parts
-        judged = [_judged(key, claimed, part.facts[key], _instability(key, part)) for part in parts]
-        judged += (
-            [_judged(key, claimed, structure()[key], _structural(key, methods))]
-            if key in _STRUCTURE and key in structure()
-            else []
-        )
-        if not judged:
+    if reason := definition.method.why_no_series:
+        raise BSeriesError(f"properties are claimed, but only the order of this method can be checked: {reason}")
+    analysis, claims = Analysis(definition, methods, judge), []
+    for key, claimed in definition.properties.items():
+        if key.removesuffix("_order") in QUALITIES:
+            claims.append(_geometric(key, claimed, analysis, judge.max_trees))
+        elif judged := [_judged(key, claimed, *found) for found in _found(key, analysis)]:
+            claims.append(min(judged, key=lambda claim: [False, None, True].index(claim.holds)))
+        else:
             raise BSeriesError(
-                f"{key} is claimed, but has no meaning for this method of kind {definition.method.family}"
+                f"{key} is claimed, but is not supported for this method of kind {analysis.method.family}"
             )
-        claims.append(min(judged, key=lambda claim: {False: 0, None: 1, True: 2}[claim.holds]))
     return claims
 
 
-def _judged(key: str, claimed: bool | Number, found: bool | int | Bound, against: Evidence) -> Claim:
+def _found(key: str, analysis: Analysis) -> list[tuple[bool | int | Bound, Evidence]]:
+    """For the method, or for each part that the claim is about. The evidence speaks against a claim of true."""
+    if key in analysis.structure:
+        return [(analysis.structure[key], _structural(key, analysis.methods))]
+    if key == "exact":
+        return [(analysis.order.exact, ["its conditions hold only up to rounding"])]
+    if key == "effective_order":
+        return [(None if analysis.effective_order.status == UNDECIDED else analysis.effective_order.order, [])]
+    if key == "principal_error_norm":
+        return [(analysis.error.norm, [])] if analysis.error else []
+    parts = [one for one in analysis.stability if key in one.facts]
+    if key in ("a_stable", "l_stable"):  # of an implicit-explicit pair, they are claimed for the implicit part
+        parts = [one for one in parts if one.is_implicit] or parts
+        return [(one.facts[key], _instability(key, one)) for one in parts]
+    return [(one.facts[key], []) for one in parts]
+
+
+def _judged(key: str, claimed: Claimed, found: bool | int | Bound, against: Evidence) -> Claim:
+    claim, wanted = partial(Claim, key, claimed.text), claimed.value
     if found is None:
-        return Claim(key, claimed, None, [])
-    if isinstance(claimed, bool):
-        return Claim(key, claimed, found == claimed, against if claimed else ["the method has this property"])
-    if isinstance(found, str):
-        return Claim(key, claimed, True, [])
-    value = found if isinstance(found, Settled) else Settled(fmpq(found))
-    near = rational_near(value.value)
-    error = fmpq(10) ** (math.floor(log10(near)) + 1 - (value.digits or 60)) if near else 0
-    return Claim(key, claimed, near + error >= rational_near(claimed), ["it is ", value])
-
-
-def _geometric(key: str, claimed: bool | Number, reach: Reach) -> Claim:
-    if reach.status == FAILS:
-        return Claim(
-            key, claimed, not claimed, [f"it holds to order {reach.order}, and fails at order {reach.order + 1}"]
-        )
-    words = (
-        "it is proved" if reach.status == PROVED else f"it holds through order {reach.order}, and is not proved beyond"
+        return claim(None, [])
+    if isinstance(wanted, bool):
+        return claim(found == wanted, against if wanted else ["the method has this property"])
+    value = Settled(fmpq(found)) if isinstance(found, int) else found
+    if isinstance(value, str) or isinstance(wanted, str):
+        return claim(value == wanted or (value == UNBOUNDED and key in AT_LEAST), ["it is ", value])
+    size = magnitude(value.value)
+    allowed = magnitude(claimed.slack) + (
+        10.0 ** (math.floor(math.log10(size)) + 1 - (value.digits or 60)) if size else 0
     )
-    return Claim(key, claimed, None if reach.status == UNDECIDED else bool(claimed), [words], reach.status == PROVED)
+    is_beyond = key not in EQUAL_TO and sign(value.value - wanted) == (1 if key in AT_LEAST else -1)
+    return claim(is_beyond or magnitude(value.value - wanted) <= allowed, ["it is ", value])
+
+
+def _geometric(key: str, claimed: Claimed, analysis: Analysis, max_trees: int) -> Claim:
+    """Every method of order p has each quality through order p, and for an even p is symmetric through p + 1."""
+    claim, methods, order = partial(Claim, key, claimed.text), analysis.methods, analysis.own_order.value
+    quality, wanted = key.removesuffix("_order"), claimed.value
+    is_for_all = wanted in (True, UNBOUNDED) if isinstance(wanted, bool | str) else False
+    needed = order + 2 if isinstance(wanted, bool | str) else math.ceil(magnitude(wanted))
+    kind = analysis.method.kind
+    depth = max(analysis.depth, min(needed, highest_order(kind, min(_DEEPER_TREES, max_trees))))
+    depth = min(depth, analysis.method.truncation or depth)
+    implies_symmetry = quality == SYMMETRIC or (quality == SYMPLECTIC and kind.colors == 1)  # on linear problems
+    is_deep = analysis.depth < needed <= (analysis.method.truncation or needed) and isinstance(wanted, bool | str)
+    if implies_symmetry and is_deep and (failing := fails_on_linear_problems(methods, order, needed)):
+        return claim(wanted is False, [f"it fails at order {failing} on linear problems"])
+    reach = next(iter(geometry(methods, order, depth, [quality]).get(quality, [])), Reach(0, FAILS, GENERAL))
+    if reach.status == PROVED:
+        return claim(wanted is not False, ["it is proved"])
+    if not isinstance(wanted, bool | str) and reach.order >= needed:
+        return claim(True, [])
+    if reach.status == FAILS:
+        return claim(wanted is False, [f"it holds to order {reach.order}, and fails at order {reach.order + 1}"])
+    if reach.status == UNDECIDED:
+        return claim(None, [])
+    if reach.order < needed:
+        return claim(None, [f"it can be checked only through order {reach.order}, which does not tell"])
+    return claim(is_for_all, [f"it holds through order {reach.order}, and is not proved beyond"], False)
 
 
 def _instability(key: str, stability: Stability) -> Evidence:
@@ -115,13 +147,11 @@ def _instability(key: str, stability: Stability) -> Evidence:
 
 
 def _structural(key: str, methods: Samples[Method]) -> Evidence:
-    samples = [stages for method in methods if (stages := method.own_stages())]
-    if key == "zero_stable" or not samples:
+    if key == "zero_stable":
         return ["a root lies outside the unit circle, or is repeated on it"]
-    for position, defect in enumerate(zip(*map(last_stage_defects, samples), strict=True)):
+    layouts = [method.layout() for method in methods]
+    for position, defect in enumerate(zip(*(one.last_stage or [] for one in layouts), strict=True)):
         if not vanishes(defect):
-            return [
-                f"the last stage differs from the result in column {position % samples[0].size + 1}, by ",
-                settle(defect),
-            ]
+            column = position % len(layouts[0].couplings[0]) + 1
+            return [f"the last stage differs from the result in column {column}, by ", settle(defect)]
     return ["the first stage is not y"]

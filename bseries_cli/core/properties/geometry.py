@@ -13,8 +13,8 @@ from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number
-from bseries_cli.core.properties import field_conditions
-from bseries_cli.core.properties.conjugacy import Conditions, conjugate_defects, direct_defects
+from bseries_cli.core.series import field_conditions
+from bseries_cli.core.series.conjugacy import FieldConditions, conjugate_defects, direct_defects
 from bseries_cli.core.series.flows import logarithm
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import (
@@ -31,11 +31,11 @@ from bseries_cli.core.trees.table import tree_table
 CONJUGATE_SYMPLECTIC = "conjugate_symplectic"
 QUALITIES = (SYMPLECTIC, SYMMETRIC, ENERGY, CONJUGATE_SYMPLECTIC)
 FAILS, CHECKED, PROVED, UNDECIDED = "fails", "checked", "proved", "undecided"
-_TELLING_NOISE = 0.02  # of a field's coefficients; with more, a condition on them can seem to hold by chance
+_TELLING_NOISE = 0.1  # of a field's coefficients; with more, a condition on them can seem to hold by chance
 
 _CHEAP_DEPTH = 8
 Fields = Callable[[TreeKind, int], Samples[Series]]
-Defects = Callable[[Series, Conditions, int], Iterator[Iterator[Number]]]
+Defects = Callable[[Series, FieldConditions, int], Iterator[Iterator[Number]]]
 
 
 class Reach(NamedTuple):
@@ -67,7 +67,7 @@ def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> R
     reach = order, UNDECIDED if not found.is_decided else FAILS if order == 0 else CHECKED
     # The trees without branches are few and fail most often. For a product of flows they decide.
     kinds = [method.kind._replace(problem=LINEAR)] if method.kind.problem == GENERAL else []
-    kinds += [] if kinds and method.is_product_of_flows() and method.kind.colors > 1 else [method.kind]
+    kinds += [] if kinds and method.is_product_of_flows and method.kind.colors > 1 else [method.kind]
     limit = min(highest_order(kinds[-1], max_trees), method.truncation or max_trees)
     while reach[1] == CHECKED and reach[0] < limit:
         depth = reach[0] + 1
@@ -78,7 +78,7 @@ def effective_order(methods: Samples[Method], found: Order, max_trees: int) -> R
     return Reach(*reach, method.kind.problem)
 
 
-def _conditions(quality: str, problem: str) -> Conditions:
+def _conditions(quality: str, problem: str) -> FieldConditions:
     if quality == SYMMETRIC:
         return field_conditions.symmetric
     if quality == ENERGY:
@@ -91,7 +91,7 @@ def _is_proved(methods: Samples[Method], quality: str, problem: str) -> bool:
     return len(proofs) == len(methods) and bool(all_zero(zip(*proofs, strict=True)))
 
 
-def _reach(fields: Samples[Series], defects: Defects, conditions: Conditions, order: int) -> tuple[int, str]:
+def _reach(fields: Samples[Series], defects: Defects, conditions: FieldConditions, order: int) -> tuple[int, str]:
     for by_sample in zip(*(defects(field, conditions, order + 1) for field in fields), strict=True):
         nearby = fields[0].of_order(order + 1) + (fields[0].of_order(order) if order > 1 else [])
         size = max(map(magnitude, nearby[:: len(nearby) // 500 + 1])) if len(fields) > 1 else 0.0
@@ -123,7 +123,7 @@ def modified_fields(methods: Samples[Method], order: int) -> Fields:
     """Those of a method of this order, on a kind of trees through a depth."""
 
     def field(kind: TreeKind, depth: int, method: Method) -> Series:
-        if depth != order + 1 or not order or not (method.stages() or method.is_product_of_flows()):
+        if depth != order + 1 or not order or not (method.stages() or method.is_product_of_flows):
             return logarithm(method.series(depth, kind))
         table = tree_table(kind)  # its first term after f is the local error
         weights, lower = (
@@ -135,3 +135,12 @@ def modified_fields(methods: Samples[Method], order: int) -> Fields:
         )
 
     return cache(lambda kind, depth: for_each_sample(partial(field, kind, depth), fast_samples(methods)))
+
+
+def fails_on_linear_problems(methods: Samples[Method], order: int, depth: int) -> int | None:
+    """The order at which a method is not symmetric there. Few trees show it, however high the order is."""
+    if methods[0].kind.problem != GENERAL:
+        return None
+    fields = modified_fields(methods, order)(methods[0].kind._replace(problem=LINEAR), depth)
+    reached, status = _reach(fields, direct_defects, field_conditions.symmetric, order)
+    return reached + 1 if status == FAILS else None

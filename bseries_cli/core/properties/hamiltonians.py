@@ -72,7 +72,7 @@ def modified_hamiltonian(request: Request, ode: Ode) -> Hamiltonian:
 def _classes(method: Method, ode: Ode) -> Iterator[tuple[str, Vector]]:
     """The classes of problems that hold the ODE, each with the Hamiltonian that it gives to each part."""
     whole, kind = list(ode.hamiltonians), method.kind
-    if kind.problem == SEMILINEAR and method.stability_functions():
+    if kind.problem == SEMILINEAR and method.amplification():
         raise BSeriesError("the modified Hamiltonian of a W-method is not known: it depends on its matrix")
     if kind.colors == 1:
         yield GENERAL, whole if len(whole) > 1 else [*whole, ZERO]

@@ -84,5 +84,5 @@ def _entry_bound(samples: Samples[Matrix], row: int, column: int) -> Bound:
         negated = [[-value for value in line[:size]] for line in K[:size]]
         start = [line[column] if column < len(K) else ONE for line in K[:size]]
         top, bottom = matrices.growth_factor(negated, [ONE if k == row else ZERO for k in range(size)], start)
-        quotients.append([polynomials.add(top, bottom, -1)[1:], bottom])
+        quotients.append([[-value for value in polynomials.add(top, bottom)[1:]], bottom])
     return Positivity(quotients, polynomials.multiply(quotients[0][1], quotients[0][1])).bound()

@@ -17,12 +17,12 @@ from bseries_cli.core.accuracy.noise import (
     Samples,
     Settled,
     noise_of,
+    relative_noise,
     sure_sign,
-    value_and_noise,
     vanishes,
 )
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.approximation import from_float, log10, magnitude, rational_near, sign
+from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, as_rationals
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.real_roots import RealRoot, candidate_roots, points_after
@@ -59,7 +59,7 @@ class Positivity:
         """Whether the rounding hides the sign here, and much more than that."""
         values = self._at(point)
         size = rational_near(polynomials.evaluate(self._natural_size, point))
-        return vanishes(values) and value_and_noise(values)[1] > abs(size) * from_float(COARSEST_NOISE)
+        return vanishes(values) and relative_noise(values, size) > COARSEST_NOISE
 
     def _coefficients(self) -> Iterator[Vector]:
         """The samples of each coefficient, constant first."""

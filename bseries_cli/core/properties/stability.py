@@ -1,20 +1,26 @@
-"""Linear stability, decided by the signs of |Q|² − |P|² on the axes, for R = P/Q."""
+"""Linear stability. For R = P/Q it is decided by the signs of |Q|² − |P|² on the axes."""
 
 import math
-from itertools import zip_longest
-from typing import NamedTuple
+from itertools import chain, zip_longest
+from typing import NamedTuple, TypeAlias
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, Settled, both, noise_of, settle
-from bseries_cli.core.methods.base import StabilityFunction
+from bseries_cli.core.methods.base import Amplification, Method, tableau_of
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, as_rationals
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.properties.facts import UNBOUNDED, Facts
+from bseries_cli.core.properties.facts import UNBOUNDED, Bound, Facts
+from bseries_cli.core.properties.monotonicity import ssp_coefficient
 from bseries_cli.core.properties.positivity import Positivity
+from bseries_cli.core.properties.rays import IMAGINARY, NEGATIVE, Region
+from bseries_cli.core.properties.zero_stability import is_zero_stable
+
+StabilityFunction: TypeAlias = tuple[Polynomial, Polynomial]
+_KEYS = ("a_stable", "l_stable", "stability_angle", "real_stability_interval", "imaginary_stability_interval")
 
 
 class Stability(NamedTuple):
@@ -22,11 +28,60 @@ class Stability(NamedTuple):
     facts: Facts  # empty where they depend on parameters
     unstable_at: tuple[Number, Number] | None = None  # the real and imaginary part of a z with |R(z)| > 1
     pole_on_the_left: bool = False
-    polynomial: list[list[Settled]] | None = None  # π(w, z) by powers of w, where there is no function
+    polynomial: list[list[Settled]] | None = None  # π(w, z) by powers of w, for a method that carries several values
+
+    @property
+    def is_implicit(self) -> bool:
+        last = self.polynomial[-1] if self.polynomial else self.function[1] if self.function else []
+        return len(polynomials.trimmed(one.value for one in last)) > 1
 
 
-def linear_stability(samples: Samples[StabilityFunction], order: int) -> Stability:
-    """Of a method whose order is confirmed this far."""
+def stability_of(methods: Samples[Method], order: int) -> list[Stability]:
+    """For each part of a method whose order is confirmed this far."""
+    tableaux = [stages for method in methods if (stages := tableau_of(method))]
+    parts = []
+    for k, samples in enumerate(zip(*(method.amplification() for method in methods), strict=True)):
+        if len(samples[0]) == 2:
+            part = _of_function(
+                [(polynomials.add([], top, -1), polynomials.trimmed(bottom)) for top, bottom in samples], order
+            )
+        else:
+            part = _of_several_roots(samples, is_zero_stable(methods))
+        if methods[0].propagation():
+            part = part._replace(polynomial=_settled_lines(samples))
+        if tableaux and not methods[0].main_row().parameters():
+            part.facts["ssp_coefficient"] = ssp_coefficient([(one.A[k], one.b[k]) for one in tableaux])
+        parts.append(part)
+    return parts
+
+
+def _settled_lines(samples: Samples[Amplification]) -> list[list[Settled]]:
+    return [list(map(settle, zip_longest(*lines, fillvalue=ZERO))) for lines in zip(*samples, strict=True)]
+
+
+def _of_several_roots(samples: Samples[Amplification], is_zero_stable: bool | None) -> Stability:
+    settled = _settled_lines(samples)
+    if free_names(chain(*samples[0])):
+        return Stability(None, {})
+    if is_zero_stable is False:
+        return Stability(None, dict(zip(_KEYS, [False, False, *[Settled(ZERO)] * 3], strict=True)))
+    # Rounding leaves noise where the highest powers of z cancel, and that would decide what happens far out.
+    lengths = [len(polynomials.trimmed(one.value for one in line)) for line in settled]
+    region = Region([[line[:length] for line, length in zip(one, lengths, strict=True)] for one in samples])
+    if is_zero_stable is None or region.noise > COARSEST_NOISE:
+        return Stability(None, dict.fromkeys(_KEYS))
+    real, imaginary = region.interval(NEGATIVE), region.interval(IMAGINARY)
+    angle, point = region.angle(real, imaginary)
+    a_stable = (
+        False if point or isinstance(imaginary, Settled) else None if angle is None else angle == Settled(fmpq(90))
+    )
+    damps = max(lengths[:-1]) < lengths[-1]
+    return Stability(
+        None, dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True)), point
+    )
+
+
+def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
     samples = list(map(_lowest_terms, samples))
     top, bottom = (_settled([function[k] for function in samples]) for k in (0, 1))
     values = [one.value for one in top], [one.value for one in bottom]
@@ -57,8 +112,10 @@ def linear_stability(samples: Samples[StabilityFunction], order: int) -> Stabili
         poles_lie_right = found.pop() if len(found) == 1 else None
         a_stable = both(poles_lie_right, True if imaginary == UNBOUNDED else None)
     damps = False if len(top) >= len(bottom) else True if len(numerator) < len(denominator) else None
-    facts: Facts = {"a_stable": a_stable, "l_stable": both(a_stable, damps)}
-    facts |= {"real_stability_interval": real, "imaginary_stability_interval": imaginary}
+    angle: Bound = Settled(fmpq(90)) if a_stable else Settled(ZERO) if isinstance(real, Settled) else None
+    if a_stable is False and real == UNBOUNDED:
+        angle = Region([[polynomials.add([], p, -1), q] for p, q in samples]).angle(real, None)[0]
+    facts: Facts = dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True))
     return Stability((top, bottom), facts, unstable_at, poles_lie_right is False)
 
 

@@ -3,12 +3,16 @@
 The words are the trees without branches, read from the leaf to the root. The bracket is [f, g] = g'f − f'g.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
-from itertools import product
-from typing import TypeAlias
+from itertools import groupby, product
+from operator import itemgetter
+from typing import Any, TypeAlias
 
-from bseries_cli.core.numbers.base import Number, is_zero, total
+from flint import fmpq
+
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
+from bseries_cli.core.trees.kinds import LINEAR
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 Word: TypeAlias = bytes
@@ -45,21 +49,21 @@ def lyndon_words(letters: int, length: int) -> list[Word]:
 
 
 @cache
-def _halves(word: Word) -> tuple[Word, Word]:
+def halves(word: Word) -> tuple[Word, Word]:
     right = min(word[k:] for k in range(1, len(word)))
     return word[: -len(right)], right
 
 
 def bracket(word: Word) -> str:
     """The standard bracketing, such as [1,[1,2]]."""
-    return str(word[0]) if len(word) == 1 else "[{},{}]".format(*map(bracket, _halves(word)))
+    return str(word[0]) if len(word) == 1 else "[{},{}]".format(*map(bracket, halves(word)))
 
 
 @cache
 def _expansion(word: Word) -> dict[Word, int]:
     if len(word) == 1:
         return {word: 1}
-    left, right = map(_expansion, _halves(word))
+    left, right = map(_expansion, halves(word))
     terms = {a + b: m * n for a, m in left.items() for b, n in right.items()}
     for (a, m), (b, n) in product(left.items(), right.items()):
         terms[b + a] = terms.get(b + a, 0) - m * n
@@ -68,7 +72,7 @@ def _expansion(word: Word) -> dict[Word, int]:
 
 def _count(within: Word, word: Word) -> int:
     """The coefficient of a word in a bracket."""
-    (left, first), (right, second) = ((_expansion(half), len(half)) for half in _halves(within))
+    (left, first), (right, second) = ((_expansion(half), len(half)) for half in halves(within))
     return left.get(word[:first], 0) * right.get(word[first:], 0) - right.get(word[:second], 0) * left.get(
         word[second:], 0
     )
@@ -104,6 +108,8 @@ def in_brackets(of_word: Callable[[Word], Number], letters: int) -> Callable[[Wo
 
 def on_trees(of_word: Callable[[Word], Number], table: TreeTable) -> Callable[[int], Number]:
     """The weight of a tree in a product of flows: the sum over the words in which its nodes can act, leaves first."""
+    if table.kind.problem == LINEAR:
+        return lambda tree: of_word(word_of(table, tree))
 
     @cache
     def without_a_leaf(tree: int) -> list[tuple[int, Word]]:
@@ -120,3 +126,43 @@ def on_trees(of_word: Callable[[Word], Number], table: TreeTable) -> Callable[[i
 
     remembered = cache(after)
     return after
+
+
+def weighted_words(weight: int, stride: int = 1) -> Iterator[Word]:
+    """The words whose letters sum to the weight. The letters are 1, 1 + stride, and so on."""
+    if not weight:
+        yield b""
+    for letter in range(1, weight + 1, stride):
+        yield from (bytes([letter]) + rest for rest in weighted_words(weight - letter, stride))
+
+
+def product_weights(factors: int, of_letter: Callable[[int, Any], Number]) -> Callable[[Any], Number]:
+    """The coefficients of words in a product of exponentials, of which number k is exp Σ of_letter(k, x) x."""
+
+    @cache
+    def in_factor(k: int, word: Sequence[Any]) -> Number:
+        last: Number = of_letter(k, word[-1])
+        return last if len(word) == 1 or is_zero(last) else in_factor(k, word[:-1]) * last * fmpq(1, len(word))
+
+    @cache
+    def reached(word: Sequence[Any]) -> Vector:
+        """Before each factor, and after the last."""
+        if not word:
+            return [ONE] * (factors + 1)
+        values = [ZERO]
+        for k in range(factors):
+            value = values[-1]
+            for cut in reversed(range(len(word))):
+                if is_zero(own := in_factor(k, word[cut:])):
+                    break
+                value = value + own * reached(word[:cut])[k]
+            values.append(value)
+        return values
+
+    return lambda word: reached(word)[-1]
+
+
+def word_weights(flows: Sequence[tuple[int, Number]]) -> Callable[[Word], Number]:
+    """Of the flows of parts, counted from 0, each over its step."""
+    merged = [(part + 1, total(step for _, step in run)) for part, run in groupby(flows, itemgetter(0))]
+    return product_weights(len(merged), lambda k, letter: merged[k][1] if letter == merged[k][0] else ZERO)

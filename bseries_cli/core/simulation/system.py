@@ -110,15 +110,16 @@ class NumericalSystem:
         if not (is_lower(stages.A[0], strictly=True) and is_lower(stages.Gamma or [])):
             raise BSeriesError("simulating a Rosenbrock method needs A strictly lower, and Gamma lower, triangular")
         A, Gamma, b = self.array(stages.A[0]), self.array(stages.Gamma), self.array(stages.b[0])
+        c, d = self.array(stages.times(0)), self.array(stages.time_slopes())
 
         def step(time: float, state: Array, h: float) -> Array:
             by_state, by_time = self.jacobian(time, state)
             k = np.zeros((len(b), len(state)))
             for i in range(len(b)):
-                known = self.slope(time + h * A[i].sum(), state + A[i] @ k) + by_state @ (Gamma[i] @ k)
+                known = self.slope(time + h * c[i], state + A[i] @ k) + by_state @ (Gamma[i] @ k)
                 matrix = np.eye(len(state)) - h * Gamma[i, i] * by_state
                 try:
-                    k[i] = np.linalg.solve(matrix, h * (known + h * Gamma[i].sum() * by_time))
+                    k[i] = np.linalg.solve(matrix, h * (known + h * d[i] * by_time))
                 except np.linalg.LinAlgError:
                     raise StepFailure("the linear system of a stage is singular") from None
             return state + b @ k

@@ -26,7 +26,7 @@ class BulkCuts:
         table, trees = self._table, self._table.of_order(order)
         columns = table.left, table.right, table.order
         lefts, rights, orders = (np.fromiter(column, np.int64, trees.stop) for column in columns)
-        starts = np.cumsum([0, 0, *(table.of_order(n).start for n in range(1, order + 1))])
+        starts = np.cumsum([0, 0, *(table.of_order(n).start for n in range(1, order + 1))]).astype(np.int64)
 
         def key(left: Any, right: Any) -> Any:
             """The table is sorted by it."""
@@ -49,11 +49,11 @@ class BulkCuts:
             left, right = lefts[trees.start + rows], rights[trees.start + rows]
             of_left, of_right = left - table.of_order(order - size).start, right - table.of_order(size).start
             for k, (trunk, branch) in enumerate(zip(*(one.T for one in self._by_order[size]), strict=True)):
-                trunks[rows, k], branches[rows, k] = graft(left, trunk[of_right].astype(int)), branch[of_right]
+                trunks[rows, k], branches[rows, k] = graft(left, trunk[of_right].astype(np.int64)), branch[of_right]
             for k, (trunk, branch) in enumerate(
                 zip(*(one.T for one in self._by_order[order - size]), strict=True), size - 1
             ):
-                trunks[rows, k], branches[rows, k] = graft(trunk[of_left].astype(int), right), branch[of_left]
+                trunks[rows, k], branches[rows, k] = graft(trunk[of_left].astype(np.int64), right), branch[of_left]
         return trunks, branches
 
 

@@ -15,7 +15,14 @@ GENERAL, SEPARABLE, SECOND_ORDER, VELOCITY_DEPENDENT, SEMILINEAR = PROBLEMS = (
     "velocity-dependent",
     "semilinear",
 )
-LINEAR = "linear"  # with any number of parts. Its trees have no branches, so they are words
+LINEAR = "linear"  # each part is linear, so that no tree has branches
+DESCRIPTIONS = {
+    GENERAL: "general problems",
+    SEPARABLE: "separable problems, q' = f(p), p' = g(q)",
+    SECOND_ORDER: "second-order problems, q'' = g(q)",
+    VELOCITY_DEPENDENT: "velocity-dependent problems, q'' = g(q, v)",
+    SEMILINEAR: "semilinear problems, y' = L y + g(y)",
+}
 DEEPEST = 255  # a level is one byte
 MAX_TREES = 1_000_000
 

@@ -1,8 +1,8 @@
 """Canonical level sequences, the names that trees have outside the program."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
@@ -20,12 +20,12 @@ class LevelSequences:
     def __call__(self, tree: int) -> tuple[bytes, bytes]:
         """The levels and the colours of the nodes, depth first, both counted from 1."""
         levels, colors = b"\1", bytes([self._table.color[tree] + 1])
-        for child_levels, child_colors in sorted(map(self._branch, self._table.children(tree)), reverse=True):
+        for child_levels, child_colors in sorted(map(self.branch, self._table.children(tree)), reverse=True):
             levels += child_levels
             colors += child_colors
         return levels, colors
 
-    def _branch(self, tree: int) -> tuple[bytes, bytes]:
+    def branch(self, tree: int) -> tuple[bytes, bytes]:
         branch = self._branches.get(tree)
         if branch is None:
             levels, colors = self(tree)
@@ -73,16 +73,10 @@ def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | N
     return finished[0][1]
 
 
-class Vertex(NamedTuple):
-    color: int  # counted from 1
-    children: "list[Vertex]"
+def canonical_children(table: TreeTable, tree: int) -> list[int]:
+    return sorted(table.children(tree), key=level_sequences(table).branch, reverse=True)
 
 
-def nested(table: TreeTable, tree: int) -> Vertex:
-    """The tree with its children in their canonical order."""
-    path: list[Vertex] = []
-    for level, color in zip(*LevelSequences(table)(tree), strict=True):
-        path[level - 1 :] = [Vertex(color, [])]
-        if level > 1:
-            path[-2].children.append(path[-1])
-    return path[0]
+@cache
+def level_sequences(table: TreeTable) -> LevelSequences:
+    return LevelSequences(table)

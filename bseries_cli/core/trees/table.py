@@ -3,7 +3,7 @@
 import threading
 from bisect import bisect_left, bisect_right
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind, rules
@@ -62,6 +62,9 @@ class TreeTable:
         self._ends = [0, leaves]
         self._grafts = _Grafts(self.left, self.right, self.order, self._ends)
         self._cuts: list[Cuts] = [([], [])] * leaves
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tree_table, (self.kind,)
 
     def of_order(self, order: int) -> range:
         if len(self._ends) <= order:

@@ -1,1 +1,1 @@
-"""What `order` says of a method. `examination.examine` is the way in."""
+"""Holds a method against its claimed orders."""

@@ -1,146 +1,163 @@
 """Holds a method's orders against what is claimed of it."""
 
-import math
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple, cast
 
-from bseries_cli.core.accuracy.order import Order, View, embedded_row, find_order, whole
-from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Leeway, Tolerance, tolerance_of
+from bseries_cli.core.accuracy.order import Judge, Order, order_of
+from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import THETA, Entry, Method
-from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import Number
-from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.trees.kinds import MAX_TREES, TreeKind
+from bseries_cli.core.methods.base import THETA, Method, dense_row, embedded_row, order_conditions_of
+from bseries_cli.core.methods.conditions import Conditions, Equation, Equations, Question, View
+from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Definition, claim_on
+from bseries_cli.core.methods.entries import DENSE
+from bseries_cli.core.notation.formulas import Words
+from bseries_cli.core.numbers.base import ONE, ZERO
+from bseries_cli.core.numbers.power_series import PowerSeries
+from bseries_cli.core.problems import CLASSES, conditions_on, problem_named
+from bseries_cli.core.problems.problem import DoesNotApply
+from bseries_cli.core.trees.kinds import DEEPEST, MAX_TREES
 
 
-class Row(NamedTuple):
-    """The order of one row of weights, main or embedded."""
+class Request(NamedTuple):
+    """What the caller asks, beside what the file claims."""
 
-    method: Method
-    autonomous: Order
+    expect: int | None = None
+    tolerance: float | None = None  # 0 asks for exactness, and None for the file's own or one that fits its digits
+    max_trees: int = MAX_TREES
+    problem: str | None = None  # to judge that class alone
+
+
+class Asked(NamedTuple):
+    question: Question
+    claim: str = ""  # the key under which a file claims it
+    claimed: int | None = None
+    with_time: Conditions | None = None  # where non-autonomous problems may lower the order
+    problem: str = ""  # if it is not the one that the method is for
+
+
+class Answer(NamedTuple):
+    asked: Asked
+    order: Order
     nonautonomous: Order | None
-    claimed: int | None
-    view: View
 
     @property
     def lowest(self) -> Order:
         timed = self.nonautonomous
-        return timed if timed and timed.value < self.autonomous.value else self.autonomous
+        return timed if timed and timed.value < self.order.value else self.order
 
     @property
     def holds(self) -> bool:
-        return self.lowest.value >= (self.claimed or 0)
+        return self.lowest.value >= (self.asked.claimed or 0)
 
     @property
     def may_hold(self) -> bool:
         """Whether the digits leave the claim possible."""
-        return all(order.may_be(self.claimed or 0) for order in (self.autonomous, self.nonautonomous) if order)
+        return all(order.may_be(self.asked.claimed or 0) for order in (self.order, self.nonautonomous) if order)
 
 
-class Verdict(NamedTuple):
-    definition: Definition
-    tolerance: Tolerance
-    main: Row
-    embedded: Row | None
-    parts: list[Order]
-    dense: Order | None
-    narrower: dict[str, Order]  # the orders on classes of problems where they can be higher
-    time_mismatches: list[tuple[Entry, Number]]
-    relatives: dict[str, Order]
+class Trial:
+    """The questions that one request puts to one method."""
 
-    @property
-    def rows(self) -> list[Row]:
-        return [self.main, self.embedded] if self.embedded else [self.main]
+    def __init__(self, definition: Definition, request: Request) -> None:
+        self.definition, self.request, self.method = definition, request, definition.method
+        self.judge = Judge(self.method, tolerance_of(definition, request.tolerance), request.max_trees)
+        self.nodes = Equations(_nodes, self.method)
+        self._row_sums = list(self.method.row_sums().items())
+        # The nodes that differ from their row sums by more than rounding, each with that sum.
+        self.wrong_nodes = dict(
+            self._row_sums[cast(int, miss.condition.key)]
+            for miss in self.judge.failing(self.nodes.through(1))
+            if miss.is_sure
+        )
 
-    @property
-    def ok(self) -> bool:
-        return all(row.holds for row in self.rows) and self.dense_holds
+    @cached_property
+    def questions(self) -> list[Asked]:
+        """That of the main row comes first."""
+        method, claims, problem = self.method, self.definition.orders, self.request.problem
+        is_own = problem in (None, method.kind.problem)
+        own_claims = [
+            claims.get(ORDER) if is_own else None,
+            claims.get(claim_on(problem or method.kind.problem)),
+            self.request.expect,
+        ]
+        claimed = max((claim for claim in own_claims if claim is not None), default=None)
+        main = self._row(ORDER, "The method has {}", None, claimed)
+        asked = [main if is_own else main._replace(claim=claim_on(problem or ""))]
+        if method.embedded():
+            claimed = claims.get(EMBEDDED_ORDER) if is_own else None
+            with suppress(DoesNotApply):
+                asked.append(self._row(EMBEDDED_ORDER, "The embedded method has {}", embedded_row, claimed))
+        asked += map(Asked, main.question.conditions.companions)
+        if problem is None and method.row(DENSE):
+            dense = order_conditions_of(method).viewed(dense_row, PowerSeries([ZERO, ONE], THETA))
+            asked.append(Asked(dense_question(dense), DENSE_ORDER, claims.get(DENSE_ORDER)))
+        for name in CLASSES if problem is None else ():
+            if claim_on(name) in claims and name != method.kind.problem:
+                conditions = conditions_on(CLASSES[name], self.judge).viewed(None, self.definition.span)
+                question = Question(claim_on(name), f"On {CLASSES[name].description}, it has {{}}", conditions)
+                asked.append(Asked(question, claim_on(name), claims[claim_on(name)], problem=name))
+        return asked
 
-    @property
-    def dense_holds(self) -> bool:
-        return self.dense is None or self.dense.value >= (self.definition.claimed_dense_order or 0)
+    def _row(self, key: str, sentence: str, view: View | None, claimed: int | None) -> Asked:
+        method, problem, span = self.method, self.request.problem, self.definition.span
+        if problem not in (None, method.kind.problem):
+            conditions = conditions_on(problem_named(problem or ""), self.judge, view).viewed(None, span)
+            return Asked(Question(key, sentence, conditions), key, claimed, problem=problem or "")
+        seen = view(method) if view else method
+        with_time = None
+        if self.wrong_nodes or method.times_are_measured:
+            with_time = order_conditions_of(seen, seen.conditions(method.kind._replace(timed=True))).viewed(view, span)
+        return Asked(Question(key, sentence, order_conditions_of(seen).viewed(view, span)), key, claimed, with_time)
 
-    @property
-    def widest_tolerance(self) -> float:
-        """The power of ten that covers what any condition was allowed to miss by."""
-        orders = [order for row in self.rows for order in (row.autonomous, row.nonautonomous) if order]
-        allowed = max(order.allowed if order.is_decided else LOOSEST_TOLERANCE for order in orders)
-        if allowed <= self.tolerance.floor:
-            return self.tolerance.floor
-        return float(f"1e{math.ceil(math.log10(min(allowed, LOOSEST_TOLERANCE)))}")
+    def answer(self, asked: Asked, through: int = DEEPEST) -> Answer:
+        timed = self.judge.order(asked.with_time, through) if asked.with_time else None
+        return Answer(asked, self.judge.order(asked.question.conditions, through), timed)
 
-    @property
-    def tolerance_fits_digits(self) -> bool:
-        return self.widest_tolerance > self.tolerance.floor
+    def claims_hold(self) -> bool:
+        """Without the work that only a report needs. Most methods that fail do so early, in one row or another."""
+        claimed = [(asked, asked.claimed) for asked in self.questions if asked.claimed]
+        return all(
+            self.answer(asked, min(order, through)).lowest.value >= min(order, through)
+            for through in (4, DEEPEST)
+            for asked, order in claimed
+            if through == 4 or order > 4
+        )
 
-
-def time_mismatches(method: Method, tolerance: Tolerance) -> list[tuple[Entry, Number]]:
-    """The entries of c that differ from their row sum by more than rounding, each with that sum."""
-
-    def misses(one: Method) -> Callable[[Entry], Number]:
-        sums = dict(one.time_mismatches())
-        return lambda entry: one[entry] - sums.get(entry, one[entry])
-
-    def is_rounding(entry: Entry, row_sum: Number) -> bool:
-        miss = method[entry] - row_sum
-        return magnitude(miss) <= tolerance.floor * max(1.0, magnitude(row_sum)) or leeway.explains(entry, miss, miss)
-
-    leeway = Leeway(method, tolerance.moves, misses)
-    return [pair for pair in method.time_mismatches() if not (tolerance.floor and is_rounding(*pair))]
-
-
-def judge(
-    definition: Definition, *, expect: int | None = None, tolerance: float | None = None, max_trees: int = MAX_TREES
-) -> Verdict:
-    """A tolerance of 0 asks for exactness, and None for the file's own or one that fits its digits."""
-    method = definition.method
-    claims = [claim for claim in (definition.claimed_order, expect) if claim is not None]
-    claimed = max(claims, default=None)
-    limit = tolerance_of(definition, tolerance)
-    mismatches = time_mismatches(method, limit)
-
-    def order_of(view: View, kind: TreeKind | None = None) -> Order:
-        return find_order(method, limit, kind=kind, span=definition.span, max_trees=max_trees, view=view)
-
-    def row_of(view: View, claim: int | None) -> Row:
-        timed = order_of(view, method.kind._replace(timed=True)) if mismatches or method.depends_on_time() else None
-        row = Row(view(method), order_of(view), timed, claim, view)
-        if not row.holds and row.lowest.is_lower_bound:
-            is_whole = row.lowest.value == method.truncation
-            cause = (
-                "the series ends there: take it, or the test problem, further"
-                if is_whole
-                else "raise --max-trees to go on"
+    def answers(self) -> list[Answer]:
+        answers = list(map(self.answer, self.questions))
+        if samples := self.definition.dense_samples if self.request.problem is None else ():
+            order = min((order_of(one, self.request.tolerance) for one in samples), key=lambda one: one.value)
+            claimed = self.definition.orders.get(DENSE_ORDER)
+            answers.append(
+                Answer(
+                    Asked(dense_question(Conditions()), DENSE_ORDER, claimed),
+                    order._replace(conditions=Conditions()),
+                    None,
+                )
             )
-            raise BSeriesError(
-                f"order {claim} cannot be checked: all holds through order {row.lowest.value}, but {cause}"
-            )
-        return row
-
-    def dense_order(interpolant: Definition) -> Order:
-        own = tolerance_of(interpolant, tolerance)
-        return find_order(interpolant.method, own, span=interpolant.span, max_trees=max_trees)
-
-    interpolants = [definition.interpolant(variable(THETA))] if method.dense() else definition.dense_samples
-    return Verdict(
-        definition,
-        tolerance=limit,
-        main=row_of(whole, claimed),
-        embedded=row_of(embedded_row, definition.claimed_embedded_order) if method.embedded() else None,
-        parts=[order_of(partial(_part, k)) for k in range(len(method.parts()))],
-        dense=min(map(dense_order, interpolants), key=lambda order: order.value, default=None),
-        narrower={p: order_of(whole, method.kind._replace(problem=p)) for p in method.narrower_problems()},
-        time_mismatches=mismatches,
-        relatives={words: order_of(partial(_relative, words)) for words in method.relatives()},
-    )
+        for answer in answers:
+            _require_checked(answer)
+        return answers
 
 
-def _part(position: int, method: Method) -> Method:
-    return method.parts()[position]
+def dense_question(conditions: Conditions) -> Question:
+    return Question(DENSE_ORDER, "The dense output has uniform {}", conditions)
 
 
-def _relative(words: str, method: Method) -> Method:
-    return method.relatives()[words]
+def _nodes(method: Method) -> list[Equation]:
+    return [Equation(Words(str(entry)), ZERO, method[entry] - value) for entry, value in method.row_sums().items()]
+
+
+def _require_checked(answer: Answer) -> None:
+    reached = answer.lowest
+    if not answer.holds and reached.is_lower_bound:
+        has_ended = reached.value == reached.conditions.end
+        cause = (
+            "the series ends there: take it, or the test problem, further"
+            if has_ended
+            else "raise --max-trees to go on"
+        )
+        raise BSeriesError(
+            f"order {answer.asked.claimed} cannot be checked: all holds through order {reached.value}, but {cause}"
+        )

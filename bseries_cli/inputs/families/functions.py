@@ -2,7 +2,8 @@
 
 from bseries_cli.core.families.exponential import Exponential
 from bseries_cli.core.families.multirate import MriGark, MultirateInfinitesimalStep
-from bseries_cli.core.methods.base import Arrays, Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.numbers.base import ZERO, Matrix, is_zero
 from bseries_cli.core.numbers.taylor import taylor_polynomial
 from bseries_cli.inputs import rows
@@ -16,11 +17,12 @@ def _exponential(reader: Reader, section: Section) -> Method:
     reader.expand = lambda number: taylor_polynomial(number, "z")
     arrays = read_tableau(reader, section)
     arrays["c"] = reader.vector(section, "c", len(arrays["b"]))
-    reader.require_polynomials("z", section, arrays.keys() - {"c"}, arrays)
+    reader.require_constants("z", section, arrays, "c")
     return Exponential(arrays)
 
 
 def _mri_gark(reader: Reader, section: Section) -> Method:
+    reader.read_polynomials_in("tau")
     c = reader.vector(section, "c")
     if not is_zero(c[0]) or len(c) < 2:
         section["c"].fail("c starts at 0, for the stage y itself, and has the time of each further stage")
@@ -29,18 +31,19 @@ def _mri_gark(reader: Reader, section: Section) -> Method:
     arrays: Arrays = {"Gamma": _square(reader.whole_rows(section, "Gamma", sizes, rule)), "c": c}
     if "Gamma_embedded" in section:
         arrays["Gamma_embedded"] = reader.row(section["Gamma_embedded"], Entry("Gamma_embedded"), len(c), rule)
-    reader.require_polynomials("tau", section, arrays.keys() - {"c"}, arrays)
+    reader.require_constants("tau", section, arrays, "c")
     return MriGark(arrays)
 
 
 def _infinitesimal_step(reader: Reader, section: Section) -> Method:
+    reader.read_polynomials_in("tau")
     size = len(rows.rows(section["A"], "A"))
     if size < 2:
         section["A"].fail("A needs an empty first row, for the stage y itself, and a row for each further stage")
     rule = "A, D and G have a row for each stage. The first is empty, and D and G use only the stages before"
     arrays = {"A": _square(reader.whole_rows(section, "A", [0, *range(2, size + 1)], rule))}
     arrays |= {key: _square(reader.whole_rows(section, key, range(size), rule)) for key in "DG" if key in section}
-    reader.require_polynomials("tau", section, ["A"], arrays)
+    reader.require_constants("tau", section, arrays, "D", "G")
     return MultirateInfinitesimalStep(arrays)
 
 

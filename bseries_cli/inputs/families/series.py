@@ -2,7 +2,8 @@
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.continuous import AverageVectorField
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.given import ExactFlow, GivenSeries
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, is_zero
 from bseries_cli.core.numbers.rational_functions import unified

@@ -2,7 +2,8 @@
 
 from bseries_cli.core.families.general_linear import GeneralLinear
 from bseries_cli.core.families.multistep import Multistep
-from bseries_cli.core.methods.base import Arrays, Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.families.family import Family
@@ -40,7 +41,9 @@ def _general_linear(reader: Reader, section: Section) -> Method:
     for key, height, width in ("U", stages, values), ("B", values, stages), ("V", values, values):
         arrays[key] = reader.whole_rows(section, key, [width] * height, rule)
     arrays |= {"c": reader.vector(section, "c", stages)} if "c" in section else {}
-    return GeneralLinear(arrays, section["solution"].integer("solution", 1, values) - 1 if "solution" in section else 0)
+    return GeneralLinear(
+        arrays, section["solution"].integer("solution", 1, values) - 1 if "solution" in section else None
+    )
 
 
 MULTISTEP = Family("multistep", ("alpha", "beta", "parts"), _multistep, ("alpha",))

@@ -3,7 +3,9 @@
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.composition import composed
 from bseries_cli.core.families.splitting import Splitting
-from bseries_cli.core.methods.base import Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.definition import Written
+from bseries_cli.core.methods.entries import step_entry
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.families.family import Family
@@ -17,13 +19,14 @@ def _steps(reader: Reader, section: Section, *keys: str) -> list[tuple[Section, 
     if not nodes:
         section["steps"].fail(f"steps is empty: list at least one {{{keys[0]}: ..., step: ...}}")
     steps = [Section(node, f"step {number}", (*keys, "step")) for number, node in enumerate(nodes, 1)]
-    return [(step, reader.number(step["step"], Entry(f"steps[{k}].step"))) for k, step in enumerate(steps, 1)]
+    return [(step, reader.number(step["step"], step_entry(k))) for k, step in enumerate(steps, 1)]
 
 
 def _splitting(reader: Reader, section: Section) -> Method:
-    steps = [
-        (step["part"].integer("part", 1, limits.PARTS) - 1, share) for step, share in _steps(reader, section, "part")
-    ]
+    steps = []
+    for position, (step, share) in enumerate(_steps(reader, section, "part"), 1):
+        steps.append((step["part"].integer("part", 1, limits.PARTS) - 1, share))
+        reader.written[step_entry(position, "part")] = Written(step["part"].text("part"), step["part"].location())
     used = {part for part, _ in steps}
     if missing := set(range(max(used))) - used:
         section["steps"].fail(f"part {min(missing) + 1} takes no step. Number the parts 1, 2, ... without gaps")

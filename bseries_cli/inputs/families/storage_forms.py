@@ -1,7 +1,8 @@
 """Readers for Runge-Kutta methods as solvers store them."""
 
 from bseries_cli.core.families.storage_forms import ShuOsher, ThreeRegisters, VanDerHouwen, Williamson
-from bseries_cli.core.methods.base import Arrays, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Arrays
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.families.family import Family

@@ -6,7 +6,8 @@ from bseries_cli.core.families.rosenbrock import Rosenbrock, TransformedRosenbro
 from bseries_cli.core.families.runge_kutta import AdditiveRungeKutta, RungeKutta
 from bseries_cli.core.families.two_derivative import TwoDerivative
 from bseries_cli.core.families.w_method import WMethod
-from bseries_cli.core.methods.base import DENSE_KEY, Arrays, Entry, Method
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.matrices import is_lower
 from bseries_cli.core.trees.kinds import GENERAL, PROBLEMS
@@ -58,8 +59,8 @@ def read_problem(section: Section, parts: int) -> str:
 
 def _runge_kutta(reader: Reader, section: Section) -> Method:
     arrays = read_tableau(reader, section, "c")
-    if DENSE_KEY in section:
-        arrays[DENSE_KEY] = reader.polynomials_in_theta(section, DENSE_KEY, len(arrays["b"]))
+    if "b_dense" in section:
+        arrays["b_dense"] = reader.polynomials_in_theta(section, "b_dense", len(arrays["b"]))
     return RungeKutta(arrays)
 
 
@@ -108,7 +109,7 @@ def _continuous_stage(reader: Reader, section: Section) -> Method:
     return ContinuousStage({"M": reader.matrix(section, "M", None)})
 
 
-RUNGE_KUTTA = Family("rk", (*_TABLEAU, "c", DENSE_KEY, "form"), _runge_kutta)
+RUNGE_KUTTA = Family("rk", (*_TABLEAU, "c", "b_dense", "form"), _runge_kutta)
 ADDITIVE = Family("ark", ("parts", "problem"), _additive, ("parts",))
 ROSENBROCK = Family("rosenbrock", (*_TABLEAU, "Gamma", "form", "jacobian"), _rosenbrock, ("gamma",))
 TRANSFORMED_ROSENBROCK = Family(

@@ -1,182 +1,216 @@
 """One file's orders, held against its claims."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from bseries_cli.core.accuracy.order import whole
+from bseries_cli.core.accuracy.noise import for_each_sample, settle
+from bseries_cli.core.examination import Examination
+from bseries_cli.core.methods.conditions import Fact
+from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition, claim_on
+from bseries_cli.core.problems import CLASSES
 from bseries_cli.core.trees.kinds import GENERAL
-from bseries_cli.core.verdicts.examination import Examination
-from bseries_cli.core.verdicts.verdict import Row, Verdict
-from bseries_cli.reports.order.claims import claim_data, claim_lines
+from bseries_cli.core.verdicts.verdict import Answer
+from bseries_cli.reports.order.claims import FAILED, claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult, Mark, mark
-from bseries_cli.reports.wording import (
-    PROBLEM_NAMES,
-    accuracy,
-    exactness,
-    held_digits,
-    order_data,
-    order_number,
-    undecided_order,
+from bseries_cli.reports.precision import Precision
+from bseries_cli.reports.wording import accuracy, exactness, held_digits, order_data, order_number, undecided_order
+from bseries_cli.typeset.document import (
+    Block,
+    Code,
+    Flagged,
+    Formula,
+    Line,
+    Math,
+    Paragraph,
+    Run,
+    joined,
+    plain_text,
+    runs_of,
 )
-from bseries_cli.typeset.document import Block, Code, Line, Paragraph, frozen, joined, plain_text
 
 _LOST_DIGITS = 5
+_LISTED_CHANGES = 30
 
 
-def file_result(file: str, examination: Examination, expect: int | None) -> FileResult:
+def file_result(file: str, examination: Examination) -> FileResult:
     """The sections that most methods do not need are imported late, to keep the common case quick."""
-    verdict = examination.verdict
-    notes = _notes(verdict)
-    blocks: list[Block] = [Paragraph([*_orders(verdict), *claim_lines(examination), *notes])]
-    data = {"file": file} | _data(verdict, expect) | {"ok": examination.ok, "notes": list(map(plain_text, notes))}
+    notes, verdicts = _notes(examination), [*_orders(examination), *claim_lines(examination)]
+    blocks: list[Block] = [Paragraph([*verdicts, *notes])]
+    data = {"file": file} | _data(examination) | {"ok": examination.ok, "notes": list(map(plain_text, notes))}
     data |= {"failed_conditions": [], "suggestions": []} | claim_data(examination)
-    if not verdict.ok:
+    if examination.failed:
         from bseries_cli.reports.order.failures import failure_blocks, failure_data
 
         blocks += failure_blocks(examination)
         data |= failure_data(examination)
     if examination.next_conditions:
-        from bseries_cli.reports.order.families import family_blocks, family_data
+        from bseries_cli.reports.order.parameters import parameter_blocks, parameter_data
 
-        blocks += family_blocks(examination)
-        data |= family_data(examination)
+        blocks += parameter_blocks(examination)
+        data |= parameter_data(examination)
+    main, *embedded = examination.rows
     summary: list[Line] = [
         Code(file),
-        _both_orders(verdict.main),
-        _both_orders(verdict.embedded) if verdict.embedded else "-",
-        "/".join("-" if row.claimed is None else str(row.claimed) for row in verdict.rows),
-        exactness(verdict.main.autonomous).removeprefix("holds to "),
-        "ok" if examination.ok else "FAILED",
+        _both_orders(main),
+        _both_orders(embedded[0]) if embedded else "-",
+        "/".join("-" if one.asked.claimed is None else str(one.asked.claimed) for one in examination.rows),
+        exactness(main.order).removeprefix("holds to "),
+        "ok" if examination.ok else Flagged("FAILED"),
     ]
-    is_remarkable = not examination.ok or verdict.tolerance_fits_digits or bool(data["warnings"])
-    return FileResult(verdict.definition.name, data, summary, frozen(blocks), is_remarkable, _marks(examination, data))
+    is_remarkable = not examination.ok or _fits_digits(examination) or bool(data["warnings"])
+    marks = _marks(examination, data, verdicts)
+    return FileResult(examination.definition.name, data, summary, blocks, is_remarkable, marks)
 
 
-def _both_orders(row: Row) -> str:
-    lower = f" ({row.lowest.value} non-autonomous)" * (row.lowest is not row.autonomous)
-    return order_number(row.autonomous) + lower
+def _both_orders(answer: Answer) -> str:
+    number = order_number(answer.order)
+    return number if answer.lowest is answer.order else f"{number} ({answer.lowest.value} non-autonomous)"
 
 
-def _data(verdict: Verdict, expect: int | None) -> dict[str, Any]:
-    definition, order = verdict.definition, verdict.main.autonomous
-    data: dict[str, Any] = {"name": definition.name, "kind": definition.method.family, **order_data(order, "order")}
-    data |= {"claimed_order": definition.claimed_order, "embedded_order": None}
-    data |= order_data(verdict.embedded.autonomous, "embedded_order") if verdict.embedded else {}
-    data |= {"claimed_embedded_order": definition.claimed_embedded_order}
-    data |= {} if expect is None else {"expected_order": expect}
+def _fits_digits(examination: Examination) -> bool:
+    return examination.widest_tolerance > examination.judge.tolerance.floor
+
+
+def _data(examination: Examination) -> dict[str, Any]:
+    definition, request, order = examination.definition, examination.request, examination.main.order
+    data: dict[str, Any] = {"name": definition.name, "kind": definition.method.family, **order_data(order, ORDER)}
+    claims = (
+        {ORDER: definition.orders.get(claim_on(examination.main.asked.problem))}
+        if examination.main.asked.problem
+        else definition.orders
+    )
     data |= {
-        "exact": order.exact,
-        "digits": None if order.exact else held_digits(order),
-        "tolerance": verdict.widest_tolerance,
+        "claimed_order": claims.get(ORDER),
+        EMBEDDED_ORDER: None,
+        "claimed_embedded_order": claims.get(EMBEDDED_ORDER),
     }
-    for row, key in zip(verdict.rows, ("nonautonomous_order", "nonautonomous_embedded_order"), strict=False):
-        data |= order_data(row.nonautonomous, key) if row.nonautonomous else {}
-    data |= (
-        {"part_orders": [part.value if part.is_decided else None for part in verdict.parts]} if verdict.parts else {}
-    )
-    data |= order_data(verdict.dense, "dense_order") if verdict.dense else {}
-    for problem, narrower in verdict.narrower.items():
-        data |= order_data(narrower, f"{problem.replace('-', '_')}_problem_order")
-    for words, relative in verdict.relatives.items():
-        data |= order_data(relative, f"order_{words.lower().replace(' ', '_')}")
-    return data
+    data |= {} if request.expect is None else {"expected_order": request.expect}
+    data |= {} if request.problem is None else {"problem": request.problem}
+    data |= {"exact": order.exact, "digits": None if order.exact else held_digits(order)}
+    data["tolerance"] = examination.widest_tolerance
+    for asked, found, with_time in examination.answers:
+        key, number = asked.question.key, found.value if found.is_decided else None
+        if asked.question.part is not None:
+            data.setdefault(key, []).append(number)
+        elif key == claim_on(asked.problem):
+            data.setdefault("orders", {})[asked.problem] = number
+        else:
+            data |= order_data(found, key)
+        data |= order_data(with_time, f"nonautonomous_{key}") if with_time else {}
+    if (data.get("first_entry_order") or order.value) < order.value:  # the key under which 1.1 gave it
+        data["effective_order"] = order.value
+    data |= {fact.key: shown.sympy for fact, shown in _facts(examination, examination.main)}
+    return data | ({"holds_on": examination.narrower} if examination.narrower else {})
 
 
-def _claim(row: Row) -> str:
-    if row.claimed is None:
+def _facts(examination: Examination, answer: Answer) -> Iterator[tuple[Fact, Formula]]:
+    conditions = answer.asked.question.conditions
+    for fact in conditions.facts:
+        values = for_each_sample(fact.value, list(map(conditions.subject, examination.samples)))
+        yield fact, Formula(Precision(True).product(settle(values)))
+
+
+def _claim(answer: Answer) -> list[Run]:
+    claimed = answer.asked.claimed
+    if claimed is None:
+        return []
+    if not answer.holds:
+        doubt = ", and cannot be confirmed" if answer.may_hold else ""
+        return [" ", FAILED, f" order {claimed} is claimed{doubt}."]
+    return [
+        " The claim holds." if answer.lowest.value == claimed else f" That is more than the claimed order {claimed}."
+    ]
+
+
+def _orders(examination: Examination) -> Iterator[Line]:
+    for answer in examination.answers:
+        question, words = answer.asked.question, accuracy(answer.order)
+        if any(answer is one for one in examination.rows):
+            if (problem := answer.asked.problem or examination.method.kind.problem) != GENERAL:
+                words += f" on {CLASSES[problem].description}"
+            if answer.lowest is not answer.order:
+                words += f" on autonomous problems, and order {order_number(answer.lowest)} on non-autonomous ones"
+            if names := question.conditions.subject(examination.method).main_row().parameters():
+                words += f" for general values of {', '.join(names)}"
+        yield [
+            _part_name(examination.definition, question.part),
+            f"{question.sentence.replace('{}', words)}.",
+            *_claim(answer),
+        ]
+        if answer is examination.main or answer.asked.claim == claim_on(answer.asked.problem):
+            for fact, shown in _facts(examination, answer):
+                yield [Math(fact.symbol, " = ", shown.product), "."]
+            yield from filter(None, [question.conditions.obstacle, question.conditions.remark])
+
+
+def _part_name(definition: Definition, part: int | None) -> str:
+    if part is None:
         return ""
-    if not row.holds and row.may_hold:
-        return f" FAILED: order {row.claimed} is claimed, and cannot be confirmed."
-    if not row.holds:
-        return f" FAILED: order {row.claimed} is claimed."
-    return (
-        " The claim holds."
-        if row.lowest.value == row.claimed
-        else f" That is more than the claimed order {row.claimed}."
-    )
+    name = definition.part_names[part] if definition.part_names else ""
+    return f"Part {part + 1} ({name}) " if name else f"Part {part + 1} "
 
 
-def _orders(verdict: Verdict) -> list[Line]:
-    definition = verdict.definition
-    problem = definition.method.kind.problem
-    lines: list[Line] = []
-    for row, label in zip(verdict.rows, ("The method has", "The embedded method has"), strict=False):
-        where = f" on {PROBLEM_NAMES[problem]}" * (problem != GENERAL)
-        if row.nonautonomous and row.lowest is row.nonautonomous:
-            where += f" on autonomous problems, and order {order_number(row.nonautonomous)} on non-autonomous ones"
-        generic = (
-            " for general values of " + ", ".join(names) if (names := row.method.without_extras().parameters()) else ""
+def _notes(examination: Examination) -> list[Line]:
+    definition, order = examination.definition, examination.main.order
+    notes: list[Line] = list(definition.remarks) if examination.failed or not examination.main.asked.claimed else []
+    if examination.failed or not order.value:
+        notes += [one.sentence for one in definition.method.conventions() if not one.changes]
+    if examination.narrower:
+        classes = "; ".join(CLASSES[name].description for name in examination.narrower)
+        notes.append(f"The claimed order does hold on a narrower class, which a file claims under `orders`: {classes}.")
+    if wrong := list(examination.trial.wrong_nodes):
+        is_harmless = not examination.failed and all(one.lowest is one.order for one in examination.rows)
+        ending = (
+            ". The order is the same on non-autonomous problems."
+            if is_harmless and not examination.request.problem
+            else "."
         )
-        lines.append(f"{label} {accuracy(row.autonomous)}{where}{generic}.{_claim(row)}")
-    for number, (order, name) in enumerate(zip(verdict.parts, definition.part_names, strict=False), 1):
-        lines.append(f"Part {number}{f' ({name})' * bool(name)} alone has {accuracy(order)}.")
-    if verdict.dense:
-        claim = _claim(Row(definition.method, verdict.dense, None, definition.claimed_dense_order, whole))
-        lines.append(f"The dense output has uniform {accuracy(verdict.dense)}.{claim}")
-    lines += [f"{words}, it has {accuracy(order)}." for words, order in verdict.relatives.items()]
-    lines += [f"On {PROBLEM_NAMES[name]}, it has {accuracy(order)}." for name, order in verdict.narrower.items()]
-    return lines
-
-
-def _notes(verdict: Verdict) -> list[Line]:
-    decimals, order = verdict.definition.rounding, verdict.main.autonomous
-    notes: list[Line] = [] if verdict.ok and verdict.main.claimed else list(verdict.definition.remarks)
-    if not verdict.ok or not order.value:
-        notes += [sentence for sentence, changes in verdict.definition.method.other_conventions() if not changes]
-    if verdict.time_mismatches:
-        entries = [Code(str(entry)) for entry, _ in verdict.time_mismatches]
-        harmless = verdict.ok and all(row.lowest is row.autonomous for row in verdict.rows)
-        ending = ". The order is the same on non-autonomous problems." if harmless else "."
+        names = " and ".join(dict.fromkeys(entry.role.name for entry in wrong))
+        entries = joined(Code(str(entry)) for entry in wrong[:6])
         notes.append(
-            ["c differs from the row sums of A at ", *joined(entries[:6]), ", ..." * (len(entries) > 6), ending]
+            [
+                f"{names} differs from the row sums{' of A' if names == 'c' else ''} at ",
+                *entries,
+                ", ..." if wrong[6:] else "",
+                ending,
+            ]
         )
-    if verdict.tolerance_fits_digits and decimals:
-        notes.append(
-            f"The table is rounded to {decimals.fewest_digits} digits, so each condition may miss by what that can "
-            f"cause, and by at most {verdict.widest_tolerance:g}. --tol or --exact overrides it."
-        )
-    elif not order.exact:
-        notes.append(f"The tolerance is {verdict.tolerance.floor:g}.")
-    others = [*verdict.parts, *verdict.narrower.values(), *filter(None, [verdict.dense])]
-    for one in [*(row.lowest for row in verdict.rows), *others]:
-        if not one.is_decided and (remark := undecided_order(one)) not in notes:
-            notes.append(remark)
-    if (
-        decimals
-        and not order.exact
-        and held_digits(order) < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
-    ):
-        notes.append(
-            f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
-        )
+    notes += _notes_on_digits(examination)
     if order.is_lower_bound:
-        ended = order.value == verdict.main.method.truncation
+        ended = order.value == order.conditions.end
         notes.append(
             "No condition fails before the series ends." if ended else "No condition fails within --max-trees."
         )
     return notes
 
 
-def _marks(examination: Examination, data: dict[str, Any]) -> list[Mark]:
-    """On the entries that the likeliest suggestion changes, or else on the claim."""
-    places = examination.verdict.definition.claim_locations
+def _notes_on_digits(examination: Examination) -> Iterator[str]:
+    decimals, order = examination.definition.rounding, examination.main.order
+    if decimals and _fits_digits(examination):
+        yield (
+            f"The table is rounded to {decimals.fewest_digits} digits, so each condition may miss by what that can "
+            f"cause, and by at most {examination.widest_tolerance:g}. --tol or --exact overrides it."
+        )
+    elif not order.exact:
+        yield f"The tolerance is {examination.judge.tolerance.floor:g}."
+    yield from dict.fromkeys(undecided_order(one.lowest) for one in examination.answers if not one.lowest.is_decided)
+    if decimals and order.worst and examination.judge.tolerance.moves:
+        is_short = held_digits(order) < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
+        if is_short and not examination.judge.explains(order.worst):
+            yield f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
+
+
+def _marks(examination: Examination, data: dict[str, Any], verdicts: list[Line]) -> list[Mark]:
+    """One error: on the first entry that the likeliest suggestion changes, or else on the first claim that fails."""
+    places = examination.definition.claim_locations
     first = next(iter(places.values()), data["file"])
     warnings = [mark("warning", one["message"], first) for one in data["warnings"]]
     if examination.ok:
         return warnings
-    failed = " ".join(
-        text
-        for line in [*_orders(examination.verdict), *claim_lines(examination)]
-        if "FAILED" in (text := plain_text(line))
-    )
+    failed = " ".join(plain_text(line) for line in verdicts if FAILED in runs_of(line))
     if not data["suggestions"]:
-        key = (
-            "properties" if examination.verdict.ok else "embedded_order" if examination.verdict.main.holds else "order"
-        )
-        return [mark("error", failed, places.get(key, first)), *warnings]
+        keys = [*(one.asked.claim for one in examination.failed), *data["failed_claims"], ORDER]
+        return [mark("error", failed, places.get(keys[0], first)), *warnings]
     best = data["suggestions"][0]
-    details = [(f" {one['entry']} should be {one['value']}.", one["location"]) for one in best.get("changes", [])]
-    places_to_mend = details or [("", best["location"])]
-    return [
-        *(mark("error", f"{best['message']}{more} {failed}", where or first) for more, where in places_to_mend),
-        *warnings,
-    ]
+    details = "".join(f" {one['entry']} should be {one['value']}." for one in best.get("changes", [])[:_LISTED_CHANGES])
+    return [mark("error", f"{best['message']}{details} {failed}", best["location"] or first), *warnings]

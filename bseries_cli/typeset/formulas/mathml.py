@@ -1,136 +1,114 @@
-"""Turns the LaTeX that this package writes into MathML, and its trees into SVG.
+"""Formulas in MathML, and trees in SVG.
 
 Browsers break no line inside a formula, so a formula becomes several, cut before each sign.
 """
 
 import re
-from html import escape
 
-from bseries_cli.typeset.escaping import GREEK, unescape_latex
+from bseries_cli.core.notation.formulas import Sketch
+from bseries_cli.typeset.escaping import escape_html
+from bseries_cli.typeset.formulas.printed import GREEK_BY_NAME, PrintWriter
 
-_TOKENS = re.compile(r"\\[a-zA-Z]+ ?|\\.|[0-9]+(?:\.[0-9]+)?|\S", re.DOTALL)
-_LETTERS = {command: letter for letter, command in GREEK.items() if command.startswith("\\") and letter.isprintable()}
-_LETTERS |= {r"\Sigma": "Σ", r"\partial": "∂", r"\epsilon": "ε"}
-_OPERATORS = {r"\cdot": "⋅", r"\sum": "∑", r"\int": "∫", r"\le": "≤", "-": "−", "'": "′"}
-_SPACES = {r"\,": "0.17em", "\\ ": "0.3em"}
-_IGNORED = re.compile(r"\\([bB]ig[lr]?|left|right|mathopen|textstyle|allowbreak)")
-_WORDS = (r"\mathit", r"\textit", r"\text", r"\texttt", r"\mathrm", r"\operatorname", r"\mathcal")
-_CUTS = ("+", "-", "=", r"\allowbreak")
+_CUT, _PICTURE = "\0", "\1"  # marks between pieces; escaped text holds neither
 _UNIT_X, _UNIT_Y, _MARGIN = 9, 11, 4
+_TIGHT = ' stretchy="false" lspace="0" rspace="0"'
+_CLOSE = f"<mo{_TIGHT}>)</mo>"
+_JOINS = "<mrow></mrow>"  # before a sign, so that it is no prefix
 
 
-class _Reader:
-    def __init__(self, latex: str) -> None:
-        self._latex, self._matches = latex, list(_TOKENS.finditer(latex))[::-1]
-
-    @property
-    def next(self) -> str:
-        token = self._matches[-1][0] if self._matches else ""
-        return token if token == "\\ " else token.strip()
-
-    def take(self) -> str:
-        token = self.next
-        self._matches.pop()
-        return token
-
-    def row(self, end: str) -> str:
-        items = []
-        while self.next not in (end, ""):
-            items.append(self.scripted())
-        if self.next:
-            self.take()
-        return f"<mrow>{''.join(items)}</mrow>"
-
-    def raw(self) -> str:
-        """A group's own text."""
-        start, depth = self._matches[-1].end(), 0
-        while True:
-            end = self._matches[-1].start()
-            depth += {"{": 1, "}": -1}.get(self.take(), 0)
-            if not depth:
-                return self._latex[start:end]
-
-    def scripted(self) -> str:
-        base, scripts = self._atom(), {}
-        while self.next in ("_", "^"):
-            mark = self.take()
-            scripts[mark] = self._atom()
-        if not scripts:
-            return base
-        tag = "msubsup" if len(scripts) == 2 else "msub" if "_" in scripts else "msup"
-        return f"<{tag}>{base or '<mrow></mrow>'}{scripts.get('_', '')}{scripts.get('^', '')}</{tag}>"
-
-    def _atom(self) -> str:
-        token = self.take()
-        if token == "{":
-            return self.row("}")
-        if token == r"\frac":
-            return f"<mfrac>{self._atom()}{self._atom()}</mfrac>"
-        if token == r"\sqrt":
-            index = self.take() and self.row("]") if self.next == "[" else ""
-            return f"<mroot>{self._atom()}{index}</mroot>" if index else f"<msqrt>{self._atom()}</msqrt>"
-        if token in _WORDS:
-            tag = "mtext" if token in (r"\text", r"\texttt") else "mi"
-            style = ' class="name"' if token.endswith("it") else ""
-            return f"<{tag}{style}>{escape(unescape_latex(self.raw())).replace(' ', '&#160;')}</{tag}>"
-        if token in _SPACES:
-            return f'<mspace width="{_SPACES[token]}"></mspace>'
-        return "" if _IGNORED.fullmatch(token) else _leaf(token)
+def _whole(markup: str) -> str:
+    return f"<mrow>{markup.replace(_CUT, '')}</mrow>"
 
 
-def _leaf(token: str) -> str:
+def _token(token: str) -> str:
+    if token in (" + ", " - ", " − ", " = "):
+        return f"{_CUT}{_JOINS}{_token(token.strip())}"
+    if token == " ":
+        return _CUT
     if token[0].isdigit():
         return f"<mn>{token}</mn>"
-    if token in _LETTERS or (token.lstrip("\\").isalpha() and token not in _OPERATORS):
-        return f"<mi>{_LETTERS.get(token) or token.lstrip(chr(92))}</mi>"
-    tight = (
-        ' stretchy="false" lspace="0" rspace="0"'
-        if token in "()[]/|'"
-        else ' largeop="false" movablelimits="false"' * (token in (r"\sum", r"\int"))
-    )
-    return f"<mo{tight}>{escape(_OPERATORS.get(token, token))}</mo>"
+    if token in "Σ∫":
+        return f'<mo largeop="false" movablelimits="false">{token.replace("Σ", "∑")}</mo>'
+    if token.isalpha():
+        return f"<mi>{token}</mi>"
+    return f"<mo{_TIGHT if token in '()[]/|' or token == chr(39) else ''}>{token.translate(_OPERATORS)}</mo>"
 
 
-def mathml(latex: str, continues: bool = False) -> str:
-    """A formula that `continues` another starts with a sign that joins the two."""
-    reader, pieces, row = _Reader(latex), [], ["<mrow></mrow>"] * continues
-
-    def cut() -> None:
-        pieces.extend([f'<math displaystyle="true">{"".join(row)}</math>'] * bool(row))
-        row.clear()
-
-    last = ""
-    while token := reader.next:
-        if token == r"\bseriestree":
-            cut()
-            reader.take()
-            pieces.append(tree_svg(reader.raw()))
-        else:
-            if token in _CUTS and row and last not in ("", "(", "=") and not _IGNORED.fullmatch(last):
-                cut()
-                row += ["<mrow></mrow>"]  # so that the sign is no prefix
-            row.append(reader.scripted())
-        last = token
-    cut()
-    return "<wbr>".join(pieces)
+_OPERATORS = str.maketrans({"-": "−", "'": "′", "·": "⋅", "<": "&lt;", ">": "&gt;"})
 
 
-def tree_svg(listed: str) -> str:
-    """From the nodes' x/y/colour/parent's x. Colours are drawn as in LaTeX."""
-    nodes = [list(map(float, node.split("/"))) for node in listed.split(",")]
+class _MathmlWriter(PrintWriter):
+    times, may_break, slash = '<mspace width="0.17em"></mspace>', _CUT, _token("/")
+    negative, plus, minus = _token("-"), _token(" + "), _token(" - ")
+
+    def symbols(self, symbols: str) -> str:
+        return "".join(map(_token, re.findall(r" [-−+=] |[0-9]+(?:\.[0-9]+)?|.", symbols)))
+
+    def words(self, words: str) -> str:
+        return f"<mtext>{escape_html(words).replace(' ', '&#160;')}</mtext>"
+
+    def sketch(self, sketch: Sketch) -> str:
+        return f"{_CUT}{_PICTURE}{_tree_svg(sketch)}{_CUT}"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"<mfrac>{_whole(top)}{_whole(bottom)}</mfrac>"
+
+    def root(self, radicand: str, index: int) -> str:
+        return (
+            f"<mroot>{_whole(radicand)}<mn>{index}</mn></mroot>" if index > 2 else f"<msqrt>{_whole(radicand)}</msqrt>"
+        )
+
+    def scripted(self, base: str, lower: str, upper: str) -> str:
+        if not lower and not upper:
+            return base
+        # On a closing bracket alone, so that what it closes can still be cut.
+        before, base = (base.removesuffix(_CLOSE), _CLOSE) if base.endswith(_CLOSE) else ("", base)
+        tag = "msubsup" if lower and upper else "msub" if lower else "msup"
+        return f"{before}<{tag}>{''.join(_whole(one) for one in (base, lower, upper) if one)}</{tag}>"
+
+    def bracketed(self, text: str) -> str:
+        return _token("(") + text + _CLOSE
+
+    def function(self, name: str) -> str:
+        return f"<mi>{re.sub('^a(?=...$)', 'arc', name)}</mi>"
+
+    def word(self, word: str) -> str:
+        word = escape_html(GREEK_BY_NAME.get(word, word))
+        return (
+            f"<mn>{word}</mn>"
+            if word.isdigit()
+            else f'<mi class="name">{word}</mi>'
+            if word[1:]
+            else f"<mi>{word}</mi>"
+        )
+
+
+MATHML = _MathmlWriter()
+
+
+def as_elements(markup: str) -> str:
+    """What the writer gave, as elements between which a line can break."""
+    pieces = filter(None, markup.split(_CUT))
+    return "<wbr>".join(one[1:] if one[0] == _PICTURE else f'<math displaystyle="true">{one}</math>' for one in pieces)
+
+
+def _tree_svg(sketch: Sketch) -> str:
+    """Colours are drawn as in LaTeX."""
+    nodes = sketch.nodes
     width, height = (2 * _MARGIN + unit * max(node[k] for node in nodes) for k, unit in enumerate((_UNIT_X, _UNIT_Y)))
     edges, marks = [], []
-    for x, level, color, below in nodes:
-        x, y = _MARGIN + _UNIT_X * x, height - _MARGIN - _UNIT_Y * level
-        edges += [f"M{x:g} {y:g}L{_MARGIN + _UNIT_X * below:g} {y + _UNIT_Y:g}"] * (level > 0)
-        style = ' class="open"' * (color % 2 == 0)
+    for place, level, color, below in nodes:
+        x, y = _MARGIN + _UNIT_X * place, height - _MARGIN - _UNIT_Y * level
+        if level:
+            edges.append(f"M{x:g} {y:g}L{_MARGIN + _UNIT_X * below:g} {y + _UNIT_Y:g}")
+        style = "" if color % 2 else ' class="open"'
         if color <= 2:
             marks.append(f'<circle{style} cx="{x:g}" cy="{y:g}" r="{1.8 + 0.45 * color:g}"/>')
         elif color <= 4:
             marks.append(f'<rect{style} x="{x - 2.4:g}" y="{y - 2.4:g}" width="4.8" height="4.8"/>')
         else:
-            marks.append(f'<text x="{x:g}" y="{y + 3:g}">{color:g}</text>')
+            marks.append(f'<text x="{x:g}" y="{y + 3:g}">{color}</text>')
     size = f'width="{width:g}" height="{height:g}" viewBox="0 0 {width:g} {height:g}"'
-    label = ",".join(f"{level + 1:g}" for _, level, _, _ in nodes)
+    label = ",".join(str(level + 1) for _, level, _, _ in nodes)
     drawn = f'<path d="{"".join(edges)}"/>{"".join(marks)}'
     return f'<svg class="tree" role="img" aria-label="tree {label}" {size}>{drawn}</svg>'

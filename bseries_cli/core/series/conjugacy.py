@@ -11,27 +11,27 @@ from typing import TypeAlias
 from flint import fmpq
 
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
-from bseries_cli.core.properties.field_conditions import Functional
+from bseries_cli.core.series.field_conditions import Functional, unmodified
 from bseries_cli.core.series.flows import cut_sums
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.table import TreeTable
 
-Conditions: TypeAlias = Callable[[TreeTable, int], Iterator[Functional]]
+FieldConditions: TypeAlias = Callable[[TreeTable, int], Iterator[Functional]]
 _Equation: TypeAlias = tuple[dict[int, fmpq], Number]  # Σ factor·w(tree) + constant = 0
 
 
-def direct_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Iterator[Number]]:
+def direct_defects(field: Series, conditions: FieldConditions, first: int) -> Iterator[Iterator[Number]]:
     """By how much the field itself misses the conditions of each order from `first` on."""
     for order in range(first, field.truncation + 1):
         yield (_value(functional, field.coefficients) for functional in conditions(field.table, order))
 
 
-def conjugate_defects(field: Series, conditions: Conditions, first: int) -> Iterator[Iterator[Number]]:
+def conjugate_defects(field: Series, conditions: FieldConditions, first: int) -> Iterator[Iterator[Number]]:
     """The same for the best conjugate of a field whose leading term is f. Each order must be read to its end."""
     table, values = field.table, field.coefficients
     for order in range(first, field.truncation + 1):
         pivots: dict[int, _Equation] = {}
-        yield _eliminate(_rows(table, conditions, order), values, pivots)
+        yield (miss for _, miss in _eliminate(_rows(table, conditions, order), values, pivots))
         solution = _solution(pivots)
         if all(map(is_zero, solution.values())):
             continue
@@ -40,6 +40,12 @@ def conjugate_defects(field: Series, conditions: Conditions, first: int) -> Iter
         for power in range(1, (field.truncation - 1) // (order - 1) + 1):
             term = [value / power for value in _bracket(table, field.truncation, change, term)]
             values = [a + b for a, b in zip(values, term, strict=True)]
+
+
+def unremovable_trees(table: TreeTable, order: int) -> list[int]:
+    """The trees whose terms `conjugate_defects` gives for a field that should be f alone."""
+    zeros = [ZERO] * table.of_order(order).stop
+    return [functional[0][0] for functional, _ in _eliminate(_rows(table, unmodified, order), zeros, {})]
 
 
 def _value(functional: Functional, values: Vector) -> Number:
@@ -66,14 +72,14 @@ def _bracket_row(table: TreeTable, functional: Functional) -> dict[int, fmpq]:
     return {tree: factor for tree, factor in row.items() if factor}
 
 
-@lru_cache(4)
-def _rows(table: TreeTable, conditions: Conditions, order: int) -> list[tuple[dict[int, fmpq], Functional]]:
+@lru_cache(16)
+def _rows(table: TreeTable, conditions: FieldConditions, order: int) -> list[tuple[dict[int, fmpq], Functional]]:
     return sorted(((_bracket_row(table, one), one) for one in conditions(table, order)), key=lambda pair: len(pair[0]))
 
 
 def _eliminate(
     rows: list[tuple[dict[int, fmpq], Functional]], values: Vector, pivots: dict[int, _Equation]
-) -> Iterator[Number]:
+) -> Iterator[tuple[Functional, Number]]:
     """Sparse elimination. Keeps the independent equations, and gives what the others miss by as it goes."""
     for original, functional in rows:
         row, constant = dict(original), _value(functional, values)
@@ -88,7 +94,7 @@ def _eliminate(
         if row:
             pivots[max(row)] = row, constant
         else:
-            yield constant
+            yield functional, constant
 
 
 def _solution(pivots: dict[int, _Equation]) -> dict[int, Number]:

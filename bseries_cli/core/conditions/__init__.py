@@ -1,0 +1,1 @@
+"""Sets of conditions that several families share."""

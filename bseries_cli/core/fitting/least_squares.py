@@ -1,0 +1,106 @@
+"""The one fitter: Levenberg-Marquardt on many starts at once in doubles, and Newton's method beyond them."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.numbers.approximation import from_float
+from bseries_cli.core.numbers.base import Vector
+
+# The residuals, with a row for each row of values. The first argument says which start each row belongs to.
+Function: TypeAlias = Callable[[Array, Array], Array]
+_POLISHING_STEPS = 60
+
+
+class Effort(NamedTuple):
+    iterations: int
+    patience: int  # how many iterations a start may take to lower its residuals by a third
+    damping: float  # at first; 0 gives Gauss-Newton steps for as long as they help
+    accelerates: bool = False  # follows curved valleys, at the price of one more evaluation
+
+
+def linearized(function: Function, starts: Array, values: Array) -> tuple[Array, Array]:
+    """For each row of values: the residuals, and their derivatives. A complex step gives those to all digits."""
+    count, size = values.shape
+    is_real = not np.iscomplexobj(values)
+    steps = np.maximum(np.abs(values), 0.1) * (1e-30j if is_real else 1e-5)
+    directions = np.eye(size) if is_real else np.vstack([np.eye(size), -np.eye(size), np.zeros(size)])
+    moved = values[:, None, :] + directions * steps[:, None, :]
+    found = function(np.repeat(starts, len(directions)), moved.reshape(-1, size)).reshape(count, len(directions), -1)
+    if is_real:
+        return found[:, 0].real, (found.imag / steps.imag[:, :, None]).transpose(0, 2, 1)
+    return found[:, -1], ((found[:, :size] - found[:, size:-1]) / (2 * steps[:, :, None])).transpose(0, 2, 1)
+
+
+def _sizes(residuals: Array, slopes: Array) -> Array:
+    sizes = np.linalg.norm(residuals, axis=1)
+    return np.where((sizes < 1e100) & (np.abs(slopes).max(axis=(1, 2)) < 1e100), sizes, np.inf)
+
+
+def least_squares(function: Function, values: Array, effort: Effort) -> tuple[Array, Array]:
+    """For each start, the best values that were found, and their residuals."""
+    with np.errstate(all="ignore"):
+        values, active = values.copy(), np.arange(len(values))
+        residuals, slopes = (one.copy() for one in linearized(function, active, values))
+        sizes = _sizes(residuals, slopes)
+        marks, stalls, damping = (
+            sizes.copy(),
+            np.zeros(len(values), np.int64),
+            np.full(len(values), effort.damping, float),
+        )
+        for _ in range(effort.iterations):
+            active = np.flatnonzero((stalls < effort.patience) & (sizes > 1e-15) & np.isfinite(sizes))
+            if not len(active):
+                break
+            step = _step(function, active, values[active], residuals[active], slopes[active], damping[active], effort)
+            tried = linearized(function, active, values[active] + step)
+            is_better = _sizes(*tried) < sizes[active]
+            better, worse = active[is_better], active[~is_better]
+            values[better] += step[is_better]
+            residuals[better], slopes[better] = (one[is_better] for one in tried)
+            sizes[better] = np.linalg.norm(residuals[better], axis=1)
+            damping[better] /= 3
+            damping[worse] = damping[worse] * 4 if effort.damping else damping[worse] * 8 + 0.5
+            has_advanced = sizes < marks * 2 / 3
+            marks, stalls = np.where(has_advanced, sizes, marks), np.where(has_advanced, 0, stalls + 1)
+    return values, np.where(np.isfinite(sizes)[:, None], residuals, np.inf)
+
+
+def _step(
+    function: Function, starts: Array, values: Array, residuals: Array, slopes: Array, damping: Array, effort: Effort
+) -> Array:
+    adjoint = slopes.conj().transpose(0, 2, 1)
+    normal = adjoint @ slopes
+    diagonal = np.einsum("cii->ci", normal)
+    mean = diagonal.real.mean(axis=1, keepdims=True) + 1e-200
+    diagonal += (damping[:, None] + 1e-15) * (mean if effort.damping else diagonal.real + 1e-12 * mean)
+
+    def toward_zero(vectors: Array) -> Array:
+        return -np.linalg.solve(normal, adjoint @ np.nan_to_num(vectors, posinf=0, neginf=0)[:, :, None])[:, :, 0]
+
+    step = toward_zero(residuals)
+    if not effort.accelerates:
+        return step
+    # Geodesic acceleration (Transtrum and Sethna 2012), from the residuals a tenth of the way along.
+    linear = residuals + 0.1 * (slopes @ step[:, :, None])[:, :, 0]
+    bend = toward_zero((function(starts, values + 0.1 * step) - linear) * 100)
+    is_slight = np.linalg.norm(bend, axis=1) < 0.5 * np.linalg.norm(step, axis=1)
+    return step + bend * is_slight[:, None]
+
+
+def polished(
+    residuals_at: Callable[[Vector], Array], inverse: Array, values: Vector, goal: float = 1e-80
+) -> tuple[Vector, Array]:
+    """Steps with one pseudo-inverse in doubles and residuals in high precision, for as long as they help."""
+    residuals = residuals_at(values)
+    for _ in range(_POLISHING_STEPS):
+        if not (size := np.abs(residuals).max(initial=0)) > goal or not np.isfinite(step := inverse @ residuals).all():
+            break
+        moved = [value - from_float(by) for value, by in zip(values, step.tolist(), strict=True)]
+        after = residuals_at(moved)
+        if not np.linalg.norm(inverse @ after / size) < np.linalg.norm(step / size) / 2:
+            return (moved, after) if np.abs(after).max() < size else (values, residuals)
+        values, residuals = moved, after
+    return values, residuals

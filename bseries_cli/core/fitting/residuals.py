@@ -1,0 +1,45 @@
+"""Conditions as a plain vector of residuals, for any kind of number."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from bseries_cli.core.fitting.lanes import floating
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.conditions import Condition, Residuals
+from bseries_cli.core.methods.entries import DENSE
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.power_series import PowerSeries, by_power, of_power
+
+
+class ResidualVector:
+    def __init__(self, conditions: Iterable[Condition], method: Method) -> None:
+        """A condition on a dense output gives one residual for each power of theta, as far as the method has any."""
+        degree = max((len(by_power(value)) - 1 for array in method.row(DENSE).values() for value in array), default=0)
+        self.rows = [
+            (one, power)
+            for one in conditions
+            for power in range(max(degree, one.order) + 1 if isinstance(one.owner.span, PowerSeries) else 1)
+        ]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def of(self, method: Method) -> Vector:
+        residuals = lru_cache(1)(Residuals(method))
+        return [of_power(residuals(condition), power) for condition, power in self.rows]
+
+    def in_lanes(self, method: Method, lanes: int) -> Array:
+        """With a row for each lane."""
+        with np.errstate(all="ignore"):  # a lane may overflow, and is then dropped
+            values = list(map(floating, self.of(method)))
+        result = np.empty((len(values), lanes), np.result_type(float, *{np.asarray(one).dtype for one in values}))
+        for line, value in zip(result, values, strict=True):
+            line[:] = value
+        return result.T
+
+    def precisely(self, method: Method) -> Array:
+        """Computed at the working precision, and only then rounded."""
+        return np.array(list(map(floating, self.of(method.in_balls()))))

@@ -1,0 +1,22 @@
+"""A class of problems, on which a method has an order of its own."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.conditions import Conditions
+from bseries_cli.core.numbers.base import Number
+
+Vanishes: TypeAlias = Callable[[Callable[[Any], Number]], bool]  # whether a function of the method is 0, up to rounding
+
+
+class DoesNotApply(BSeriesError):
+    """The message is the reason."""
+
+
+class Problem(NamedTuple):
+    name: str
+    description: str
+    conditions: Callable[[Any, Vanishes], Conditions]  # of a method; raises DoesNotApply
+    family: str = "rk"  # whose conditions are listed by default
+    is_narrower: bool = False  # than what the method is for, so that its classical order holds there too
