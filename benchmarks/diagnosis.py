@@ -3,7 +3,8 @@
     python benchmarks/diagnosis.py [FOLDER...] [--singles N] [--pairs N] [--seed S]
 
 Without a folder it uses the bundled methods. A slip is a wrong, lost or doubled digit, two digits exchanged, a wrong
-sign, a shifted decimal point, or another number altogether. It counts only if it breaks a claim by itself. It is named
+sign, a shifted decimal point, or another number altogether, anywhere in the text of a number, exponents too.
+It counts only if it breaks a claim by itself. It is named
 when the first suggestion changes exactly the right entries, to within 1e-6 where they are numbers. Half of the tables
 lose their `c` first, where it is optional. Each method is also given a claim that is one too high.
 """
@@ -56,7 +57,7 @@ def cells(value, name=""):
 
 
 def mistyped(text, random):
-    place = random.choice([digit.start() for digit in re.finditer(r"\d", text)][:8] or [None])
+    place = random.choice([digit.start() for digit in re.finditer(r"\d", text)] or [None])
     kind = random.choice(["digit", "digit", "lost", "doubled", "exchanged", "sign", "point", "other"])
     is_plain = re.fullmatch(r"-?[0-9./]+", text)
     if kind == "sign" or place is None:

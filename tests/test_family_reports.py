@@ -36,7 +36,11 @@ def test_published_stability_and_error_constants(cli, name, angle, interval, con
 def test_a_runge_kutta_method_as_a_general_linear_one(cli):
     keys = bundled("rk4")
     found = cli.properties(cli.file({"A": keys["A"], "U": [[1]] * 4, "B": [keys["b"]], "V": [[1]]}) + " --plot r.png")
-    assert (found["order"], found["real_stability_interval"], found["error_constant"]) == (4, "2.78529", "1/120")
+    assert (found["order"], found["real_stability_interval"][:12], found["error_constant"]) == (
+        4,
+        "2.7852935634",
+        "1/120",
+    )
 
 
 @pytest.mark.parametrize(

@@ -108,10 +108,10 @@ def check_order(
     method: "Method | Series",
     expect: int | None = None,
     *,
-    problem: str | None = None,
     tolerance: float | None = None,
     max_trees: int = MAX_TREES,
     diagnose: bool = True,
+    problem: str | None = None,
 ) -> OrderCheck:
     """The order, held against the method's claims and `expect`. With `problem`, the order on that class alone.
 

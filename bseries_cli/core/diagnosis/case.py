@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -99,8 +100,9 @@ class Case:
                     answer.asked.claimed or 0, max(first, min(first + 2, conditions.reach(_CONDITIONS_FOR_CLUES)))
                 )
                 for n in range(first, last + 1):
-                    misses = self.trial.judge.failing(conditions.of_order(n), _CLUES_PER_ORDER, exactly=False)
-                    found += [miss.condition for miss in misses if miss.is_sure]
+                    with suppress(BSeriesError):  # huge numbers may cancel beyond the working precision
+                        misses = self.trial.judge.failing(conditions.of_order(n), _CLUES_PER_ORDER, exactly=False)
+                        found += [miss.condition for miss in misses if miss.is_sure]
         return found
 
     def clues(self, most: int, with_nodes: bool) -> list[Condition]:

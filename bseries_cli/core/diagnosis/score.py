@@ -12,18 +12,21 @@ from flint import fmpq
 
 from bseries_cli.core.diagnosis.case import Case, Suggestion, has_equal_rows
 from bseries_cli.core.diagnosis.unknowns import Unknown
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER
 from bseries_cli.core.notation.spelling import decimal_digits
+from bseries_cli.core.numbers.approximation import negligible
 from bseries_cli.core.numbers.base import Compound, Number, is_zero
 from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.verdicts.verdict import Trial
 
-ENOUGH_EVIDENCE = 4.0
+ENOUGH_EVIDENCE = 6.0
 PATTERN = 8.0  # naming one of some hundred swaps, signs and shifts
 _NEW_NUMBER = 5.0  # that a slip is none of the usual ones
-_AGAINST_THE_DESIGN = 12.0  # a number where the shape has a 0, or a node that is no longer a row sum
+_AGAINST_THE_DESIGN = 12.0  # a number where the shape has a 0, a node off its row sum, a last row that is not b
 _FAR_FROM_THE_TRUTH = 20.0  # a claim is often one too high, and seldom more
 _UNCLAIMED_ORDER = 5.0
+_CONSTANT = 2.0  # a named number is checked more often than an entry
 
 
 def _own_bits(value: Number) -> float:
@@ -57,21 +60,33 @@ class Scale:
     def cost(self, unknown: Unknown, meant: Number, slip: float = math.inf) -> float:
         """Of "this number should be `meant`", where `slip` is the cost of the typing error that explains it."""
         typed = self._bits(unknown.start, max(self._counts[unknown.start] - len(unknown.places), 0))
-        cost = self._place + self._bits(meant, self._counts[meant]) + min(slip - typed, _NEW_NUMBER)
+        place = self._place + (_CONSTANT if unknown.entry.role.is_constant else 0)
+        cost = place + self._bits(meant, self._counts[meant]) + min(slip - typed, _NEW_NUMBER)
         is_in_shape = is_zero(meant) or all(map(self._case.fits_shape, unknown.places))
         return cost if is_in_shape else cost + _AGAINST_THE_DESIGN + self.typical
 
     def confirmation(self, conditions: int) -> float:
         return conditions * self.typical + self._wrong_claim
 
+    def confirmation_of_pattern(self) -> float:
+        """It frees no number, so each failing condition counts."""
+        return self.confirmation(max(len(self._case.failing) + len(self._case.trial.wrong_nodes), 1))
+
     def cost_of_side_effects(self, mended: Trial) -> float:
         """What the mended method does beside its claims."""
         cost = _AGAINST_THE_DESIGN * len(mended.wrong_nodes.keys() - self._case.trial.wrong_nodes.keys())
         cost -= _UNCLAIMED_ORDER * math.sqrt(len(self._case.trial.wrong_nodes.keys() - mended.wrong_nodes.keys()))
+        cost -= _AGAINST_THE_DESIGN * (_ends_on_result(mended.method) - _ends_on_result(self._case.method))
         for before, asked in zip(self._case.answers, mended.questions, strict=False):
             if asked.claim == EMBEDDED_ORDER and not asked.claimed:
                 cost -= _UNCLAIMED_ORDER * (mended.answer(asked, 6).order.value - min(before.order.value, 6))
         return cost
+
+
+def _ends_on_result(method: Method) -> bool:
+    """With too many numbers for an accident."""
+    defects = method.layout().last_stage or []
+    return len(defects) > 2 and negligible(defects, 1e-12)
 
 
 def cost_of_misfit(misfit: float, least: float) -> float:

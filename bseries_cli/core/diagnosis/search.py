@@ -124,7 +124,7 @@ class _Search:
                     break
 
     def _sifted(self, suggestions: Iterable[Suggestion]) -> Iterator[Proposal]:
-        listed, confirmation = list(suggestions), self._scale.confirmation(max(len(self.case.failing), 2))
+        listed, confirmation = list(suggestions), self._scale.confirmation_of_pattern()
         for one in listed if self.case.method.parameters() else self._proposer(False).few.sifted(listed):
             yield [one._replace(confirmation=confirmation)]
 
@@ -133,7 +133,7 @@ class _Search:
         formulas = list(in_formulas(self.case))
         singles += formulas
         yield self._fitted([[one] for one in formulas])
-        confirmation = self._scale.confirmation(max(len(self.case.failing), 2))
+        confirmation = self._scale.confirmation_of_pattern()
         yield ([one._replace(confirmation=confirmation)] for one in patterns.other_functions(self.case))
 
     def _pairs(self, singles: list[Unknown]) -> Iterator[Iterable[Proposal]]:
@@ -176,8 +176,7 @@ class _Search:
         ]
         choices += [{k: decimals[n] for k, (_, decimals) in options.items()} for n in range(3)]
         unknowns, ways = [solution.unknowns[k] for k in changed], list[Suggestion]()
-        # A freed number that did not change is one more condition that holds, so it is not taken off.
-        confirmation = self._scale.confirmation(solution.conditions)
+        confirmation = self._scale.confirmation(solution.conditions(changed))
         for chosen in (one for n, one in enumerate(choices) if one not in choices[:n]):
             changes, cost = solution.as_changes(chosen), sum(one.cost for one in chosen.values())
             for followers in [{}, *filter(None, [self._following_nodes(changes)] if nodes_follow else [])]:

@@ -78,8 +78,9 @@ class Solution:
     @cached_property
     def _errors(self) -> list[float]:
         """How far the other numbers' rounding, or else the misfit, leaves each value open."""
-        if self.misfit < _FINEST and self.conditions > len(self.unknowns):  # so they were not rounded after all
-            return [100 * _FINEST] * len(self.unknowns)
+        size = len(self.unknowns)
+        if self.misfit < _FINEST and self.conditions(range(size)) > size:  # so they were not rounded after all
+            return [100 * _FINEST] * size
         freed = [effect.slot for unknown in self.unknowns for effect in unknown.effects]
         noise = np.abs(self._inverse @ self._by_slot @ self._clues.moves(freed)).sum(axis=1)
         unexplained = 2 * self.misfit * np.abs(self._inverse / self._clues.weights).sum(axis=1)
@@ -90,11 +91,11 @@ class Solution:
         steps = [magnitude(value - one.start) for value, one in zip(self._polished[0], self.unknowns, strict=True)]
         return [k for k, step in enumerate(steps) if step > max(self._errors[k], min(max(steps), 1) / 1e14)]
 
-    @cached_property
-    def conditions(self) -> int:
-        """How many independent conditions depend on the unknowns, if equal numbers move together."""
+    def conditions(self, chosen: Sequence[int]) -> int:
+        """How many independent conditions depend on these unknowns, if equal numbers move together."""
         clues, size = self._clues, len(self.unknowns)
-        away = self._fit + (1 + np.abs(self._fit)) * np.random.default_rng(0).uniform(0.1, 0.4, (3, size))
+        steps = np.random.default_rng(0).uniform(0.1, 0.4, (3, size)) * np.isin(range(size), chosen)
+        away = self._fit + (1 + np.abs(self._fit)) * steps
         found = np.nan_to_num(clues.function(self.unknowns, self._chosen)(np.zeros(3, np.int64), away))
         depends = np.abs(found).max(axis=0) > np.minimum(clues.slack * clues.weights, 1e-3)
         by_value: dict[object, Array] = {}

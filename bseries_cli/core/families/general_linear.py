@@ -48,7 +48,7 @@ class GeneralLinear(Method):
         """Without a `solution`, the series is that of the first entry, and the order allows a starting method."""
         super().__init__(arrays, colors)
         self._solution = solution or 0
-        self._has_unknown_start = solution is None and len(self.coefficients().V) > 1
+        self._has_unknown_start = solution is None
 
     def coefficients(self) -> Coefficients:
         return Coefficients([self.arrays["A"]], self.arrays["U"], [self.arrays["B"]], self.arrays["V"])

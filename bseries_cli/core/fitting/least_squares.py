@@ -17,7 +17,7 @@ _POLISHING_STEPS = 60
 class Effort(NamedTuple):
     iterations: int
     patience: int  # how many iterations a start may take to lower its residuals by a third
-    damping: float  # at first; 0 gives Gauss-Newton steps for as long as they help
+    damping: float  # at first; 0 gives Gauss-Newton steps
     accelerates: bool = False  # follows curved valleys, at the price of one more evaluation
 
 
@@ -42,30 +42,30 @@ def _sizes(residuals: Array, slopes: Array) -> Array:
 def least_squares(function: Function, values: Array, effort: Effort) -> tuple[Array, Array]:
     """For each start, the best values that were found, and their residuals."""
     with np.errstate(all="ignore"):
-        values, active = values.copy(), np.arange(len(values))
-        residuals, slopes = (one.copy() for one in linearized(function, active, values))
+        values, count = values.copy(), len(values)
+        residuals, slopes = (one.copy() for one in linearized(function, np.arange(count), values))
         sizes = _sizes(residuals, slopes)
-        marks, stalls, damping = (
-            sizes.copy(),
-            np.zeros(len(values), np.int64),
-            np.full(len(values), effort.damping, float),
-        )
+        best_values, best_residuals, best = values.copy(), residuals.copy(), sizes.copy()
+        marks, stalls, damping = sizes.copy(), np.zeros(count, np.int64), np.full(count, effort.damping, float)
         for _ in range(effort.iterations):
             active = np.flatnonzero((stalls < effort.patience) & (sizes > 1e-15) & np.isfinite(sizes))
             if not len(active):
                 break
             step = _step(function, active, values[active], residuals[active], slopes[active], damping[active], effort)
             tried = linearized(function, active, values[active] + step)
-            is_better = _sizes(*tried) < sizes[active]
-            better, worse = active[is_better], active[~is_better]
-            values[better] += step[is_better]
-            residuals[better], slopes[better] = (one[is_better] for one in tried)
-            sizes[better] = np.linalg.norm(residuals[better], axis=1)
-            damping[better] /= 3
-            damping[worse] = damping[worse] * 4 if effort.damping else damping[worse] * 8 + 0.5
+            tried_sizes = _sizes(*tried)
+            is_taken = tried_sizes < (sizes[active] if effort.damping else np.inf)
+            taken = active[is_taken]
+            values[taken] += step[is_taken]
+            residuals[taken], slopes[taken], sizes[taken] = (one[is_taken] for one in (*tried, tried_sizes))
+            damping[active] *= np.where(is_taken, 1 / 3, 4)
+            better = sizes < best
+            best_values[better], best_residuals[better], best[better] = values[better], residuals[better], sizes[better]
+            # Undamped steps may go uphill first, and are then judged from there.
             has_advanced = sizes < marks * 2 / 3
-            marks, stalls = np.where(has_advanced, sizes, marks), np.where(has_advanced, 0, stalls + 1)
-    return values, np.where(np.isfinite(sizes)[:, None], residuals, np.inf)
+            stalls = np.where(has_advanced & better, 0, stalls + ~has_advanced)
+            marks = np.where(has_advanced | (sizes > marks), sizes, marks)
+    return best_values, np.where(np.isfinite(best)[:, None], best_residuals, np.inf)
 
 
 def _step(
