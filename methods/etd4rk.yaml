@@ -2,6 +2,7 @@ name: ETD4RK
 description: The four-stage method of Cox and Matthews (2002).
 kind: exponential
 order: 4
+orders: {parabolic: 2}
 let:
   p1: phi(1, z)
   p2: phi(2, z)

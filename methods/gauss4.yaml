@@ -2,6 +2,7 @@ name: Gauss 4
 description: Collocation at two Gauss points.
 kind: rk
 order: 4
+orders: {dae: 2}
 let:
   r: sqrt(3)/6
 A:

@@ -2,6 +2,7 @@ name: Krogstad 4
 description: A variant of ETD4RK with smaller errors (2005).
 kind: exponential
 order: 4
+orders: {parabolic: 3}
 let:
   p1: phi(1, z)
   p2: phi(2, z)

@@ -2,6 +2,7 @@ name: Radau IIA 5
 description: Collocation at three right Radau points, as in RADAU5.
 kind: rk
 order: 5
+orders: {dae: 5, prothero-robinson: 3}
 let:
   r: sqrt(6)
 A:

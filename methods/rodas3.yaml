@@ -3,6 +3,7 @@ description: The stiffly accurate pair of Sandu and others, in the form that sol
 kind: rosenbrock
 order: 3
 embedded_order: 2
+orders: {dae: 3, prothero-robinson: 1}
 form: transformed
 gamma: 1/2
 A:

@@ -41,7 +41,20 @@ _COMMON_KEYS = (
     "orders",
     "properties",
 )
-_COMMON_WORDS = {"type", "c", "alpha", "beta", "delta", "u", "v", "d", "g", "solution", "jacobian"}  # in any file
+_COMMON_WORDS = {
+    "type",
+    "c",
+    "alpha",
+    "beta",
+    "delta",
+    "u",
+    "v",
+    "d",
+    "g",
+    "solution",
+    "jacobian",
+    "times",
+}  # in any file
 _KINDS = list(dict.fromkeys(family.kind for family in reversed(FAMILIES)))
 
 

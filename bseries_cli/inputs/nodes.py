@@ -123,6 +123,11 @@ class Section:
     def __contains__(self, key: str) -> bool:
         return self.get(key) is not None
 
+    def rename(self, key: str, meant: str) -> None:
+        """Takes one key for another that is missing."""
+        if key in self._keys and meant not in self._keys:
+            self._keys[meant], self._values[meant] = self._keys.pop(key), self._values.pop(key)
+
     def mentions(self, key: str) -> bool:
         """Whether the key is there, if only with a blank value."""
         return key in self._keys

@@ -85,7 +85,7 @@ def _fraction(value: Any) -> str:
 
 def _flattened(key: str, value: Any) -> Any:
     """A column of weights, as SymPy has them, is a vector."""
-    is_vector = key in ("c", "rhs", "variables", "initial") or key.startswith("b")
+    is_vector = key in ("c", "d", "times", "rhs", "variables", "initial") or key.startswith("b")
     is_matrix = isinstance(value, list) and all(isinstance(row, list) for row in value)
     if is_vector and is_matrix and (len(value) == 1 or all(len(row) == 1 for row in value)):
         return [item for row in value for item in row]

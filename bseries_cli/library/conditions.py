@@ -115,6 +115,7 @@ def _of_family(
         conditions = order_conditions_of(unknown)
     else:
         conditions, title = conditions_on(problem, Judge(unknown, EXACTLY)), f"{title}, on {problem.description}"
+        conditions = problem.listed(unknown) if problem.listed and stages is None else conditions
     _require_few(conditions, order, max_trees)
     if stages is None:
         return OrderConditions(sums_report(title, family, conditions, order), None, [], {})

@@ -50,6 +50,7 @@ _LABELS = {
     "a_stable": "A-stable",
     "l_stable": "L-stable",
     "ssp_coefficient": "SSP coefficient",
+    "r_infinity": "R(∞)",
     "zero_stable": "zero-stable",
     "stability_angle": "A(α) angle in degrees",
 }
@@ -210,7 +211,7 @@ class _Description:
 
     def _whole(self) -> Iterator[_Property]:
         analysis = self.analysis
-        yield from self._facts(analysis.structure)
+        yield from self._facts(analysis.structure | analysis.weak_stage_order)
         order, effective = analysis.order, analysis.effective_order
         yield _Property(
             "order",

@@ -26,11 +26,13 @@ ODES = {
     "one part": {"variables": ["u"], "parameters": ["k"], "rhs": ["k*u*(1 - u)"]},
 }
 
-# {m} is a method, and {o} an ODE.
+# {m} is a method, {o} an ODE, and {p} a class of problems.
 OPERATIONS = [
     "order {m}",
     "order {m} --expect 3",
     "order {m} --exact --github",
+    "order {m} --problem {p} --expect 3",
+    "conditions {m} --problem {p} --order 2",
     "probe --order 2 --code c",
     "analyze {m} --order 4",
     "series {m} --order 3 --error",

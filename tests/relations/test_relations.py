@@ -8,6 +8,7 @@ from support.random_methods import random_method
 from support.reading import coefficients, formulas
 from support.suggestions import typed_in
 
+from bseries_cli.core.problems import CLASSES
 from relations.draws import (
     FORMATS,
     NAMES,
@@ -25,7 +26,8 @@ from relations.draws import (
 
 YES_OR_NO = "a_stable l_stable zero_stable stiffly_accurate first_same_as_last".split()
 QUANTITIES = """stage_order ssp_coefficient real_stability_interval imaginary_stability_interval stability_angle
-    effective_order principal_error_norm error_constant shape symplectic_order symmetric_order energy_order""".split()
+    weak_stage_order r_infinity effective_order
+    principal_error_norm error_constant shape symplectic_order symmetric_order energy_order""".split()
 
 
 def answer(cli, arguments):
@@ -42,6 +44,7 @@ def test_any_operation_gives_a_result_or_a_message(cli, random):
     for _ in range(12):
         keys = random.choice(list(NUMBERS.values()))(member(random), random)
         files = {"m": cli.file(keys), "o": cli.file(random.choice(list(ODES.values())), "ode.json")}
+        files["p"] = random.choice(list(CLASSES))
         result = cli(f"{random.choice(OPERATIONS).format(**files)} {random.choice(FORMATS)}", None)
         assert "error:" in result.stderr if result.exit_code == 2 else result.stdout, keys
 
@@ -89,6 +92,7 @@ def test_doubles_say_what_the_exact_table_says(cli, random):
             assert (right == 0) == (near == 0) and abs(complex(right - near)) < 1e-9
     if wanted := answer(cli, f"analyze {exact} --order 4"):
         wanted, found = wanted["properties"], cli.properties(f"{doubles} --order 4")
+        assert wanted["order_by_problem"] == found["order_by_problem"]
         for key in wanted.keys() & {*YES_OR_NO, *QUANTITIES}:
             assert wanted[key] == found[key] or abs(sympy.sympify(f"{wanted[key]} - {found[key]}")) < 1e-4, key
 
@@ -99,7 +103,10 @@ def test_what_analyze_says_can_be_claimed_and_its_opposite_cannot(cli, random):
     claims = {key: said[key] for key in (*YES_OR_NO, *QUANTITIES) if said.get(key) is not None}
     for key in "symplectic", "symmetric":
         claims |= {key: said[f"{key}_status"] == "proved"} if said.get(f"{key}_status") in ("proved", "fails") else {}
-    assert cli.order(cli.file(keys | {"properties": claims}))["failed_claims"] == []
+    orders = said.get("order_by_problem", {}) if "order" in keys else {}
+    assert cli.order(cli.file(keys | {"properties": claims, "orders": orders}))["failed_claims"] == []
+    higher = cli.order(f"{cli.file(keys | {'orders': {name: order + 1 for name, order in orders.items()}})}", None)
+    assert set(higher["failed_claims"]) == {f"orders.{name}" for name in orders}
     opposites = {key: not value for key, value in claims.items() if isinstance(value, bool)}
     failed = cli.order(cli.file(keys | {"properties": opposites}), int(bool(opposites)))["failed_claims"]
     assert set(failed) == opposites.keys()

@@ -107,6 +107,12 @@ def _makers(random, stages):
             "truncation": 4,
             "terms": [{"levels": [1], "coefficient": 1}, {"levels": [1, 2], "coefficient": number()}],
         },
+        "unequal": lambda: {
+            "alpha": [*(old := vector()), 7, -7 - sum(old)],
+            "beta": vector(4),
+            "times": [-3, -1, 0, 1],
+        },
+        "rosenbrock with nodes": lambda: transformed() | {"c": vector(), "d": vector()},
         "explicit": lambda: {"kind": "rk", "A": matrix(-1), "b": weights()},
         "implicit": lambda: {"kind": "rk", **tableau()},
         "ark2": lambda: {"kind": "ark", "parts": [tableau(), tableau()]},

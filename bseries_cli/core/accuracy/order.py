@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from flint import arb
 
 from bseries_cli.core.accuracy.noise import Noise
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE, Tolerance, tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Method, order_conditions_of
+from bseries_cli.core.methods.base import Method, node_defects, order_conditions_of
 from bseries_cli.core.methods.conditions import Condition, Conditions, Equation, Equations, Residuals
 from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ZERO, Number, is_zero
+from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.trees.kinds import DEEPEST, MAX_TREES
 
@@ -146,10 +147,15 @@ class Judge:
                 else floor
             )
 
-    def vanishes(self, quantity: Callable[[Any], Number]) -> bool:
-        """Whether a function of the method, of natural size 1, is 0 within the tolerance."""
-        equation = Equations(lambda method: [Equation("", ZERO, quantity(method))], self.method)
-        return not self.failing(equation.through(1))
+    def sure_misses(self, quantities: Callable[[Any], Vector]) -> Iterator[int]:
+        """Which of some functions of the method, each of natural size 1, are further from 0 than rounding explains."""
+        equations = Equations(lambda method: [Equation("", ZERO, one) for one in quantities(method)], self.method)
+        return (cast(int, miss.condition.key) for miss in self.failing(equations.through(1)) if miss.is_sure)
+
+    def wrong_nodes(self) -> dict[Entry, Number]:
+        """Those that differ from their row sums, each with that sum."""
+        sums = list(self.method.row_sums().items())
+        return dict(sums[k] for k in self.sure_misses(node_defects))
 
 
 def order_of(definition: Definition, tolerance: float | None = None, max_trees: int = MAX_TREES) -> Order:

@@ -86,7 +86,7 @@ class Case:
         """To a value that is computed from numbers of so many digits, and may stand for a simple one."""
         if not digits or free_names([value]):
             return self.change_to(value)
-        simple = recognized(value, 10.0 ** (1 - digits), [])
+        simple = recognized(value, 10.0 ** (1 - min(digits, 15)), [])
         return self.change_to(in_digits(value, digits), digits, False) if simple is None else self.change_to(simple)
 
     @cached_property

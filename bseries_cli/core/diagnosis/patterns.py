@@ -7,7 +7,7 @@ from itertools import combinations, groupby, pairwise, product
 from typing import NamedTuple, TypeAlias
 
 from bseries_cli.core.diagnosis.case import Case, Change, Suggestion
-from bseries_cli.core.diagnosis.score import PATTERN
+from bseries_cli.core.diagnosis.score import NODES
 from bseries_cli.core.diagnosis.unknowns import is_formula
 from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, MAIN, Entry
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
@@ -35,7 +35,7 @@ def _suggestion(case: Case, kind: str, values: Values, *cause: str, fewest: int 
             if entry in values and main - embedded != case.method[entry.in_row(ERROR)]:
                 stored[entry.in_row(ERROR)] = main - embedded
     if len(differing) >= fewest and all(_may_hold(case, entry, value) for entry, value in stored.items()):
-        yield Suggestion(kind, {entry: case.change_to(value) for entry, value in stored.items()}, cause, PATTERN)
+        yield Suggestion(kind, {entry: case.change_to(value) for entry, value in stored.items()}, cause)
 
 
 def _may_hold(case: Case, entry: Entry, value: Number) -> bool:
@@ -144,7 +144,7 @@ def _row_sums(case: Case) -> Iterator[Suggestion]:
     digits = case.definition.rounding.digits if case.definition.rounding else None
     if len(wrong) > 1:
         changes = {entry: case.tidy_change(value, digits) for entry, value in wrong.items()}
-        yield Suggestion("row_sums", changes, (*cause, "."), 2 * PATTERN)
+        yield Suggestion("row_sums", changes, (*cause, "."), NODES)
 
 
 def wrong_signs(case: Case) -> Iterator[Suggestion]:
@@ -221,7 +221,7 @@ def other_functions(case: Case) -> Iterator[Suggestion]:
                 )
                 for other in filter(word.__ne__, others):
                     text = written.text[: found.start()] + other + written.text[found.end() :]
-                    yield Suggestion("entry", {entry: Change(case.definition.value_of(entry), text)}, (), PATTERN)
+                    yield Suggestion("entry", {entry: Change(case.definition.value_of(entry), text)})
 
 
 def _is_near(first: str, second: str) -> bool:

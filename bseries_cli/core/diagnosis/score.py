@@ -21,10 +21,10 @@ from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.verdicts.verdict import Trial
 
 ENOUGH_EVIDENCE = 6.0
-PATTERN = 8.0  # naming one of some hundred swaps, signs and shifts
+NODES = 12.0  # that several nodes are wrong together
 _NEW_NUMBER = 5.0  # that a slip is none of the usual ones
 _AGAINST_THE_DESIGN = 12.0  # a number where the shape has a 0, a node off its row sum, a last row that is not b
-_FAR_FROM_THE_TRUTH = 20.0  # a claim is often one too high, and seldom more
+_FAR_FROM_THE_TRUTH = 22.0  # a claim is often one too high, and seldom more
 _UNCLAIMED_ORDER = 5.0
 _CONSTANT = 2.0  # a named number is checked more often than an entry
 
@@ -87,6 +87,11 @@ def _ends_on_result(method: Method) -> bool:
     """With too many numbers for an accident."""
     defects = method.layout().last_stage or []
     return len(defects) > 2 and negligible(defects, 1e-12)
+
+
+def cost_of_choice(choices: int) -> float:
+    """Of one swap, sign or shift among so many of its kind."""
+    return max(math.log2(choices), 3.0)
 
 
 def cost_of_misfit(misfit: float, least: float) -> float:

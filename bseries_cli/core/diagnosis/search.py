@@ -1,6 +1,7 @@
 """Tries the explanations from the cheap to the costly, and keeps those that score well and pass when typed."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, partial
@@ -13,7 +14,7 @@ from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, passes
 from bseries_cli.core.diagnosis.causes import described
 from bseries_cli.core.diagnosis.proposals import Fit, Proposer
-from bseries_cli.core.diagnosis.score import ENOUGH_EVIDENCE, PATTERN, Scale, cost_of_misfit, score
+from bseries_cli.core.diagnosis.score import ENOUGH_EVIDENCE, NODES, Scale, cost_of_choice, cost_of_misfit, score
 from bseries_cli.core.diagnosis.unknowns import (
     Unknown,
     behind_differences,
@@ -125,16 +126,17 @@ class _Search:
 
     def _sifted(self, suggestions: Iterable[Suggestion]) -> Iterator[Proposal]:
         listed, confirmation = list(suggestions), self._scale.confirmation_of_pattern()
+        alike = Counter(one.kind for one in listed)
         for one in listed if self.case.method.parameters() else self._proposer(False).few.sifted(listed):
-            yield [one._replace(confirmation=confirmation)]
+            yield [one._replace(cost=one.cost + cost_of_choice(alike[one.kind]), confirmation=confirmation)]
 
     def _in_formulas(self, singles: list[Unknown]) -> Iterator[Iterable[Proposal]]:
         """They are costly to set up, and are kept for the pairs."""
         formulas = list(in_formulas(self.case))
         singles += formulas
         yield self._fitted([[one] for one in formulas])
-        confirmation = self._scale.confirmation_of_pattern()
-        yield ([one._replace(confirmation=confirmation)] for one in patterns.other_functions(self.case))
+        edits, confirmation = list(patterns.other_functions(self.case)), self._scale.confirmation_of_pattern()
+        yield ([one._replace(cost=cost_of_choice(len(edits)), confirmation=confirmation)] for one in edits)
 
     def _pairs(self, singles: list[Unknown]) -> Iterator[Iterable[Proposal]]:
         for proposer in map(self._proposer, self._with_nodes if len(singles) > 1 else ()):
@@ -181,7 +183,7 @@ class _Search:
             changes, cost = solution.as_changes(chosen), sum(one.cost for one in chosen.values())
             for followers in [{}, *filter(None, [self._following_nodes(changes)] if nodes_follow else [])]:
                 kind, cause = described(self.case, unknowns, changes | followers)
-                more = self._scale.typical + PATTERN if followers else 0
+                more = self._scale.typical + NODES if followers else 0
                 ways.append(Suggestion(kind, changes | followers, cause, cost + more, confirmation, solution.misfit))
         return ways
 

@@ -98,10 +98,11 @@ class Solution:
         away = self._fit + (1 + np.abs(self._fit)) * steps
         found = np.nan_to_num(clues.function(self.unknowns, self._chosen)(np.zeros(3, np.int64), away))
         depends = np.abs(found).max(axis=0) > np.minimum(clues.slack * clues.weights, 1e-3)
-        by_value: dict[object, Array] = {}
+        by_value, entries = dict[object, Array](), set(self._case.entries)
         for slot, column in zip(clues.slots, self._by_slot.T * clues.weights, strict=True):
-            value = clues.typed.get(slot) or slot
-            by_value[value] = by_value.get(value, 0) + column
+            if slot[0] in entries:
+                value = clues.typed.get(slot) or slot
+                by_value[value] = by_value.get(value, 0) + column
         slopes = np.column_stack([self._slopes, *by_value.values()])[depends]
         return int(np.linalg.matrix_rank(slopes, 1e-5)) if depends.any() else 0
 

@@ -28,7 +28,7 @@ class Multistep(GeneralLinear):
 
     def __init__(self, arrays: Arrays) -> None:
         super().__init__(arrays, 0, sum(role_of(key).name == "beta" for key in arrays))
-        if "times" in arrays:
+        if self.times() != list(map(fmpq, range(len(arrays["alpha"])))):
             self.why_no_series = "its steps are unequal, so no one-step method lies under it"
 
     def betas(self) -> Matrix:
@@ -77,10 +77,14 @@ class Multistep(GeneralLinear):
         ]
 
     def conventions(self) -> Iterator[Convention]:
-        reverse = {entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries()}
+        reverse = {
+            entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries() if entry.key != "times"
+        }
         yield Convention("The coefficients are listed newest first, as Dedalus and Nektar++ store them.", reverse)
         if magnitude(total(self.arrays["alpha"])) > 1e-6:
             yield Convention(f"{_NO_ROOT}.")
+        if self.parameters() and "times" not in self.arrays:
+            yield Convention("The steps are taken to be equal. If a parameter is a ratio of steps, give `times`.")
 
 
 class _Moments(Conditions):

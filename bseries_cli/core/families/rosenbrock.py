@@ -2,7 +2,7 @@
 
 from bseries_cli.core.families.runge_kutta import StageMethod, Sums
 from bseries_cli.core.methods.conditions import Conditions
-from bseries_cli.core.methods.entries import Entry
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, row
 from bseries_cli.core.notation.sums import ROW_SUMS, coefficient, stage_sum, sum_of
@@ -37,6 +37,10 @@ class _SumsWithJacobian(Sums):
 class Rosenbrock(StageMethod):
     family = "rosenbrock"
 
+    def __init__(self, arrays: Arrays) -> None:
+        super().__init__(arrays)
+        self.always_tests_time = "c" in arrays or "d" in arrays
+
     def matrices(self) -> tuple[Matrix, Vector, Matrix]:
         """A, b and Gamma."""
         return self.arrays["A"], self.arrays["b"], self.arrays["Gamma"]
@@ -49,7 +53,7 @@ class Rosenbrock(StageMethod):
         return _SumsWithJacobian(kind)
 
     def row_sums(self) -> dict[Entry, Number]:
-        if not self.arrays.keys() & {"c", "d"}:
+        if not self.always_tests_time:
             return {}
         A, _, Gamma = self.matrices()
         given = {key: matrix for key, matrix in (("c", A), ("d", Gamma)) if key in self.arrays}

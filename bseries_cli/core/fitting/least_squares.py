@@ -75,10 +75,14 @@ def _step(
     normal = adjoint @ slopes
     diagonal = np.einsum("cii->ci", normal)
     mean = diagonal.real.mean(axis=1, keepdims=True) + 1e-200
-    diagonal += (damping[:, None] + 1e-15) * (mean if effort.damping else diagonal.real + 1e-12 * mean)
+    diagonal += (damping[:, None] + 1e-14) * (mean if effort.damping else diagonal.real + 1e-12 * mean)
 
     def toward_zero(vectors: Array) -> Array:
-        return -np.linalg.solve(normal, adjoint @ np.nan_to_num(vectors, posinf=0, neginf=0)[:, :, None])[:, :, 0]
+        gradients = adjoint @ np.nan_to_num(vectors, posinf=0, neginf=0)[:, :, None]
+        try:
+            return -np.linalg.solve(normal, gradients)[:, :, 0]
+        except np.linalg.LinAlgError:  # round-off has undone the damping in some lane
+            return -(np.linalg.pinv(normal, hermitian=True) @ gradients)[:, :, 0]
 
     step = toward_zero(residuals)
     if not effort.accelerates:

@@ -21,7 +21,9 @@ class ResidualVector:
         self.rows = [
             (one, power)
             for one in conditions
-            for power in range(max(degree, one.order) + 1 if isinstance(one.owner.span, PowerSeries) else 1)
+            for power in range(
+                max(degree, one.order) + 1 if isinstance(one.owner.span, PowerSeries) else one.owner.powers
+            )
         ]
 
     def __len__(self) -> int:

@@ -50,10 +50,11 @@ class Method(Numbers):
     truncation: int | None = None  # the last order that is known, if there is one
     takes_any_field = True  # False if only its class of problems gives it a meaning
     is_product_of_flows = False  # then its modified equation is a series of commutators
-    times_are_measured = False  # then time may lower its order, though it has no nodes
+    always_tests_time = False  # also where no node differs from its row sum
     variable = ""  # the name that its entries are functions of, such as tau
     why_no_step = "it has no rule for a step"
     why_no_series = ""
+    own_problems: tuple[str, ...] = ()  # classes on which `conditions` knows better than the trees do
 
     def __init__(self, arrays: Arrays, colors: int = 1, problem: str = GENERAL) -> None:
         super().__init__(arrays)
@@ -171,3 +172,7 @@ def part_questions(method: Method, part: Callable[..., Method]) -> list[Question
         Question("part_orders", "alone has {}", order_conditions_of(view(method)).viewed(view), k)
         for k, view in enumerate(views)
     ]
+
+
+def node_defects(method: Method) -> Vector:
+    return [method[entry] - value for entry, value in method.row_sums().items()]

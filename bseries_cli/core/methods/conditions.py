@@ -40,6 +40,7 @@ class Conditions:
     facts: "Sequence[Fact]" = ()
     span: Number = ONE  # the length of the step, in units of h
     views: tuple[View, ...] = ()
+    powers = 1  # how many coefficients a left-hand side has, if it is a function
 
     def keys(self, order: int) -> Iterable[Hashable]:
         return ()
@@ -58,6 +59,10 @@ class Conditions:
 
     def left(self, key: Any) -> Notation:
         raise NotImplementedError
+
+    def shown(self, method: Any, key: Any, found: Number) -> Number:
+        """What a report gives as the left-hand side of a condition that fails."""
+        return found
 
     def name(self, key: Any) -> Mapping[str, Any]:
         """The JSON keys that name a condition."""
@@ -142,6 +147,26 @@ class Residuals:
         if owner.span is not ONE and (size := magnitude(owner.span**order)) not in (0, 1):
             residual /= from_float(size)
         return residual
+
+
+class Joined(Conditions):
+    """Several sets at once. Each has a delay: with 1, its conditions of order n are needed for the order n + 1."""
+
+    def __init__(self, *members: tuple[Conditions, int]) -> None:
+        self._members, self.legend = members, members[0][0].legend
+
+    def of_order(self, order: int) -> Iterator[Condition]:
+        if not order:
+            return super().of_order(order)
+        due = (member.of_order(order - delay) for member, delay in self._members if order > delay)
+        return (one._replace(order=order) for one in chain.from_iterable(due))
+
+    def reach(self, most: int) -> int:
+        return min(member.reach(most) for member, _ in self._members)
+
+    def viewed(self, view: View | None, span: Number | None = None) -> Self:
+        members = tuple((member.viewed(view, span), delay) for member, delay in self._members)
+        return super().viewed(view, span).but(_members=members)
 
 
 class Equation(NamedTuple):

@@ -46,7 +46,7 @@ class GivenSeries(Method):
         return Layout([], {})
 
     def has_own_times(self) -> bool:
-        return self.times_are_measured
+        return self.always_tests_time
 
     def series_on(self, table: TreeTable, order: int) -> Series:
         if table.kind.timed and self.has_own_times():

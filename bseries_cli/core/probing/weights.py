@@ -49,6 +49,6 @@ def definition_of(rows: Mapping[str, Measurements], table: TreeTable, depth: int
     arrays = {key: [from_float(one.value) for one in values] for key, values in listed.items()}
     sizes = {Entry(key, (k,)): one.noise for key, values in listed.items() for k, one in enumerate(values) if one.noise}
     method = GivenSeries(Series(plain, depth, ONE, list(arrays["terms"]))).with_arrays(arrays)
-    method.times_are_measured = TIME_TERMS in arrays
+    method.always_tests_time = TIME_TERMS in arrays
     digits = int(-math.log10(max(rows[""][0].noise, DOUBLE)))
     return Definition(method, rounding=uniform_rounding(sizes, digits) if sizes else None, remarks=(ITERATION_REMARK,))

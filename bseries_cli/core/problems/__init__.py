@@ -1,16 +1,25 @@
 """The classes of problems, one module for each sort. One that is listed here works in every command."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from bseries_cli.core.accuracy.order import Judge, Order
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import order_conditions_of
 from bseries_cli.core.methods.conditions import Conditions, View
+from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.problems.dae import DAE
+from bseries_cli.core.problems.narrower import NARROWER
+from bseries_cli.core.problems.parabolic import PARABOLIC
 from bseries_cli.core.problems.problem import DoesNotApply, Problem
+from bseries_cli.core.problems.prothero_robinson import PROTHERO_ROBINSON
 from bseries_cli.core.problems.two_parts import TWO_PARTS
 from bseries_cli.core.trees.kinds import DEEPEST, GENERAL
 
-CLASSES: dict[str, Problem] = {problem.name: problem for problem in TWO_PARTS}
+CLASSES: dict[str, Problem] = {
+    problem.name: problem for problem in (*TWO_PARTS, *NARROWER, DAE, PROTHERO_ROBINSON, PARABOLIC)
+}
 
 
 def problem_named(name: str) -> Problem:
@@ -23,15 +32,19 @@ def conditions_on(problem: Problem, judge: Judge, view: View | None = None) -> C
     """For the judge's method, or for what the view makes of it."""
     seen: View = view or (lambda method: method)
     method = seen(judge.method)
+
+    def vanishes(quantities: Callable[[Any], Vector]) -> bool:
+        return next(judge.sure_misses(lambda typed: quantities(seen(typed))), None) is None
+
     try:
-        own = problem.conditions(method, lambda quantity: judge.vanishes(lambda typed: quantity(seen(typed))))
+        own = problem.conditions(method, vanishes)
     except DoesNotApply as reason:
         raise DoesNotApply(f"the class {problem.name} does not apply to this method: {reason}") from None
     return order_conditions_of(method, own).viewed(view)
 
 
-def orders_by_problem(judge: Judge, classical: Order, through: int = DEEPEST) -> dict[str, Order]:
-    """On each further class that applies."""
+def orders_by_problem(judge: Judge, classical: Order | None, through: int = DEEPEST) -> dict[str, Order]:
+    """On each further class that applies. The `classical` order, where time does not lower it, saves work."""
     orders = {}
     for name, problem in CLASSES.items():
         if name not in (GENERAL, judge.method.kind.problem):

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.conditions import Conditions
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import Vector
 
-Vanishes: TypeAlias = Callable[[Callable[[Any], Number]], bool]  # whether a function of the method is 0, up to rounding
+Vanishes: TypeAlias = Callable[[Callable[[Any], Vector]], bool]  # whether functions of the method are 0, up to rounding
 
 
 class DoesNotApply(BSeriesError):
@@ -20,3 +20,4 @@ class Problem(NamedTuple):
     conditions: Callable[[Any, Vanishes], Conditions]  # of a method; raises DoesNotApply
     family: str = "rk"  # whose conditions are listed by default
     is_narrower: bool = False  # than what the method is for, so that its classical order holds there too
+    listed: Callable[[Any], Conditions] | None = None  # the conditions as a textbook has them, where they differ

@@ -23,9 +23,10 @@ from bseries_cli.core.numbers.base import Number, is_zero, scalars, total
 from bseries_cli.core.numbers.functions import root
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems import orders_by_problem
+from bseries_cli.core.problems.prothero_robinson import WeakStageOrder
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.properties import geometry, shape
-from bseries_cli.core.properties.facts import Facts
+from bseries_cli.core.properties.facts import UNBOUNDED, Facts
 from bseries_cli.core.properties.stability import Stability, stability_of
 from bseries_cli.core.series.commutators import Word, tree_of
 from bseries_cli.core.series.flows import exponential
@@ -110,7 +111,23 @@ class Analysis:
 
     @cached_property
     def by_problem(self) -> dict[str, Order]:
-        return orders_by_problem(self._judge, self.own_order)
+        return orders_by_problem(
+            self._judge, None if self._judge.wrong_nodes() or self.method.always_tests_time else self.order
+        )
+
+    @cached_property
+    def weak_stage_order(self) -> Facts:
+        stages = self.method.layout().stages
+        if not stages or len(stages.A) > 1:
+            return {}
+        found = self._judge.order(WeakStageOrder(stages))
+        return {
+            "weak_stage_order": UNBOUNDED
+            if found.value == found.conditions.ceiling
+            else found.value
+            if found.is_decided
+            else None
+        }
 
 
 def analyze(

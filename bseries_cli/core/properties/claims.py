@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import acb, acb_poly, fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, Settled, fewest_digits, settle, vanishes
+from bseries_cli.core.accuracy.noise import Samples, Settled, settle, vanishes
 from bseries_cli.core.accuracy.order import Judge
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method
@@ -14,7 +14,7 @@ from bseries_cli.core.methods.definition import Claimed, Definition
 from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.properties.analysis import Analysis
-from bseries_cli.core.properties.claimable import AT_LEAST, EQUAL_TO
+from bseries_cli.core.properties.claimable import AT_LEAST, EQUAL_TO, YES_OR_NO
 from bseries_cli.core.properties.facts import UNBOUNDED, Bound
 from bseries_cli.core.properties.geometry import (
     FAILS,
@@ -62,6 +62,8 @@ def _found(key: str, analysis: Analysis) -> list[tuple[bool | int | Bound, Evide
     """For the method, or for each part that the claim is about. The evidence speaks against a claim of true."""
     if key in analysis.structure:
         return [(analysis.structure[key], _structural(key, analysis.methods))]
+    if key == "weak_stage_order":
+        return [(value, []) for value in analysis.weak_stage_order.values()]
     if key == "exact":
         return [(analysis.order.exact, ["its conditions hold only up to rounding"])]
     if key == "effective_order":
@@ -69,10 +71,9 @@ def _found(key: str, analysis: Analysis) -> list[tuple[bool | int | Bound, Evide
     if key == "principal_error_norm":
         return [(analysis.error.norm, [])] if analysis.error else []
     parts = [one for one in analysis.stability if key in one.facts]
-    if key in ("a_stable", "l_stable"):  # of an implicit-explicit pair, they are claimed for the implicit part
+    if key in ("a_stable", "l_stable", "r_infinity", "stability_angle"):  # claimed for the implicit parts of a pair
         parts = [one for one in parts if one.is_implicit] or parts
-        return [(one.facts[key], _instability(key, one)) for one in parts]
-    return [(one.facts[key], []) for one in parts]
+    return [(one.facts[key], _instability(key, one) if key in YES_OR_NO else []) for one in parts]
 
 
 def _judged(key: str, claimed: Claimed, found: bool | int | Bound, against: Evidence) -> Claim:
@@ -121,13 +122,11 @@ def _geometric(key: str, claimed: Claimed, analysis: Analysis, max_trees: int) -
 
 def _instability(key: str, stability: Stability) -> Evidence:
     top, bottom = stability.function or ([], [])
-    limit: Evidence = []
-    if top and len(top) >= len(bottom):
-        digits = fewest_digits([top[-1], bottom[-1]])
-        ratio = Settled(top[-1].value / bottom[-1].value, digits and max(digits - 1, 1))
-        limit = ["R(∞) = ", ratio] if len(top) == len(bottom) else ["|R(z)| grows without bound"]
-    if limit and (key == "l_stable" or len(top) > len(bottom)):
-        return limit
+    at_infinity = stability.facts.get("r_infinity")
+    if at_infinity == UNBOUNDED:
+        return ["|R(z)| grows without bound"]
+    if key == "l_stable" and isinstance(at_infinity, Settled) and not is_zero(at_infinity.value):
+        return ["R(∞) = ", at_infinity]
     if not stability.unstable_at:
         reason = "R has a pole in the left half-plane" if stability.pole_on_the_left else "it is not zero-stable"
         return [reason if stability.facts["a_stable"] is False else "it does not damp stiff components to 0"]

@@ -116,6 +116,9 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
     if a_stable is False and real == UNBOUNDED:
         angle = Region([[polynomials.add([], p, -1), q] for p, q in samples]).angle(real, None)[0]
     facts: Facts = dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True))
+    facts["r_infinity"] = UNBOUNDED if len(top) > len(bottom) else Settled(ZERO) if damps else None
+    if len(top) == len(bottom):
+        facts["r_infinity"] = settle([p[len(top) - 1] / q[len(top) - 1] for p, q in samples])
     return Stability((top, bottom), facts, unstable_at, poles_lie_right is False)
 
 

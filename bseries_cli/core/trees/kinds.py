@@ -16,6 +16,7 @@ GENERAL, SEPARABLE, SECOND_ORDER, VELOCITY_DEPENDENT, SEMILINEAR = PROBLEMS = (
     "semilinear",
 )
 LINEAR = "linear"  # each part is linear, so that no tree has branches
+LINEAR_VARYING = "linear-varying"
 DESCRIPTIONS = {
     GENERAL: "general problems",
     SEPARABLE: "separable problems, q' = f(p), p' = g(q)",

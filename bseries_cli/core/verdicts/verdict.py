@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import Judge, Order, order_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
@@ -62,14 +62,12 @@ class Trial:
     def __init__(self, definition: Definition, request: Request) -> None:
         self.definition, self.request, self.method = definition, request, definition.method
         self.judge = Judge(self.method, tolerance_of(definition, request.tolerance), request.max_trees)
-        self.nodes = Equations(_nodes, self.method)
-        self._row_sums = list(self.method.row_sums().items())
-        # The nodes that differ from their row sums by more than rounding, each with that sum.
-        self.wrong_nodes = dict(
-            self._row_sums[cast(int, miss.condition.key)]
-            for miss in self.judge.failing(self.nodes.through(1))
-            if miss.is_sure
-        )
+        self.wrong_nodes = self.judge.wrong_nodes()
+
+    @cached_property
+    def nodes(self) -> Conditions:
+        """That the given nodes are the row sums."""
+        return Equations(_nodes, self.method)
 
     @cached_property
     def questions(self) -> list[Asked]:
@@ -102,11 +100,13 @@ class Trial:
     def _row(self, key: str, sentence: str, view: View | None, claimed: int | None) -> Asked:
         method, problem, span = self.method, self.request.problem, self.definition.span
         if problem not in (None, method.kind.problem):
+            if span != ONE and not problem_named(problem or "").is_narrower:
+                raise DoesNotApply(f"the class {problem} is for whole steps only")
             conditions = conditions_on(problem_named(problem or ""), self.judge, view).viewed(None, span)
             return Asked(Question(key, sentence, conditions), key, claimed, problem=problem or "")
         seen = view(method) if view else method
         with_time = None
-        if self.wrong_nodes or method.times_are_measured:
+        if self.wrong_nodes or method.always_tests_time:
             with_time = order_conditions_of(seen, seen.conditions(method.kind._replace(timed=True))).viewed(view, span)
         return Asked(Question(key, sentence, order_conditions_of(seen).viewed(view, span)), key, claimed, with_time)
 

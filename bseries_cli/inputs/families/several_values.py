@@ -20,6 +20,10 @@ def _multistep(reader: Reader, section: Section) -> Method:
     arrays = {"alpha": (alpha := reader.vector(section, "alpha"))}
     if len(alpha) < 2 or is_zero(alpha[-1]):
         section["alpha"].fail(f"alpha needs two entries or more, and a last one that is not 0. {_OLDEST_FIRST}")
+    if "times" in section:
+        arrays["times"] = times = reader.vector(section, "times")
+        if len(times) != len(alpha) or len(set(times)) < len(times):
+            section["times"].fail(f"times needs {len(alpha)} different entries, one for each of alpha")
     if ("beta" in section) == ("parts" in section):
         section.node.fail("a multistep method needs either `beta` or `parts`, and not both")
     owners = {"": section}
@@ -46,5 +50,5 @@ def _general_linear(reader: Reader, section: Section) -> Method:
     )
 
 
-MULTISTEP = Family("multistep", ("alpha", "beta", "parts"), _multistep, ("alpha",))
+MULTISTEP = Family("multistep", ("alpha", "beta", "parts", "times"), _multistep, ("alpha",))
 GENERAL_LINEAR = Family("general-linear", ("A", "U", "B", "V", "solution", "c"), _general_linear, ("u", "v"))

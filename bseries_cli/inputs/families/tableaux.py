@@ -17,6 +17,7 @@ from bseries_cli.inputs.nodes import Section
 from bseries_cli.inputs.reader import Reader
 
 _TABLEAU = ("A", "b", "b_embedded", "b_error")
+_ROSENBROCK = (*_TABLEAU, "c", "d", "b_dense", "form", "jacobian")
 
 
 def read_weights(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
@@ -45,6 +46,13 @@ def read_parts(reader: Reader, section: Section, *keys: str) -> list[Section]:
     return parts
 
 
+def _dense(reader: Reader, section: Section, arrays: Arrays) -> Arrays:
+    """It comes last, since only it may use theta."""
+    if "b_dense" not in section:
+        return arrays
+    return arrays | {"b_dense": reader.polynomials_in_theta(section, "b_dense", len(arrays["b"]))}
+
+
 def _with_jacobian(section: Section, method: Rosenbrock) -> Method:
     is_exact = "jacobian" not in section or section["jacobian"].choice("jacobian", ("exact", "approximate")) == "exact"
     return method if is_exact else WMethod(method)
@@ -58,10 +66,7 @@ def read_problem(section: Section, parts: int) -> str:
 
 
 def _runge_kutta(reader: Reader, section: Section) -> Method:
-    arrays = read_tableau(reader, section, "c")
-    if "b_dense" in section:
-        arrays["b_dense"] = reader.polynomials_in_theta(section, "b_dense", len(arrays["b"]))
-    return RungeKutta(arrays)
+    return RungeKutta(_dense(reader, section, read_tableau(reader, section, "c")))
 
 
 def _additive(reader: Reader, section: Section) -> Method:
@@ -75,21 +80,22 @@ def _additive(reader: Reader, section: Section) -> Method:
 
 
 def _rosenbrock(reader: Reader, section: Section) -> Method:
-    arrays = read_tableau(reader, section)
+    arrays = read_tableau(reader, section, "c", "d")
     if isinstance(section["Gamma"].value, str) and len(section["Gamma"].value.split()) == 1 < len(arrays["b"]):
         section["Gamma"].fail("Gamma must be a matrix. One number `gamma` goes with `form: transformed` and C")
     Gamma = reader.matrix(section, "Gamma", len(arrays["b"]), whole=True)
-    return _with_jacobian(section, Rosenbrock(arrays | {"Gamma": Gamma}))
+    return _with_jacobian(section, Rosenbrock(_dense(reader, section, arrays | {"Gamma": Gamma})))
 
 
 def _transformed_rosenbrock(reader: Reader, section: Section) -> Method:
-    arrays = read_tableau(reader, section)
+    section.rename("c", "C")  # a file of 1.0 may spell the matrix so
+    arrays = read_tableau(reader, section, "c", "d")
     gamma, C = reader.number(section["gamma"], Entry("gamma")), reader.matrix(section, "C", len(arrays["b"]))
     if is_zero(gamma):
         section["gamma"].fail("gamma is 0, and the transformed form divides by it")
     if not is_lower(C, strictly=True):
         section["C"].fail("C must be strictly lower triangular: the diagonal belongs to gamma")
-    return _with_jacobian(section, TransformedRosenbrock(arrays | {"gamma": gamma, "C": C}))
+    return _with_jacobian(section, TransformedRosenbrock(_dense(reader, section, arrays | {"gamma": gamma, "C": C})))
 
 
 def _nystrom(reader: Reader, section: Section) -> Method:
@@ -111,9 +117,9 @@ def _continuous_stage(reader: Reader, section: Section) -> Method:
 
 RUNGE_KUTTA = Family("rk", (*_TABLEAU, "c", "b_dense", "form"), _runge_kutta)
 ADDITIVE = Family("ark", ("parts", "problem"), _additive, ("parts",))
-ROSENBROCK = Family("rosenbrock", (*_TABLEAU, "Gamma", "form", "jacobian"), _rosenbrock, ("gamma",))
+ROSENBROCK = Family("rosenbrock", (*_ROSENBROCK, "Gamma"), _rosenbrock, ("gamma",))
 TRANSFORMED_ROSENBROCK = Family(
-    "rosenbrock", (*_TABLEAU, "gamma", "C", "form", "jacobian"), _transformed_rosenbrock, ("gamma", "c"), "transformed"
+    "rosenbrock", (*_ROSENBROCK, "gamma", "C"), _transformed_rosenbrock, ("gamma", "c"), "transformed"
 )
 NYSTROM = Family(
     "nystrom",

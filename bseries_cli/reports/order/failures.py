@@ -54,8 +54,10 @@ def failure_data(examination: Examination) -> dict[str, Any]:
 
 
 def shown_value(examination: Examination, miss: Miss) -> Formula:
-    is_long = any(isinstance(one, fmpq) and one.height_bits() > 64 for one in scalars(miss.found))
-    return formula(miss.found, 12 if examination.definition.rounding or is_long else None)
+    owner = miss.condition.owner
+    found = owner.shown(owner.subject(examination.method), miss.condition.key, miss.found)
+    is_long = any(isinstance(one, fmpq) and one.height_bits() > 64 for one in scalars(found))
+    return formula(found, 12 if examination.definition.rounding or is_long else None)
 
 
 def condition_data(examination: Examination, miss: Miss) -> dict[str, Any]:

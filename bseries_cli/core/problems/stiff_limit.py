@@ -1,0 +1,66 @@
+"""What the stiff limit of a Runge-Kutta or Rosenbrock method is made of: B = A + Γ, its inverse W, and R(∞)."""
+
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.conditions import Fact
+from bseries_cli.core.methods.stages import Stages
+from bseries_cli.core.notation.formulas import Script, row
+from bseries_cli.core.notation.sums import coefficient
+from bseries_cli.core.numbers import matrices
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import Matrix, Number, dot, is_zero, scalars, total
+from bseries_cli.core.numbers.matrices import is_lower
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.problems.problem import DoesNotApply, Vanishes
+
+WITH_INVERSE = row(
+    "w = ",
+    Script("β", upper="-1"),
+    ", ",
+    coefficient("β", "ij"),
+    " = ",
+    coefficient("a", "ij"),
+    " + ",
+    coefficient("γ", "ij"),
+)
+
+
+def stages_of(method: Method) -> Stages:
+    stages = method.layout().stages
+    if stages is None or len(stages.A) > 1:
+        raise DoesNotApply("it is for implicit Runge-Kutta methods with one part, and for Rosenbrock methods")
+    return stages
+
+
+def inverse_of(stages: Stages) -> Matrix:
+    try:
+        return matrices.inverse(stages.with_jacobian(0))
+    except ZeroDivisionError:
+        what = "it is explicit" if is_lower(stages.with_jacobian(0), strictly=True) else "its matrix is singular"
+        raise DoesNotApply(f"{what}, so its stages have no limit as the problem becomes infinitely stiff") from None
+
+
+def r_infinity(method: Method) -> Number:
+    """Where B is singular, that of a stiffly accurate method whose first stage is y."""
+    stages = stages_of(method)
+    B = stages.with_jacobian(0)
+    if all(map(is_zero, B[0])) and B[1:]:
+        return -dot(inverse_of(Stages([[line[1:] for line in B[1:]]], [], []))[-1], [line[0] for line in B[1:]])
+    limit: Number = 1 - dot(stages.b[0], map(total, inverse_of(stages)))
+    return limit
+
+
+R_INFINITY = Fact("r_infinity", "R(∞)", r_infinity)
+
+
+def damping_of(method: Method, vanishes: Vanishes) -> int | None:
+    """The sign of |R(∞)| − 1, or None if it depends on parameters."""
+    if free_names([limit := r_infinity(method)]):
+        return None
+    if vanishes(lambda one: [total(part * part for part in scalars(r_infinity(one))) - 1]):
+        return 0
+    return 1 if magnitude(limit) > 1 else -1
+
+
+def caveats(method: Method, damping: int | None) -> str:
+    words = " It holds where |R(∞)| < 1." if damping is None else ""
+    return f"{words} It needs the exact Jacobian." if method.kind.colors > 1 else words
