@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from bseries_cli.library.methods import Method, load_method, make_method
     from bseries_cli.library.odes import Ode, load_ode, make_ode
     from bseries_cli.library.orders import OrderCheck, OrderChecks, check_order, check_orders
-    from bseries_cli.library.probes import probe, probe_problem, probe_result
+    from bseries_cli.library.probes import probe, probe_problem, probe_result, probe_solver
     from bseries_cli.library.results import Result
     from bseries_cli.library.series import Series, series_from_rule
     from bseries_cli.library.simulations import Simulation, simulate
@@ -63,6 +63,7 @@ __all__ = [
     "probe",
     "probe_problem",
     "probe_result",
+    "probe_solver",
     "series",
     "series_from_rule",
     "simulate",
@@ -81,7 +82,7 @@ _EXPORTS = {
     "library.methods": "Method load_method make_method",
     "library.odes": "Ode load_ode make_ode",
     "library.orders": "OrderCheck OrderChecks check_order check_orders",
-    "library.probes": "probe probe_problem probe_result",
+    "library.probes": "probe probe_problem probe_result probe_solver",
     "library.results": "Result",
     "library.series": "Series series_from_rule",
     "library.simulations": "Simulation simulate",

@@ -111,7 +111,7 @@ class Examination:
         return [name for name, order in orders_by_problem(self.judge, found, claimed).items() if order.value >= claimed]
 
     def _diagnosis(self) -> "Diagnosis | None":
-        if not self.failed or self.definition.span != ONE:
+        if not self.failed or self.definition.span != ONE or self.main.order.conditions.is_observed:
             return None
         from bseries_cli.core.diagnosis.search import diagnose
 

@@ -1,17 +1,18 @@
 """Reads the numbers that a solver printed after one step on the test problem."""
 
 import re
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Iterator
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.probing.problem import MIRROR_SCALE, printed_problem, printed_size
-from bseries_cli.core.probing.weights import DOUBLE, SINGLE, Measured, definition_of
-from bseries_cli.core.trees.kinds import TreeKind
-from bseries_cli.core.trees.table import tree_table
+from bseries_cli.core.methods.entries import MAIN
+from bseries_cli.core.numbers.approximation import from_float
+from bseries_cli.core.probing.measured import DOUBLE, SINGLE, measured_series
+from bseries_cli.core.probing.printed import MIRROR_SCALE, PrintedProblem
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.decimals import is_printed_single, rounded_decimals
 from bseries_cli.inputs.sources import Source
@@ -21,10 +22,44 @@ from bseries_cli.inputs.tokens import NUMBER, Literal, Token, read_literal
 _NUMBER = re.compile(r"[-+−]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 _FEWEST_DIGITS = 7
 _ROUNDINGS = {SINGLE: 32, DOUBLE: 1000}  # how many times its precision a step's arithmetic may lose
+_BLIND_SPOTS = (
+    "This test problem starts at t = 0 and y = 0, so it cannot show a step that forgets t or y, "
+    "nor with h = 1 one that "
+    "misplaces h. The one from --shifted can."
+)
 _PRINT = "Print all digits, as with %.17g in C, or es25.17e3 in Fortran"
 
 
-def read_result(source: Source, step: fmpq) -> Definition:
+def read_result(source: Source, problem: PrintedProblem, step: fmpq | None) -> Definition:
+    """The problem's order follows from how many numbers there are."""
+    words = _words(source)
+    sizes = [problem._replace(order=order).size() for order in range(1, limits.PROBED_ORDER + 1)]
+    if len(words) not in sizes:
+        near = min(sizes, key=lambda size: abs(size - len(words)))
+        raise BSeriesError(
+            f"{source.label}: there are {len(words):,} numbers, and no test problem has that many unknowns. That of "
+            f"order {sizes.index(near) + 1} has {near:,}. Print all of y, and nothing else, and give --parts or "
+            "--problem as for the test problem"
+        )
+    problem, step = problem._replace(order=sizes.index(len(words)) + 1), step or problem.step
+    measured: dict[int, tuple[float, float]] = {}
+    for tree, (ratio, radius) in _ratios(words, problem, step, source.label):
+        first, own = measured.setdefault(tree, (ratio, radius))
+        if abs(first - ratio) > 10 * (radius + own) + 1e-7 and abs(measured[0][0] - 1) < LOOSEST_TOLERANCE:
+            raise BSeriesError(
+                f"{source.label}: this step is no B-series method: a weight of order {problem.table.order[tree]} is "
+                f"{first:.9g} times the exact one, but {ratio:.9g} times in an unknown that is scaled by "
+                f"{MIRROR_SCALE}. A limiter can cause that, or a start at another state than the problem's"
+            )
+    definition = measured_series({MAIN: measured}, problem.table, problem.order + 1, problem.order + 1)
+    if abs(measured[0][0] - 1) > LOOSEST_TOLERANCE:
+        size = measured[0][0] * float(step)
+        hint = f"The first number says that the step had the size {size:.9g}. Is --step right, and --shifted?"
+        definition = definition._replace(remarks=(hint,))
+    return definition._replace(name=source.label, notes=() if problem.shifted else (_BLIND_SPOTS,))
+
+
+def _words(source: Source) -> list[str]:
     words = re.findall(r"[^\s,;\[\]]+", source.text)
     for position, word in enumerate(words, 1):
         if not _NUMBER.fullmatch(word):
@@ -33,45 +68,28 @@ def read_result(source: Source, step: fmpq) -> Definition:
             raise BSeriesError(
                 f"{source.label}: entry {position} is {quoted(word)}, which is no finite number. {cause}"
             )
-    sizes = [printed_size(order) for order in range(1, limits.PROBED_ORDER + 1)]
-    if len(words) not in sizes:
-        near = min(sizes, key=lambda size: abs(size - len(words)))
-        raise BSeriesError(
-            f"{source.label}: there are {len(words):,} numbers, and no test problem has that many unknowns. "
-            f"That of order {sizes.index(near) + 1} has {near:,}. Print all of y, and nothing else"
-        )
-    order = sizes.index(len(words)) + 1
+    return words
+
+
+def _ratios(
+    words: list[str], problem: PrintedProblem, step: fmpq, label: str
+) -> Iterator[tuple[int, tuple[float, float]]]:
+    """For each unknown: its tree, its ratio to the exact value, and the radius of that."""
     literals = [read_literal(Token(NUMBER, word.lstrip("+-−"), 0)) for word in words]
-    epsilon, units = _precision(literals, source.label)
-    problem, table = printed_problem(order), tree_table(TreeKind(timed=True))
-    trees = problem.trees + problem.trees[: problem.mirrored]
-    scales = [
-        step ** table.order[tree] * (MIRROR_SCALE if k >= len(problem.trees) else 1) for k, tree in enumerate(trees)
-    ]
-    values = [
-        float(one.value / scale) * (-1 if word[0] in "-−" else 1)
-        for word, one, scale in zip(words, literals, scales, strict=True)
-    ]
-    largest = {
-        n: max(abs(v) for _, v in group)
-        for n, group in groupby(zip(problem.trees, values, strict=False), lambda pair: table.order[pair[0]])
-    }
-    measured = [
-        Measured(value, float(unit / abs(scale)) + _ROUNDINGS[epsilon] * epsilon * largest[table.order[tree]])
-        for tree, value, unit, scale in zip(trees, values, units, scales, strict=True)
-    ]
-    for tree, first, second in zip(trees, measured, measured[len(problem.trees) :], strict=False):
-        if abs(first.value - second.value) > 10 * (first.noise + second.noise) + 1e-7:
-            raise BSeriesError(
-                f"{source.label}: this step is no B-series method: a weight of order {table.order[tree]} is "
-                f"{first.value:.9g}, but {second.value:.9g} in an unknown that is scaled by {MIRROR_SCALE}. A limiter "
-                "can cause that, or a start at another state than y = 0"
+    (epsilon, units), table, unknowns = _precision(literals, label), problem.table, problem.unknowns()
+    read, largest = [], defaultdict[int, float](float)
+    for word, literal, unit, unknown, shift in zip(
+        words, literals, units, unknowns, problem.shifts(unknowns), strict=True
+    ):
+        if (tree := unknown.tree) is not None:
+            order, exact = table.order[tree], unknown.unit * step ** table.order[tree]
+            ratio = float(arb(((-literal.value if word[0] in "-−" else literal.value) - fmpq(shift, 64)) / exact))
+            largest[order] = max(largest[order], abs(ratio) / table.density[tree])
+            read.append(
+                (tree, ratio, float(arb((unit + 4 * order * from_float(epsilon) * problem.shifted) / abs(exact))))
             )
-    definition = definition_of({"": dict(zip(problem.trees, measured, strict=False))}, table, order + 1, order + 1)
-    if abs(values[0] - 1) > LOOSEST_TOLERANCE:
-        hint = f"The first number says that the step had the size {values[0] * float(step):.9g}. Is --step right?"
-        definition = definition._replace(remarks=(hint,))
-    return definition._replace(name=source.label)
+    for tree, ratio, radius in read:
+        yield tree, (ratio, radius + _ROUNDINGS[epsilon] * epsilon * largest[table.order[tree]] * table.density[tree])
 
 
 def _precision(literals: list[Literal], label: str) -> tuple[float, list[fmpq]]:

@@ -28,7 +28,7 @@ def document_of(keys: Mapping[str, Any], label: str, bound: Collection[str] = ()
             value = value.tolist()
         if isinstance(value, list | tuple) or getattr(value, "ndim", None):
             return [plain(item, depth + 1) for item in (value.A if hasattr(value, "A1") else value)]
-        return _spelled(value)
+        return spelled(value)
 
     pairs = [(key, _flattened(key, item)) for key, item in plain(keys, 0)]
     symbols = set(sympy_symbols(keys)) - set(bound)
@@ -49,7 +49,7 @@ def sympy_symbols(value: Any) -> dict[str, Any]:
 
 def text_of(value: Any) -> str:
     """An expression for one number. Where every name is a symbol, None, nan or SymPy's I must not become one."""
-    text = _spelled(value)
+    text = spelled(value)
     if not isinstance(value, str):
         names = free_names([read_value(text, "the value").number])
         if not set(names) <= sympy_symbols(value).keys():
@@ -57,7 +57,7 @@ def text_of(value: Any) -> str:
     return text
 
 
-def _spelled(value: Any) -> str:
+def spelled(value: Any) -> str:
     if hasattr(value, "free_symbols"):
         import sympy
 

@@ -1,6 +1,7 @@
 """The check of a method's claims, for one method or for many files."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,6 +23,7 @@ from bseries_cli.library.methods import Method, load_method
 from bseries_cli.library.parameters import Parameters, Values, parameters_of
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
+from bseries_cli.reports.order.claims import LOWER_WITH_TIME
 from bseries_cli.reports.order.summary import FileResult, order_report, unreadable
 from bseries_cli.reports.order.verdicts import file_result
 from bseries_cli.typeset.document import Paragraph, Report
@@ -49,6 +51,13 @@ class OrderCheck(Result):
     data: dict[str, Any] = field(compare=False)  # this method's entry in the JSON report's `results`
     report: str = field(compare=False)
     _result: FileResult | None = field(default=None, compare=False)
+
+    def __getattribute__(self, name: str) -> Any:
+        """The order alone would hide that time lowers it."""
+        for warning in self.data.get("warnings", ()) if name == "order" else ():
+            if warning["kind"] == LOWER_WITH_TIME:
+                warnings.warn(warning["message"], stacklevel=2)
+        return super().__getattribute__(name)
 
     def _whole_report(self) -> Report:
         return order_report([self._result or FileResult("", self.data, [], [Paragraph([self.report])], True)])

@@ -15,6 +15,8 @@ def held_digits(order: Order) -> int:
 
 
 def exactness(order: Order) -> str:
+    if order.conditions.is_observed:
+        return "observed"
     return "exact" if order.exact else f"holds to {held_digits(order)} digits"
 
 

@@ -50,3 +50,7 @@ def progress_bar() -> Iterator[None]:
             yield
     finally:
         click.echo(_CLEAR_LINE, nl=False, err=True)
+
+
+def warn(message: str) -> None:
+    _say("warning", message)

@@ -15,7 +15,15 @@ if TYPE_CHECKING:
     from bseries_cli.library.results import Result
 
 _FORMATS = {".txt": "text", ".tex": "latex", ".md": "markdown", ".html": "html", ".json": "json"}
-_LANGUAGES = {".py": "python", ".c": "c", ".h": "c", ".jl": "julia", ".f90": "fortran"}
+_LANGUAGES = {
+    ".py": "python",
+    ".c": "c",
+    ".h": "c",
+    ".jl": "julia",
+    ".f90": "fortran",
+    ".js": "javascript",
+    ".mjs": "javascript",
+}
 
 
 class Output:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import click
 
 import bseries_cli as bs
-from bseries_cli.commands.shared.console import complain
+from bseries_cli.commands.shared.console import complain, warn
 from bseries_cli.commands.shared.output import Output
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.progress import note
@@ -45,6 +45,8 @@ def show_checks(checks: "bs.OrderChecks", output: Output) -> None:
 
 
 def _confirmed(result: dict[str, Any]) -> object:
+    for warning in result.get("warnings", ()):
+        warn(f"{result['file']}: {warning['message']}")
     if "order_range" in result:
         note(f"{result['file']}: the order is at least {result['order_range'][0]}; the digits are too few")
         return result["order_range"][0]

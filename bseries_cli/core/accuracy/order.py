@@ -43,7 +43,7 @@ class Order(NamedTuple):
 
     @property
     def exact(self) -> bool:
-        return self.worst is None
+        return self.worst is None and not self.conditions.is_observed
 
     @property
     def residual(self) -> float:
@@ -78,7 +78,9 @@ class Judge:
             if not known and conditions.sufficient:
                 known = self.order(conditions.sufficient, through)
             found = Order(known.value if known else 0, True, None, known.worst if known else None, conditions)
-            limit = min(conditions.reach(self.max_trees), conditions.end or through, through)
+            limit = min(
+                conditions.reach(self.max_trees), through if conditions.end is None else conditions.end, through
+            )
             while found.value != conditions.ceiling:
                 if found.value < through and known and (quick := conditions.necessary):
                     misses = self._misses(quick.of_order(found.value + 1), found.exact)

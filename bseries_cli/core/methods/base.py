@@ -157,7 +157,7 @@ def order_conditions_of(method: Method, own: Conditions | None = None) -> Condit
     laws.require_map(method.empty, "the order")
     own = own or method.conditions(method.kind)
     before = Equations(type(method).preconditions, method)
-    return own.but(before=before, end=own.end or method.truncation)
+    return own.but(before=before, end=method.truncation if own.end is None else own.end)
 
 
 def shortest_truncation(methods: Iterable[Method]) -> int | None:

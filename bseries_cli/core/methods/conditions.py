@@ -31,6 +31,8 @@ class Conditions:
     legend: Legend = ()
     ceiling: int | None = None  # the order that no choice of the numbers can exceed
     end: int | None = None  # the last order that is known, as of a stored series
+    why_it_ends = ""  # if nothing can be done about that, so that a higher claim fails, and is no error
+    is_observed = False  # rather than computed
     obstacle = ""  # why the order is 0, whichever equations hold
     remark = ""  # how to read the order
     before: "Conditions | None" = None  # what must hold for the others to have a meaning

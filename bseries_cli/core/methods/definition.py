@@ -63,6 +63,7 @@ class Definition(NamedTuple):
     is_interpolant: bool = False
     dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
     remarks: tuple[str, ...] = ()  # for when a claim fails, or there is none
+    notes: tuple[str, ...] = ()  # for every report
     manuscript: Manuscript | None = None
 
     def value_of(self, entry: Entry) -> Number:

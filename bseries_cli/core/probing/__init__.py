@@ -1,1 +1,1 @@
-"""Reads the B-series off a solver's code, from steps on one special ODE."""
+"""Reads the order off a solver's code, from steps on one special ODE."""

@@ -1,77 +1,81 @@
-"""The ODE with y_τ' = Π y_child and y(0) = 0, on which a step of any B-series method gives y_τ = h^|τ| u(τ).
+"""The ODE with z_τ' = |τ| Π z_child and z(0) = 0. Its solution is z_τ = t^|τ|, and a step gives z_τ = h^|τ| γ(τ) u(τ).
 
 A leaf for time stands for the factor t. The Jacobian is nilpotent, so an implicit solve ends after a few iterations.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, starmap, zip_longest
+from math import prod
 from typing import NamedTuple
 
-from bseries_cli.core.trees.kinds import TreeKind, tree_counts
-from bseries_cli.core.trees.table import TreeTable, tree_table
+from flint import fmpq
+
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE
+from bseries_cli.core.trees.table import TreeTable
 
 TIME = -1
-MIRROR_SCALE = -4
-_MIRRORED_ORDER = 3
 
 
-class Problem(NamedTuple):
-    """Unknown k stands for `trees[k]`, and its slope is the product of its `factors`: other unknowns, or TIME."""
+class Unknown(NamedTuple):
+    """Its slope is `factor` times the product of its `inputs`: other unknowns, or TIME. It holds z_τ times `unit`."""
 
-    table: TreeTable
-    trees: list[int]
-    factors: list[list[int]]
-
-
-def problem_for(table: TreeTable, wanted: Iterable[int]) -> Problem:
-    """With the wanted trees and all their subtrees."""
-    trees = sorted(_with_subtrees(table, wanted, set()))
-    places = {tree: k for k, tree in enumerate(trees)}
-    return Problem(table, trees, [[places.get(child, TIME) for child in table.children(tree)] for tree in trees])
+    tree: int | None  # None if it only serves others
+    factor: int = 0
+    inputs: Sequence[int] = ()
+    part: int = 0
+    unit: fmpq = fmpq(1)
+    start: int = 0  # where the class of problems fixes it; otherwise it may be shifted
+    may_shift: bool = True
 
 
-def small_problems(table: TreeTable, wanted: Iterable[int], size: int) -> Iterator[Problem]:
-    """Problems of about this size that cover the trees, since a solver may factor a dense matrix."""
-    gathered: set[int] = set()
-    for tree in wanted:
-        if len(_with_subtrees(table, [tree], gathered)) >= size:
-            yield problem_for(table, gathered)
-            gathered = set()
-    if gathered:
-        yield problem_for(table, gathered)
-
-
-def _with_subtrees(table: TreeTable, trees: Iterable[int], gathered: set[int]) -> set[int]:
+def subtrees(table: TreeTable, trees: Iterable[int], gathered: set[int]) -> set[int]:
     for tree in trees:
         if tree != table.time_leaf and tree not in gathered:
             gathered.add(tree)
-            _with_subtrees(table, table.children(tree), gathered)
+            subtrees(table, table.children(tree), gathered)
     return gathered
 
 
-class PrintedProblem(NamedTuple):
-    """For code in any language: slope[k] = slope[left[k]] · (y[right[k]] or t), or a constant where left is −1.
-
-    The last unknowns repeat the first ones times MIRROR_SCALE. A step that treats them otherwise is no B-series.
-    """
-
-    trees: list[int]
-    left: list[int]
-    right: list[int]
-    mirrored: int
-
-
-def printed_size(order: int) -> int:
-    counts = list(islice(tree_counts(TreeKind(timed=True)), order + 1))
-    return sum(counts) - 1 + sum(counts[:_MIRRORED_ORDER]) - 1
+def batches(table: TreeTable, wanted: Iterable[int], size: int) -> Iterator[list[int]]:
+    """Sets of about this size that cover the trees, with their subtrees, since a solver may factor a dense matrix."""
+    gathered: set[int] = set()
+    for tree in wanted:
+        if len(subtrees(table, [tree], gathered)) >= size:
+            yield sorted(gathered)
+            gathered = set()
+    if gathered:
+        yield sorted(gathered)
 
 
-def printed_problem(order: int) -> PrintedProblem:
-    """It decides every order up to this one, so it has the trees of one more."""
-    table = tree_table(TreeKind(timed=True))
-    trees = [tree for tree in table.through(order + 1) if tree != table.time_leaf]
-    places = {tree: k for k, tree in enumerate(trees)}
-    left, right = ([places.get(column[tree], -1) for tree in trees] for column in (table.left, table.right))
-    mirrored = sum(table.order[tree] <= _MIRRORED_ORDER for tree in trees)
-    left += [k if k < 0 else k + len(trees) for k in left[:mirrored]]
-    return PrintedProblem(trees, left, right + right[:mirrored], mirrored)
+def unknowns_of(table: TreeTable, trees: Sequence[int], problem: str) -> list[Unknown]:
+    """On separable and second-order problems, the positions are the first half, and the momenta the second."""
+    slots: list[int | None] = list(trees)
+    positions, momenta = ([tree for tree in trees if table.color[tree] == color] for color in (0, 1))
+    if problem == SEPARABLE:
+        slots = list(chain(*zip(*zip_longest(positions, momenta), strict=True)))
+    elif problem == SECOND_ORDER:  # each force has a position that it drives, and one pair moves freely
+        table.of_order(table.order[trees[-1]] + 1)
+        slots = [0, *(table.graft(0, tree) for tree in momenta), None, *momenta]
+    places = {tree: k for k, tree in enumerate(slots)}
+    units = {
+        tree: table.order[tree] for tree in slots[: len(slots) // 2] if problem == SECOND_ORDER and tree is not None
+    }
+
+    def unknown(k: int, tree: int | None) -> Unknown:
+        if tree is None:
+            return Unknown(None, start=1, may_shift=False) if problem == SECOND_ORDER else Unknown(None)
+        if tree in units:
+            return Unknown(tree, 1, [k + len(slots) // 2], unit=fmpq(1, units[tree]))
+        children = table.children(tree)
+        factor = table.order[tree] * prod(units.get(child, 1) for child in children)
+        inputs = [places.get(child, TIME) for child in children]
+        if problem == LINEAR_VARYING and set(inputs) <= {TIME}:
+            inputs.append(len(slots))
+        return Unknown(tree, factor, inputs, table.color[tree], may_shift=problem in (GENERAL, SEPARABLE))
+
+    found = list(starmap(unknown, enumerate(slots)))
+    return [*found, Unknown(None, start=1, may_shift=False)] if problem == LINEAR_VARYING else found
+
+
+def has_time(table: TreeTable, tree: int) -> bool:
+    return tree == table.time_leaf or any(has_time(table, child) for child in table.children(tree))

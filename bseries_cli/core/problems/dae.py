@@ -104,7 +104,8 @@ class _Roots(Conditions):
                 yield coefficient("β" if has_beta else "a", index + (inner := next(letters)))
                 yield from factors(child, inner)
 
-        return summed([coefficient("b", first := next(letters)), *factors(key, first)])
+        first = next(letters)
+        return summed([coefficient("b", first), *factors(key, first)])
 
     def name(self, key: _Tree) -> Mapping[str, Any]:
         return {**EMPTY_TREE, "density": key.density, "root": "z" if key.is_algebraic else "y"}

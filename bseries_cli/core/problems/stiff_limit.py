@@ -44,7 +44,7 @@ def r_infinity(method: Method) -> Number:
     stages = stages_of(method)
     B = stages.with_jacobian(0)
     if all(map(is_zero, B[0])) and B[1:]:
-        return -dot(inverse_of(Stages([[line[1:] for line in B[1:]]], [], []))[-1], [line[0] for line in B[1:]])
+        return dot(inverse_of(Stages([[line[1:] for line in B[1:]]], [], []))[-1], [-line[0] for line in B[1:]])
     limit: Number = 1 - dot(stages.b[0], map(total, inverse_of(stages)))
     return limit
 

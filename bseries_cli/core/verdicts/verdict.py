@@ -53,7 +53,11 @@ class Answer(NamedTuple):
     @property
     def may_hold(self) -> bool:
         """Whether the digits leave the claim possible."""
-        return all(order.may_be(self.asked.claimed or 0) for order in (self.order, self.nonautonomous) if order)
+        return all(
+            order.is_lower_bound or order.may_be(self.asked.claimed or 0)
+            for order in (self.order, self.nonautonomous)
+            if order
+        )
 
 
 class Trial:
@@ -151,7 +155,7 @@ def _nodes(method: Method) -> list[Equation]:
 
 def _require_checked(answer: Answer) -> None:
     reached = answer.lowest
-    if not answer.holds and reached.is_lower_bound:
+    if not answer.holds and reached.is_lower_bound and not reached.conditions.why_it_ends:
         has_ended = reached.value == reached.conditions.end
         cause = (
             "the series ends there: take it, or the test problem, further"

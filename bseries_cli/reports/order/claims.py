@@ -14,11 +14,12 @@ _BLIND = (
     "The error estimate is 0 on every linear problem with constant coefficients: the two rows of weights agree there, "
     "so a step-size control sees no error."
 )
+LOWER_WITH_TIME = "lower_nonautonomous_order"
 FAILED = Flagged("FAILED:")
 
 
 def claim_lines(examination: Examination) -> list[Line]:
-    warnings = (f"Warning: {one['message']}" for one in _warnings(examination))
+    warnings = (f"Warning: {one['message']}" for one in _warnings(examination) if one["kind"] != LOWER_WITH_TIME)
     return [*_zero_stability(examination), *map(_line, examination.claims), *warnings]
 
 
@@ -46,6 +47,9 @@ def _line(claim: "Claim") -> Line:
 
 def _warnings(examination: Examination) -> list[dict[str, str]]:
     warnings = [{"kind": "blind_error_estimate", "message": _BLIND}] if examination.has_blind_estimate else []
+    if (main := examination.main).lowest is not main.order:
+        message = f"The order is {main.order.value} only on autonomous problems: on others it is {main.lowest.value}."
+        warnings.append({"kind": LOWER_WITH_TIME, "message": message})
     unproved = [claim for claim in examination.claims if claim.holds and not claim.is_proved]
     return warnings + [{"kind": "unproved_claim", "message": f"{one.key}: {one.evidence[0]}."} for one in unproved]
 

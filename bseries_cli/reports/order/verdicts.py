@@ -10,7 +10,7 @@ from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definitio
 from bseries_cli.core.problems import CLASSES
 from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.core.verdicts.verdict import Answer
-from bseries_cli.reports.order.claims import FAILED, claim_data, claim_lines
+from bseries_cli.reports.order.claims import FAILED, LOWER_WITH_TIME, claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult, Mark, mark
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.wording import accuracy, exactness, held_digits, order_data, order_number, undecided_order
@@ -23,6 +23,7 @@ from bseries_cli.typeset.document import (
     Math,
     Paragraph,
     Run,
+    formula,
     joined,
     plain_text,
     runs_of,
@@ -86,7 +87,7 @@ def _data(examination: Examination) -> dict[str, Any]:
     }
     data |= {} if request.expect is None else {"expected_order": request.expect}
     data |= {} if request.problem is None else {"problem": request.problem}
-    data |= {"exact": order.exact, "digits": None if order.exact else held_digits(order)}
+    data |= {"exact": order.exact, "digits": held_digits(order) if order.worst else None}
     data["tolerance"] = examination.widest_tolerance
     for asked, found, with_time in examination.answers:
         key, number = asked.question.key, found.value if found.is_decided else None
@@ -153,11 +154,14 @@ def _part_name(definition: Definition, part: int | None) -> str:
 def _notes(examination: Examination) -> list[Line]:
     definition, order = examination.definition, examination.main.order
     notes: list[Line] = list(definition.remarks) if examination.failed or not examination.main.asked.claimed else []
+    notes += definition.notes
     if examination.failed or not order.value:
         notes += [one.sentence for one in definition.method.conventions() if not one.changes]
     if examination.narrower:
         classes = "; ".join(CLASSES[name].description for name in examination.narrower)
-        notes.append(f"The claimed order does hold on a narrower class, which a file claims under `orders`: {classes}.")
+        notes.append(
+            f"The claimed order does hold on {classes}. Name such a class under `orders` in a file, or as `problem`."
+        )
     if wrong := list(examination.trial.wrong_nodes):
         is_harmless = not examination.failed and all(one.lowest is one.order for one in examination.rows)
         ending = (
@@ -175,12 +179,14 @@ def _notes(examination: Examination) -> list[Line]:
                 ending,
             ]
         )
+        if examination.main.lowest is not order and len(sums := list(definition.method.row_sums().values())) < 13:
+            shown = joined(formula(one, 12 if definition.rounding else None) for one in sums)
+            notes.append(["With the row sums, ", *shown, f", it would have order {order.value} there too."])
     notes += _notes_on_digits(examination)
     if order.is_lower_bound:
         ended = order.value == order.conditions.end
-        notes.append(
-            "No condition fails before the series ends." if ended else "No condition fails within --max-trees."
-        )
+        cause = "before the series ends" if ended else "within --max-trees"
+        notes.append(order.conditions.why_it_ends or f"No condition fails {cause}.")
     return notes
 
 
@@ -191,7 +197,7 @@ def _notes_on_digits(examination: Examination) -> Iterator[str]:
             f"The table is rounded to {decimals.fewest_digits} digits, so each condition may miss by what that can "
             f"cause, and by at most {examination.widest_tolerance:g}. --tol or --exact overrides it."
         )
-    elif not order.exact:
+    elif order.worst:
         yield f"The tolerance is {examination.judge.tolerance.floor:g}."
     yield from dict.fromkeys(undecided_order(one.lowest) for one in examination.answers if not one.lowest.is_decided)
     if decimals and order.worst and examination.judge.tolerance.moves:
@@ -207,6 +213,7 @@ def _marks(examination: Examination, data: dict[str, Any], verdicts: list[Line])
     warnings = [mark("warning", one["message"], first) for one in data["warnings"]]
     if examination.ok:
         return warnings
+    warnings = [one for one, own in zip(warnings, data["warnings"], strict=True) if own["kind"] != LOWER_WITH_TIME]
     failed = " ".join(plain_text(line) for line in verdicts if FAILED in runs_of(line))
     if not data["suggestions"]:
         keys = [*(one.asked.claim for one in examination.failed), *data["failed_claims"], ORDER]
