@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         series,
         substitute,
     )
+    from bseries_cli.library.making import Solutions, extend, refine, solve
     from bseries_cli.library.methods import Method, load_method, make_method
     from bseries_cli.library.odes import Ode, load_ode, make_ode
     from bseries_cli.library.orders import OrderCheck, OrderChecks, check_order, check_orders
@@ -44,6 +45,7 @@ __all__ = [
     "Result",
     "Series",
     "Simulation",
+    "Solutions",
     "Tree",
     "Trees",
     "adjoint",
@@ -52,6 +54,7 @@ __all__ = [
     "check_order",
     "check_orders",
     "compose",
+    "extend",
     "inverse",
     "load_method",
     "load_ode",
@@ -64,9 +67,11 @@ __all__ = [
     "probe_problem",
     "probe_result",
     "probe_solver",
+    "refine",
     "series",
     "series_from_rule",
     "simulate",
+    "solve",
     "substitute",
     "trees",
 ]
@@ -79,6 +84,7 @@ _EXPORTS = {
     "library.conditions": "OrderConditions order_conditions",
     "library.formulas": "Formulas",
     "library.laws": "adjoint compose inverse modified_equation modifying_integrator series substitute",
+    "library.making": "Solutions extend refine solve",
     "library.methods": "Method load_method make_method",
     "library.odes": "Ode load_ode make_ode",
     "library.orders": "OrderCheck OrderChecks check_order check_orders",

@@ -6,16 +6,11 @@ from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.commands.shared.inputs import Inputs
 from bseries_cli.commands.shared.output import Output
 
-_KINDS = [
-    *("rk", "ark", "rosenbrock", "w-method", "nystrom", "two-derivative"),
-    *("multistep", "general-linear", "exponential", "multirate", "splitting"),
-]
-
 
 @click.command()
 @options.method_argument(required=False)
 @options.order_option("The conditions for order N. Default: 4, or one more than METHOD has.")
-@click.option("--kind", type=click.Choice(_KINDS), help="The family. Default: rk, or ark with --parts.")
+@options.kind("The family. Default: rk, or ark with --parts.")
 @options.colors
 @click.option("--problem", default="general", metavar="CLASS", help="The class of problems, such as dae or separable.")
 @click.option("--stages", type=click.IntRange(1, 40), metavar="S", help="Write polynomial equations for S stages.")

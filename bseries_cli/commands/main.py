@@ -12,10 +12,13 @@ import click
 from bseries_cli import __version__
 from bseries_cli.core.errors import BSeriesError
 
-COMMANDS = (
-    *("order", "probe", "analyze", "series", "modified", "modifying", "compose", "substitute", "inverse", "adjoint"),
-    *("simulate", "conditions", "trees", "methods"),
-)
+JOBS = {
+    "Check a method": ("order", "analyze", "probe", "simulate"),
+    "Make a method": ("solve", "refine", "extend", "conditions"),
+    "Compute with series": ("series", "modified", "modifying", "compose", "substitute", "inverse", "adjoint"),
+    "Look up": ("trees", "methods"),
+}
+COMMANDS = tuple(name for names in JOBS.values() for name in names)
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
@@ -29,6 +32,19 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"bseries_cli.commands.{cmd_name}"), cmd_name)
         command.short_help = " ".join((command.help or "").split("\n\n")[0].split())  # Click would cut it off
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for job, names in JOBS.items():
+            commands = {name: self.get_command(ctx, name) for name in names}
+            with formatter.section(job):
+                formatter.write_dl([(name.ljust(10), one.short_help or "") for name, one in commands.items() if one])
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """--help and --version print here, and Click would end a closed pipe with the status of a failed claim."""
+        try:
+            return super().parse_args(ctx, args)
+        except BrokenPipeError:
+            ctx.exit(PIPE_CLOSED)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

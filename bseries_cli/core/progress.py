@@ -27,6 +27,11 @@ def tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
     return _announced(items, label, listener) if listener else iter(items)
 
 
+def announce(label: str, share: float) -> None:
+    if listener := _listener.get():
+        listener(label, int(share * 1000), 1000)
+
+
 def _announced(items: Sequence[Item], label: str, listener: Listener) -> Iterator[Item]:
     stride = len(items) // 200 + 1
     for start in range(0, len(items), stride):

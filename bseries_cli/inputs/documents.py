@@ -17,6 +17,8 @@ _OVERLONG_ROW = rf"\[(?:[^\[\],{{}}]*+,){{{limits.STAGES}}}\s*+[^\]]"
 _TOO_LONG = f"this list is longer than the limit of {limits.STAGES} entries, or stages"
 _TOO_DEEP = f"lists are nested deeper than the limit of {limits.NESTING}"
 _LARGE = 2**20
+# YAML takes a bare ? for the start of a key, so it passes the parser as another character.
+_BARE_QUESTION_MARK, _MASK = r"(?m)([\[,:&-] *|^ +)\?(?= *(?:[,\]}&#?]|$))", "\ue03f"
 
 
 def parse(source: Source) -> Node:
@@ -76,7 +78,9 @@ def _parse_yaml(source: Source, text: str) -> Node:
     stack = [_Open(top, None, 0, 1)]
     anchors: dict[str, tuple[Node, int]] = {}
     values = aliased = 0
-    events: Iterable[Any] = yaml.parse(text, _Loader)
+    events: Iterable[Any] = yaml.parse(
+        re.sub(_BARE_QUESTION_MARK, rf"\1{_MASK}", text) if "?" in text else text, _Loader
+    )
     for event in events:
         kind = type(event)
         if kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
@@ -100,7 +104,9 @@ def _parse_yaml(source: Source, text: str) -> Node:
         elif event.tag not in _PLAIN_TAGS:
             node.fail(f"YAML tags are not supported: remove {event.tag}")
         elif kind is yaml.ScalarEvent:
-            node.value = None if not event.style and event.value in ("", "~", "null") else event.value
+            node.value = (
+                None if not event.style and event.value in ("", "~", "null") else event.value.replace(_MASK, "?")
+            )
             node.column += event.style in ("'", '"')
             if event.anchor:
                 anchors[event.anchor] = node, 1
@@ -167,4 +173,12 @@ class _PlainDumper(yaml.SafeDumper):
 
 def as_yaml(document: Node) -> str:
     keys = {key: value for key, value in as_plain(document).items() if value != [] or key != "parameters"}
-    return yaml.dump(keys, Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=120)
+    return yaml.dump(
+        keys, Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=10**9
+    )
+
+
+def as_keys(document: Node) -> dict[str, Any]:
+    """For JSON, in which a claimed order is a number."""
+    keys: dict[str, Any] = as_plain(document)
+    return keys | {key: int(value) for key, value in keys.items() if key.endswith("order") and str(value).isdecimal()}

@@ -4,40 +4,47 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
-from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import Written
 from bseries_cli.core.methods.entries import Entry
 from bseries_cli.inputs.nodes import Node, as_plain, folded, from_plain
 from bseries_cli.inputs.sources import Source
 
+_HEAD = (
+    *("name", "description", "source", "kind", "form", "problem", "order", "embedded_order", "dense_order", "orders"),
+    *("properties", "parameters", "let"),
+)
+
 
 def edited(
-    document: Node,
-    method: Method,
-    written: Mapping[Entry, Written],
-    texts: Mapping[Entry, str],
-    keys: Mapping[str, Any],
+    document: Node, written: Mapping[Entry, Written], texts: Mapping[Entry, str], keys: Mapping[str, Any]
 ) -> Node:
     """An array with a new text in it is written out as lists, however it was typed. A key set to None goes."""
     plain = as_plain(document)
-    typed = {entry: one.text for entry, one in written.items() if one.text} | dict(texts)
+    typed = {entry: one.text for entry, one in written.items()} | dict(texts)
 
-    def listed(entry: Entry, array: Any) -> Any:
-        if not isinstance(array, list):
-            return typed.get(entry)
-        items = [listed(Entry(entry.key, (*entry.place, k)), item) for k, item in enumerate(array)]
-        while items and items[-1] is None:
-            items.pop()
-        return ["0" if item is None else item for item in items]
+    def listed(places: dict[tuple[int, ...], str]) -> Any:
+        if places.get(()):
+            return places[()]
+        is_matrix = any(len(place) > 1 or (place and not text) for place, text in places.items())
+        inner: dict[int, dict[tuple[int, ...], str]] = {}
+        for place, text in places.items():
+            if place:
+                inner.setdefault(place[0], {})[place[1:]] = text
+        return [listed(inner[k]) if k in inner else [] if is_matrix else "0" for k in range(max(inner, default=-1) + 1)]
 
-    for key in dict.fromkeys(entry.key for entry in texts):
+    def put(key: str, value: Any) -> None:
         *path, last = Entry(key).path
         holder = reduce(lambda holder, step: holder[_as_typed(holder, step)], path, plain)
-        holder[_as_typed(holder, last)] = listed(Entry(key), method.arrays.get(key))
+        holder[_as_typed(holder, last)] = value
+        if value is None:
+            del holder[_as_typed(holder, last)]
+
+    for key in dict.fromkeys(entry.key for entry in texts):
+        put(key, listed({entry.place: text for entry, text in typed.items() if entry.key == key}))
     for key, value in keys.items():
-        plain[_as_typed(plain, key)] = value
-    source = Source(document.source.label, path=document.source.path)
-    return from_plain({key: value for key, value in plain.items() if value is not None}, source)
+        put(key, value)
+    ordered = sorted(plain, key=lambda key: _HEAD.index(key) if key in _HEAD else len(_HEAD))
+    return from_plain({key: plain[key] for key in ordered}, Source(document.source.label, path=document.source.path))
 
 
 def _as_typed(holder: Any, key: str | int) -> str | int:

@@ -1,19 +1,22 @@
 """Evaluates the entries of a method, and remembers how and where each was written."""
 
+import re
 from collections.abc import Callable
 
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.definition import Written
-from bseries_cli.core.methods.entries import Entry
+from bseries_cli.core.methods.base import THETA
+from bseries_cli.core.methods.definition import BLANK, Written
+from bseries_cli.core.methods.entries import DENSE, Entry
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
 from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.functions import substitute
+from bseries_cli.core.numbers.power_series import power_series
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.symbols import PI, Symbol, free_names, symbols_of
-from bseries_cli.inputs.decimals import rounded_decimals
+from bseries_cli.core.numbers.symbols import PI, Symbol, free_names, symbols_of, unused_name
+from bseries_cli.inputs.decimals import Units, rounded_decimals
 from bseries_cli.inputs.expressions import Nudge, Value
 from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.scope import Scope
@@ -29,14 +32,18 @@ class Entries:
         self._values: dict[Entry, Value] = {}
         self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
+        self._blanks: set[str] = set()
+        self.dense_degree = 1
 
-    def rounding(self) -> Rounding | None:
+    def units(self) -> Units | None:
         arrays: dict[str, set[Literal]] = {}
         for entry, value in self._values.items():
             arrays.setdefault(entry.role.listed_under, set()).update(value.literals)
-        units = rounded_decimals(arrays.values(), self.declared_rounded)
+        return rounded_decimals(arrays.values(), self.declared_rounded)
+
+    def rounding(self) -> Rounding | None:
         roundings = []
-        if units:
+        if units := self.units():
             moves: dict[fmpq, dict[Entry, Number]] = {}
             for entry, value in self._values.items():
                 for decimal in sorted({one.value for one in value.literals if one.value in units.half_units}):
@@ -48,6 +55,9 @@ class Entries:
         return combined(roundings)
 
     def number(self, node: Node, entry: Entry) -> Number:
+        if node.value == BLANK:
+            self.written[entry] = Written(BLANK, node.location())
+            return self._blank(entry)
         if not isinstance(node.value, str) or node.value not in self._known:
             self._known[node.value] = self._evaluate(node, entry)
         value, approximated = self._known[node.value]
@@ -55,6 +65,21 @@ class Entries:
         if approximated:
             self._approximated.append(entry)
         return value.number
+
+    def _blank(self, entry: Entry) -> Number:
+        """An unknown with a name such as a31. A dense weight is a polynomial of unknowns."""
+        role, places = entry.role, [str(i + 1) for i in entry.place]
+        stem = re.sub(r"\W", "_", role.name if role.name != "A" else "a") + (f"_{role.row}" if role.row else "")
+        stem += f"{role.part or role.step or ''}{'_' if role.part or role.name[-1].isdigit() else ''}"
+        name = stem + ("_" if any(place[1:] for place in places) else "").join(places)
+
+        def unknown(wanted: str) -> Number:
+            self._blanks.add(own := unused_name([wanted, f"{wanted}_"], {*self.scope.names, *self._blanks}))
+            return variable(own)
+
+        if role.row == DENSE:
+            return power_series([ZERO, *(unknown(f"{name}_{k + 1}") for k in range(self.dense_degree))], THETA)
+        return unknown(name)
 
     def _evaluate(self, node: Node, entry: Entry) -> tuple[Value, bool]:
         """Constants that are not algebraic become long rationals, the same ones throughout the file."""

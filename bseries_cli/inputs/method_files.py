@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from flint import fmpq
+
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.composition import composed
 from bseries_cli.core.methods.base import Method
@@ -25,6 +27,7 @@ from bseries_cli.inputs.nodes import Node, Section, folded
 from bseries_cli.inputs.reader import Reader
 from bseries_cli.inputs.scope import Evaluated, Scope
 from bseries_cli.inputs.spelling import did_you_mean
+from bseries_cli.inputs.tokens import with_decimals_named
 
 SCHEMA = 1
 _COMMON_KEYS = (
@@ -75,7 +78,7 @@ class MethodLoader:
         return self.read(documents.parse(catalogue.resolve(name)))
 
     def read(self, document: Node, settings: Mapping[str, Value] | None = None) -> Definition:
-        return _Manuscript(self, document, self.settings if settings is None else settings, {}).read()
+        return MethodFile(self, document, self.settings if settings is None else settings, {}).read()
 
     def method_of(
         self, document: Node, settings: Mapping[str, Value], evaluated: Evaluated
@@ -119,7 +122,7 @@ class MethodLoader:
         return member
 
 
-class _Manuscript:
+class MethodFile:
     """A method file, which can be read again with changes."""
 
     def __init__(
@@ -129,8 +132,8 @@ class _Manuscript:
 
     def read(self) -> Definition:
         method, reader, section = self._loader.method_of(self.document, self._settings, self._evaluated)
-        self._method, self._names, self._written = method, reader.scope.names, reader.written
-        self._parameters = reader.scope.parameters
+        self._names = reader.scope.names
+        self._parameters, self._units = reader.scope.parameters, reader.units()
         if "embedded_order" in section and method.embedded() is None:
             section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
         if "dense_order" in section and not method.row(DENSE):
@@ -141,6 +144,9 @@ class _Manuscript:
             else Definition(method, rounding=reader.rounding())
         )
         source, constants = self.document.source, reader.scope.constants
+        self._written = reader.written | {
+            constant_entry(k): Written(n.value, n.location()) for k, n in constants.items()
+        }
         orders, properties, locations = read_claims(section)
         definition = base._replace(
             method=method,
@@ -152,8 +158,7 @@ class _Manuscript:
             properties=properties,
             claim_locations=locations,
             tolerance=_tolerance(section["tolerance"]) if "tolerance" in section else base.tolerance,
-            written=reader.written
-            | {constant_entry(name): Written(n.value, n.location()) for name, n in constants.items()},
+            written=self._written,
             constants={constant_entry(name): self._names[name].number for name in constants},
             manuscript=self,
         )
@@ -163,13 +168,11 @@ class _Manuscript:
         return definition
 
     def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> Definition:
-        document = edited(self.document, self._method, self._written, texts, keys)
-        return _Manuscript(MethodLoader({}), document, self._settings, self._evaluated).read()
+        document = edited(self.document, self._written, texts, keys)
+        return MethodFile(MethodLoader({}), document, self._settings, self._evaluated).read()
 
     def with_unknown(self, entry: Entry, text: str, name: str) -> Method:
-        document = edited(
-            self.document, self._method, self._written, {entry: text}, {"parameters": [*self._parameters, name]}
-        )
+        document = edited(self.document, self._written, {entry: text}, {"parameters": [*self._parameters, name]})
         return MethodLoader({}).method_of(document, self._settings, self._evaluated)[0]
 
     def read_number(self, text: str) -> Number:
@@ -177,6 +180,16 @@ class _Manuscript:
 
     def names(self) -> list[str]:
         return list(self._names)
+
+    def parameters(self) -> dict[str, Number]:
+        return {name: self._names[name].number for name in self._parameters}
+
+    def half_units(self) -> Mapping[fmpq, fmpq]:
+        return self._units.half_units if self._units else {}
+
+    def with_decimals_named(self, names: Mapping[fmpq, str]) -> dict[Entry, str]:
+        texts = {entry: with_decimals_named(one.text, names) for entry, one in self._written.items()}
+        return {entry: text for entry, text in texts.items() if text != self._written[entry].text}
 
 
 def _tolerance(node: Node) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA
-from bseries_cli.core.methods.definition import Definition, Written
+from bseries_cli.core.methods.definition import DENSE_ORDER, ORDER, Definition, Written
 from bseries_cli.core.methods.entries import Arrays, Entry, entries_of
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import coefficients_in, is_polynomial_in
@@ -92,6 +92,8 @@ class Reader(Entries):
             section[key].fail(f"{key} is written in '{THETA}', so no parameter or constant may have that name")
         self.scope.names[THETA] = self.scope.names["θ"] = Value(variable(THETA))
         self.read_polynomials_in(THETA)
+        claim = next((section[claim] for claim in (DENSE_ORDER, ORDER) if claim in section), None)
+        self.dense_degree = claim.integer("the claim", 0, 1000) if claim else 1
         return self.vector(section, key, size)
 
     def matrix(self, section: Section, key: str, size: int | None, prefix: str = "", *, whole: bool = False) -> Matrix:

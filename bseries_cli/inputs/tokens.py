@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -89,3 +89,13 @@ def read_fraction(token: Token) -> fmpq:
 
 def read_superscript(token: Token) -> fmpq:
     return fmpq(fmpz(unicodedata.normalize("NFKC", token.text).replace("−", "-")))
+
+
+def with_decimals_named(text: str, names: Mapping[fmpq, str]) -> str:
+    """Each of these decimals gives way to its name, in brackets."""
+
+    def named(match: re.Match[str]) -> str:
+        literal = read_literal(Token(NUMBER, match[NUMBER], 0)) if match[NUMBER] else None
+        return f"({names[literal.value]})" if literal and literal.places > 0 and literal.value in names else match[0]
+
+    return _TOKEN.sub(named, text)

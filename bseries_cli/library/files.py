@@ -30,10 +30,14 @@ def writable(name: FileName) -> Path:
     return path
 
 
-def write_file(path: Path, pieces: Iterable[bytes]) -> None:
-    """An old file of that name stays until the new one is complete."""
+def require_not_input(path: Path) -> None:
     if was_read(path):
         raise BSeriesError(f"{path} is an input of this command. Write to another file")
+
+
+def write_file(path: Path, pieces: Iterable[bytes]) -> None:
+    """An old file of that name stays until the new one is complete."""
+    require_not_input(path)
     # A file that this process has open, as with `-o /dev/stdout >> log`, is a stream to add to.
     is_open = identity(path) in {identity(1), identity(2)} or bool(re.match(r"/(dev|proc/[^/]+)/fd/", str(path)))
     is_stream = os.path.exists(path) and (is_open or not os.path.isfile(path))

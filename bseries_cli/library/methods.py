@@ -13,7 +13,7 @@ from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs import documents
 from bseries_cli.inputs.expressions import Value
-from bseries_cli.inputs.method_files import MethodLoader
+from bseries_cli.inputs.method_files import MethodFile, MethodLoader
 from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.python_values import document_of, sympy_symbols
 from bseries_cli.library.files import FileName, source_of
@@ -61,9 +61,13 @@ class Method:
 
     def to_yaml(self) -> str:
         """A method file, for a method that was read from one, made from its keys, or probed to be a tableau."""
+        return self._document.source.text or documents.as_yaml(self._document)
+
+    @property
+    def _document(self) -> Node:
         if not self._origin:
             raise BSeriesError(f"{self.name} has no tableau to write. Store its series: method.series(order).to_json()")
-        return self._origin.document.source.text or documents.as_yaml(self._origin.document)
+        return self._origin.document
 
 
 class Origin(NamedTuple):
@@ -108,6 +112,15 @@ def _read(label: str, document: Node, given: Parameters, symbols: Symbols, max_t
     given.declared |= loader.parameters
     origin = Origin(label or definition.name, document, given.values, loader.parameters, max_trees)
     return Method(definition, symbols, origin)
+
+
+def written_method(definition: Definition, like: Method) -> Method:
+    """One that was made from another's file."""
+    assert isinstance(definition.manuscript, MethodFile)
+    declared = set(definition.manuscript.parameters())
+    return Method(
+        definition, like._symbols, Origin(definition.name, definition.manuscript.document, {}, declared, MAX_TREES)
+    )
 
 
 def with_numbered_parameters(methods: Sequence[Method], given: Parameters) -> list[Method]:

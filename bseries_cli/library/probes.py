@@ -143,7 +143,7 @@ def _order_if_linear(step: Callable[..., Any]) -> int:
     """Of a step that takes the Jacobian for the problem's matrix. 0 unless that is worth a word."""
     try:
         found = order_of(probe(step, problem=LINEAR_VARYING)._definition).value
-    except BSeriesError:
+    except Exception:  # the code was not written for this problem, and may fail in any way
         return 0
     return found if found > 1 else 0
 

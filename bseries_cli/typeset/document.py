@@ -114,6 +114,12 @@ class Items(NamedTuple):
     lines: Sequence[Line]
 
 
+class Listing(NamedTuple):
+    """The lines of a file."""
+
+    lines: Sequence[str]
+
+
 class Table(NamedTuple):
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
@@ -176,7 +182,7 @@ class Expansion(NamedTuple):
         return Math(" + ", self.remainder.notation)
 
 
-Block: TypeAlias = Heading | Paragraph | Items | Table | Tableau | Expansion
+Block: TypeAlias = Heading | Paragraph | Items | Listing | Table | Tableau | Expansion
 
 
 class Rows(NamedTuple):

@@ -79,6 +79,15 @@ def order_option(help: str, **settings: Any) -> Callable[[Function], Function]:
     return click.option("--order", type=click.IntRange(min=1), metavar="N", help=help, **settings)
 
 
+def kind(help: str) -> Callable[[Function], Function]:
+    kinds = ("rk", "ark", "rosenbrock", "w-method", "nystrom", "two-derivative", "multistep", "general-linear")
+    more = ("exponential", "multirate", "splitting", "gark", "exponential-rosenbrock", "commutator-free")
+    return click.option("--kind", type=click.Choice([*kinds, *more]), help=help)
+
+
+made_digits = click.option(
+    "--digits", type=int, default=40, metavar="N", help="For numbers that are not found exactly. Default: 40."
+)
 max_trees = click.option(
     "--max-trees",
     type=click.IntRange(1, 10**10),

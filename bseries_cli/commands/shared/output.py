@@ -1,17 +1,18 @@
 """Chooses the format of a report, and where it goes."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.library.files import picture_path, report_path, source_of, write_file
+from bseries_cli.library.files import picture_path, report_path, require_not_input, source_of, write_file
 from bseries_cli.resources import formats
 
 if TYPE_CHECKING:
+    from bseries_cli.library.making import Solutions
     from bseries_cli.library.results import Result
 
 _FORMATS = {".txt": "text", ".tex": "latex", ".md": "markdown", ".html": "html", ".json": "json"}
@@ -92,6 +93,20 @@ class Output:
             else:
                 pieces = result.render(self.format(), fragment=self._fragment)
         self.write(pieces)
+
+    def make(self, find: Callable[[], "Solutions"]) -> None:
+        """A .yaml file gets the first solution, and the report then goes to the terminal."""
+        file = self.path if self.path and self.path.suffix.lower() in (".yaml", ".yml") else None
+        if file:
+            require_not_input(file)
+            self.path = None
+        self.format()
+        with progress_bar():
+            found = find()
+        if file and found:
+            write_file(file, [found.methods[0].to_yaml().encode()])
+        self.show(found)
+        sys.exit(0 if found else 1)
 
     def write(self, pieces: Iterable[str]) -> None:
         with progress_bar() if self.path or not sys.stdout.isatty() else nullcontext():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from math import comb
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.exponential import Exponential
@@ -16,10 +16,14 @@ from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.families.two_derivative import TwoDerivative
 from bseries_cli.core.families.w_method import WMethod
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.entries import Arrays
+from bseries_cli.core.methods.definition import BLANK
+from bseries_cli.core.methods.entries import Arrays, role_of
+from bseries_cli.core.notation.layout import tidy
+from bseries_cli.core.notation.text import FILE
+from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector
-from bseries_cli.core.numbers.power_series import power_series
-from bseries_cli.core.numbers.rational_functions import unified, variable
+from bseries_cli.core.numbers.power_series import PowerSeries, power_series
+from bseries_cli.core.numbers.rational_functions import RationalFunction, unified, variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import VELOCITY_DEPENDENT, TreeKind
 
@@ -133,3 +137,33 @@ def unknown_method(family: str, shape: Shape) -> Method:
     method = UNKNOWN_METHODS[family](shape)
     entries, values = zip(*method.entries(), strict=True)
     return method.replaced(dict(zip(entries, unified(list(values)), strict=True)))
+
+
+_FILE_KEYS: dict[str, dict[str, Any]] = {
+    "w-method": {"kind": "rosenbrock", "jacobian": "approximate"},
+    "general-linear": {"solution": "1"},
+}
+
+
+def unknown_file(family: str, size: int, explicit: bool, order: int) -> dict[str, Any]:
+    """The keys of a method file with ? for each number. A function has parameters for its coefficients."""
+    if size > 40:
+        raise BSeriesError("the stages are limited to 40")
+    method = unknown_method(family, Shape(size, explicit, TreeKind(2 if family in ("ark", "splitting") else 1), order))
+
+    def typed(value: Any) -> Any:
+        if isinstance(value, list):
+            is_row = value and isinstance(value[0], list)
+            return [typed(polynomials.trimmed(one) if is_row else one) for one in value]
+        return BLANK if isinstance(value, RationalFunction) else FILE.formula(tidy(value, factored=False))
+
+    keys: dict[str, Any] = {"kind": family, **_FILE_KEYS.get(family, {})}
+    keys["parameters"] = free_names(value for _, value in method.entries() if isinstance(value, PowerSeries))
+    if family == "splitting":
+        return keys | {"steps": [{"part": 1 + k % 2, "step": BLANK} for k in range(2 * size)]}
+    for key, array in method.arrays.items():
+        if part := role_of(key).part:
+            keys.setdefault("parts", [{}, {}])[part - 1][role_of(key).name] = typed(array)
+        else:
+            keys[key] = typed(array)
+    return keys

@@ -70,3 +70,13 @@ def with_slots(method: Method, values: Mapping[Slot, Number]) -> Method:
         parts += [ZERO] * (power + 1 - len(parts))
         parts[power] = value
     return method.replaced({entry: power_series(parts, method.variable or THETA) for entry, parts in entries.items()})
+
+
+def stacked(numbers: Iterable[Number], lanes: int) -> Array:
+    """With a row for each lane."""
+    with np.errstate(all="ignore"):  # a lane may overflow, and is then dropped
+        values = list(map(floating, numbers))
+    result = np.empty((len(values), lanes), np.result_type(float, *{np.asarray(one).dtype for one in values}))
+    for line, value in zip(result, values, strict=True):
+        line[:] = value
+    return result.T

@@ -1,16 +1,16 @@
 """Conditions as a plain vector of residuals, for any kind of number."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
-from bseries_cli.core.fitting.lanes import floating
+from bseries_cli.core.fitting.lanes import floating, stacked
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.entries import DENSE
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.power_series import PowerSeries, by_power, of_power
 
 
@@ -29,18 +29,13 @@ class ResidualVector:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def of(self, method: Method) -> Vector:
+    def of(self, method: Method) -> Iterator[Number]:
         residuals = lru_cache(1)(Residuals(method))
-        return [of_power(residuals(condition), power) for condition, power in self.rows]
+        return (of_power(residuals(condition), power) for condition, power in self.rows)
 
     def in_lanes(self, method: Method, lanes: int) -> Array:
-        """With a row for each lane."""
-        with np.errstate(all="ignore"):  # a lane may overflow, and is then dropped
-            values = list(map(floating, self.of(method)))
-        result = np.empty((len(values), lanes), np.result_type(float, *{np.asarray(one).dtype for one in values}))
-        for line, value in zip(result, values, strict=True):
-            line[:] = value
-        return result.T
+        with np.errstate(all="ignore"):
+            return stacked(self.of(method), lanes)
 
     def precisely(self, method: Method) -> Array:
         """Computed at the working precision, and only then rounded."""

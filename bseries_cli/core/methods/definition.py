@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
+from flint import fmpq
+
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method, dense_row
 from bseries_cli.core.methods.entries import DENSE, MAIN, Entry
@@ -12,6 +14,7 @@ from bseries_cli.core.numbers.base import ONE, ZERO, Number
 from bseries_cli.core.numbers.power_series import by_power
 
 ORDER, EMBEDDED_ORDER, DENSE_ORDER = "order", "embedded_order", "dense_order"
+BLANK = "?"  # an entry that is to be found
 
 
 def claim_on(problem: str) -> str:
@@ -44,6 +47,15 @@ class Manuscript(Protocol):
 
     def names(self) -> list[str]:
         """Those that it declares."""
+
+    def parameters(self) -> dict[str, Number]:
+        """Each that it declares, with the value that was set, or as a symbol."""
+
+    def half_units(self) -> Mapping[fmpq, fmpq]:
+        """For each rounded decimal in it: how far that may be off."""
+
+    def with_decimals_named(self, names: Mapping[fmpq, str]) -> dict[Entry, str]:
+        """The texts that hold these decimals, with each one's name in its place, in brackets."""
 
 
 class Definition(NamedTuple):

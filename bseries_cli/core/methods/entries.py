@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 from bseries_cli.core.numbers.approximation import in_ball
 from bseries_cli.core.numbers.base import Number, Vector
+from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.symbols import free_names
 
 Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices
@@ -106,6 +107,9 @@ class Numbers:
 
     def parameters(self) -> list[str]:
         return free_names(_flattened(list(self.arrays.values())))
+
+    def is_complex(self) -> bool:
+        return any(map(is_complex, _flattened(list(self.arrays.values()))))
 
     def __getitem__(self, entry: Entry) -> Number:
         value: Number = reduce(getitem, entry.place, self.arrays[entry.key])

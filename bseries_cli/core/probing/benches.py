@@ -13,7 +13,7 @@ from bseries_cli.core.notation.formulas import Notation, Words, row
 from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.probing.arrays import Namespace
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.problem import batches, has_time, unknowns_of
+from bseries_cli.core.probing.problem import batches, decaying, has_time, unknowns_of
 from bseries_cli.core.probing.right_hand_side import Frame, FramedProblem, Function, Usage, mixing
 from bseries_cli.core.series.truncated import tree_sources
 from bseries_cli.core.trees.kinds import (
@@ -55,6 +55,7 @@ class Bench:
         self.deepest_with_time = highest_order(
             self.table.kind, _MOST_TREES if problem == LINEAR_VARYING else _MOST_TIMED_TREES
         )
+        self.long_run = 2049  # steps that show an instability
         self.has_time = cache(self._has_time)
         self._run = lru_cache(4)(self._prepared)
 
@@ -84,9 +85,10 @@ class Bench:
     def batches(self, keys: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
         return map(tuple, batches(self.table, keys, BATCH))
 
-    def _prepared(self, batch: tuple[int, ...], frame: Frame) -> tuple[FramedProblem, Array, Array]:
+    def _prepared(self, batch: tuple[int, ...], frame: Frame, decays: bool) -> tuple[FramedProblem, Array, Array]:
         """One f serves all runs in a frame, so that a library can keep what it has compiled."""
         unknowns = unknowns_of(self.table, batch, self.problem)
+        unknowns = decaying(self.table, unknowns) if decays else unknowns
         places = {one.tree: k for k, one in enumerate(unknowns)}
         units = [float(unknowns[places[tree]].unit) * frame.step ** self.table.order[tree] for tree in batch]
         return (
@@ -97,7 +99,9 @@ class Bench:
 
     def read(self, code: Code, batch: tuple[Any, ...], frame: Frame, steps: int | None = None) -> Reading:
         """Of one step over the frame's length, or of a loop of so many."""
-        framed, places, units = self._run(batch, frame)
+        framed, places, units = self._run(
+            batch, frame, self.problem == GENERAL and not (steps or code.noise)
+        )
         framed.usage = Usage()
         framed.largest_slopes[:] = 0
         code.usages.append(framed.usage)
@@ -125,6 +129,7 @@ class Semilinear(Bench):
     def __init__(self, is_timed: bool, is_diagonal: bool) -> None:
         super().__init__(SEMILINEAR, 1, is_timed)
         self._is_diagonal, self.deepest, self.deepest_with_time = is_diagonal, 7, 7
+        self.long_run = 129  # each reading is a run for every rate
         self._exact = cache(self._exact_powers)
 
     def keys(self, order: int, with_time: bool) -> list[Any]:

@@ -27,7 +27,6 @@ from bseries_cli.core.probing.steps import ITERATION_REMARK
 from bseries_cli.core.trees.kinds import TreeKind
 
 _LADDER = (2, 3, 5, 9, 17, 33, 65)  # odd, so that a root −1 keeps its sign
-_LONG_RUN = 2049
 _FORWARD, _BACKWARD = Frame("", 1.25, start=0.375, mixes=True), Frame("", -1.25, start=0.375, mixes=True)
 _AGAIN = Frame("", 1.1, 1.3, -0.25, mixes=True)  # shows the noise
 _CLEAR = 30  # times the noise
@@ -98,11 +97,13 @@ def _is_unstable(code: Code, bench: Bench) -> bool:
     places = [k for k, key in enumerate(batch) if bench.order(key) == 1]
     with np.errstate(all="ignore"):
         try:
-            short, long = (bench.read(code, batch, _FORWARD._replace(step=1.1), n) for n in (9, _LONG_RUN))
+            short, long = (bench.read(code, batch, _FORWARD._replace(step=1.1), n) for n in (9, bench.long_run))
         except (OverflowError, FloatingPointError):
             return True
         allowed = (
-            100 * np.abs(finite(short.ratios) - 1) + 1e7 * np.fmin(short.round_off, 1e-8) + _LONG_RUN * short.errors
+            100 * np.abs(finite(short.ratios) - 1)
+            + 1e7 * np.fmin(short.round_off, 1e-8)
+            + bench.long_run * short.errors
         )
         return not np.all((np.abs(long.ratios - 1) <= allowed)[places])
 

@@ -79,3 +79,8 @@ def unknowns_of(table: TreeTable, trees: Sequence[int], problem: str) -> list[Un
 
 def has_time(table: TreeTable, tree: int) -> bool:
     return tree == table.time_leaf or any(has_time(table, child) for child in table.children(tree))
+
+
+def decaying(table: TreeTable, unknowns: list[Unknown]) -> list[Unknown]:
+    """With z_τ/γ(τ) in the place of z_τ, the corrections of an iteration shrink, as a solver may demand."""
+    return [one._replace(factor=1, unit=fmpq(1, table.density[one.tree or 0])) for one in unknowns]

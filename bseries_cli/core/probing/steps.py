@@ -30,8 +30,8 @@ from bseries_cli.core.trees.kinds import (
 
 DENSE_TIMES = (0.4375, 0.71875, 0.90625, 1.0)
 _PLAIN = Frame("")
-_NEAR = Frame("the step size is 0.7 and the state has the other sign", 0.7, -1.3)
-_FAR = Frame("it starts at another time and place, with a large state", 0.8, 100.0, 0.375, mixes=True)
+_NEAR = Frame("the step size is 0.7 and the state is large and has the other sign", 0.7, -97.3)
+_FAR = Frame("it starts at another time and place", 0.8, 1.0, 0.375, mixes=True)
 # Each of these differs in one way, to tell what the step depends on.
 _CAUSES = (
     Frame("the step size is 0.7", 0.7),
@@ -129,7 +129,7 @@ class Meter:
         function.parts = [function, *[times(0.0)] * (table.kind.colors - 1)]
         found = finite(self.code(function, 0.0, np.ones(1), -rate))[0]
         allowed = _UNSTATED_NOISE + _ROUNDINGS * self.code.epsilon + 100 * self.code.noise
-        if abs(found - sum(terms)) > allowed + abs(terms[-1]) + abs(rate) ** depth:
+        if abs(found - sum(terms)) > allowed + abs(terms[-1]) + 10 * abs(rate) ** (depth + 1):
             raise NoBSeries(
                 f"on y' = −y it adds {found:.9g} to y = 1, where its weights predict {sum(terms):.9g}", self.code
             )

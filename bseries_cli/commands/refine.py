@@ -1,0 +1,25 @@
+import click
+
+import bseries_cli as bs
+from bseries_cli.commands.shared import options
+from bseries_cli.commands.shared.inputs import Inputs
+from bseries_cli.commands.shared.output import Output
+
+
+@click.command()
+@options.method_argument()
+@options.made_digits
+@options.loading
+@options.output
+def refine(method: str, digits: int, inputs: Inputs, output: Output) -> None:
+    """Give a rounded table more digits, or its exact fractions and surds.
+
+    No number moves beyond its rounding. -o FILE.yaml writes the result as a method file.
+
+    \b
+    Examples:
+      bseries refine tsit5 --digits 34
+    """
+    loaded = inputs.method(method)
+    inputs.finish()
+    output.make(lambda: bs.refine(loaded, digits))

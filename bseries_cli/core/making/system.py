@@ -1,0 +1,59 @@
+"""A template's equations as a function of its unknowns, in doubles and beyond."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+
+from bseries_cli.core.fitting.lanes import Lanes, floating, stacked
+from bseries_cli.core.fitting.least_squares import linearized
+from bseries_cli.core.making.goals import Goal
+from bseries_cli.core.making.template import Template
+from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.numbers.approximation import in_ball
+from bseries_cli.core.numbers.base import Number, Vector
+
+Rows: TypeAlias = Callable[[Method, Vector], Iterable[Number]]  # of the method, and of the values that made it
+
+
+def rows_of(goals: Sequence[Goal]) -> Rows:
+    return lambda method, _: chain.from_iterable(goal.residuals(method) for goal in goals)
+
+
+def floats(values: Iterable[Number]) -> Array:
+    return np.array(list(map(floating, values)))
+
+
+class EquationSystem:
+    """The unknowns are real. A complex residual gives two."""
+
+    def __init__(self, template: Template, *rows: Rows) -> None:
+        self.template, self._rows = template, rows
+        self.is_complex = template.method.is_complex()
+
+    def with_rows(self, *more: Rows) -> "EquationSystem":
+        return EquationSystem(self.template, *self._rows, *more)
+
+    def _real(self, found: Array) -> Array:
+        return np.stack([found.real, found.imag], -1).reshape(*found.shape[:-1], -1) if self.is_complex else found
+
+    def in_lanes(self, starts: Array, values: Array) -> Array:
+        lanes: Vector = [Lanes(np.ascontiguousarray(column)) for column in values.T]
+        with np.errstate(all="ignore"):
+            method = self.template.method_at(lanes)
+            return self._real(stacked(chain.from_iterable(rows(method, lanes) for rows in self._rows), len(values)))
+
+    def for_lanes(self, values: Array) -> Array:
+        """A complex step cannot differentiate a complex method, and the type of the values says so."""
+        return values.astype(complex) if self.is_complex else values
+
+    def linearized(self, values: Array) -> tuple[Array, Array]:
+        residuals, slopes = linearized(self.in_lanes, np.zeros(1, np.int64), self.for_lanes(values[None]))
+        return residuals[0].real, slopes[0].real
+
+    def precisely(self, values: Vector) -> Array:
+        balls = list(map(in_ball, values))
+        method = self.template.method_at(balls).in_balls()
+        return self._real(floats(chain.from_iterable(rows(method, balls) for rows in self._rows)))

@@ -1,0 +1,55 @@
+"""The report of `solve`, `refine` and `extend`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bseries_cli.core.making.outcome import IMPOSSIBLE, NOT_FOUND, Outcome
+from bseries_cli.reports.order.verdicts import file_result
+from bseries_cli.reports.wording import accuracy, counted
+from bseries_cli.typeset.document import Block, Heading, Line, Listing, Paragraph, Report, formula, report_data
+
+_OBJECTIVES = {
+    "error": ("principal_error_norm", "Its principal error norm is "),
+    "ssp": ("ssp_coefficient", "Its SSP coefficient is "),
+}
+_VERDICTS = {IMPOSSIBLE: "There is no such method.", NOT_FOUND: "No method was found."}
+
+
+def solutions_report(
+    command: str, name: str, outcome: Outcome, files: Sequence[tuple[dict[str, Any], str]], objective: str | None
+) -> Report:
+    """`files` has the keys and the text of each solution's method file."""
+    checks = [file_result(name, one.examination) for one in outcome.solutions]
+    fault = outcome.fault and file_result(name, outcome.fault)
+    values = [one.objective and formula(one.objective, 12) for one in outcome.solutions]
+
+    def data() -> dict[str, Any]:
+        solutions = [
+            {"method": keys, "exact": one.digits is None, "digits": one.digits, "check": check.data}
+            | ({_OBJECTIVES[objective][0]: value.sympy} if objective and value else {})
+            for one, (keys, _), check, value in zip(outcome.solutions, files, checks, values, strict=True)
+        ]
+        more = {"check": fault.data} if fault else {}
+        notes = list(outcome.remarks)
+        return report_data(
+            command, status=outcome.status, complete=outcome.complete, solutions=solutions, notes=notes, **more
+        )
+
+    def blocks() -> list[Block]:
+        verdict = (
+            _VERDICTS.get(outcome.status)
+            or f"{counted(len(checks), 'solution')}{', and it is proved that there is no other' * outcome.complete}."
+        )
+        shown: list[Block] = [Paragraph([verdict, *outcome.remarks]), *(fault.blocks if fault else [])]
+        for number, (one, (_, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
+            answers = [answer for answer in one.examination.answers if answer.asked.claim]
+            lines: list[Line] = [
+                answer.asked.question.sentence.format(accuracy(answer.lowest)) + "." for answer in answers
+            ]
+            lines += [f"The claim {claim.key}: {claim.text} holds." for claim in one.examination.claims]
+            lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
+            shown += [Heading(f"Solution {number}")] if checks[1:] else []
+            shown += [Listing(text.splitlines()), Paragraph(lines)]
+        return shown
+
+    return Report(f"{command.capitalize()}: {name}", data, blocks)
