@@ -9,17 +9,20 @@ from bseries_cli.commands.shared.output import Output
 @click.command()
 @options.method_argument()
 @options.made_digits
+@click.option(
+    "--tol", type=float, metavar="T", help="How far the numbers may be off, if not all their digits are right."
+)
 @options.loading
 @options.output
-def refine(method: str, digits: int, inputs: Inputs, output: Output) -> None:
+def refine(method: str, digits: int, tol: float | None, inputs: Inputs, output: Output) -> None:
     """Give a rounded table more digits, or its exact fractions and surds.
 
     No number moves beyond its rounding. -o FILE.yaml writes the result as a method file.
 
     \b
     Examples:
-      bseries refine tsit5 --digits 34
+      bseries refine carpenter_kennedy4 --digits 34
     """
     loaded = inputs.method(method)
     inputs.finish()
-    output.make(lambda: bs.refine(loaded, digits))
+    output.make(lambda: bs.refine(loaded, digits, tolerance=tol))

@@ -34,10 +34,12 @@ def edited(
 
     def put(key: str, value: Any) -> None:
         *path, last = Entry(key).path
-        holder = reduce(lambda holder, step: holder[_as_typed(holder, step)], path, plain)
-        holder[_as_typed(holder, last)] = value
-        if value is None:
-            del holder[_as_typed(holder, last)]
+        if value is not None or not path or path[0] == "parts":
+            holder = reduce(_inside, path, plain)
+            _inside(holder, last)
+            holder[_as_typed(holder, last)] = value
+            if value is None:
+                del holder[_as_typed(holder, last)]
 
     for key in dict.fromkeys(entry.key for entry in texts):
         put(key, listed({entry.place: text for entry, text in typed.items() if entry.key == key}))
@@ -45,6 +47,14 @@ def edited(
         put(key, value)
     ordered = sorted(plain, key=lambda key: _HEAD.index(key) if key in _HEAD else len(_HEAD))
     return from_plain({key: plain[key] for key in ordered}, Source(document.source.label, path=document.source.path))
+
+
+def _inside(holder: Any, step: str | int) -> Any:
+    """What is not there yet starts as an empty list."""
+    if isinstance(step, str):
+        return holder.setdefault(_as_typed(holder, step), [])
+    holder += [[] for _ in range(len(holder), step + 1)]
+    return holder[step]
 
 
 def _as_typed(holder: Any, key: str | int) -> str | int:

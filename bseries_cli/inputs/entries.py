@@ -11,7 +11,8 @@ from bseries_cli.core.methods.definition import BLANK, Written
 from bseries_cli.core.methods.entries import DENSE, Entry
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
 from bseries_cli.core.numbers.approximation import rational_near, sign
-from bseries_cli.core.numbers.base import ZERO, Compound, Number, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, dot, is_zero
+from bseries_cli.core.numbers.complex import Complex, I
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.power_series import power_series
 from bseries_cli.core.numbers.rational_functions import variable
@@ -47,7 +48,7 @@ class Entries:
             moves: dict[fmpq, dict[Entry, Number]] = {}
             for entry, value in self._values.items():
                 for decimal in sorted({one.value for one in value.literals if one.value in units.half_units}):
-                    if not is_zero(by := _effect(value, Nudge(decimal, units.half_units[decimal]), self.expand)):
+                    if not is_zero(by := _effect(value, Nudge(decimal, units.half_units[decimal]), self._expanded)):
                         moves.setdefault(decimal, {})[entry] = by
             roundings.append(Rounding(list(moves.values()), units.digits, units.fewest_digits, self.declared_rounded))
         if self._approximated:
@@ -69,8 +70,9 @@ class Entries:
     def _blank(self, entry: Entry) -> Number:
         """An unknown with a name such as a31. A dense weight is a polynomial of unknowns."""
         role, places = entry.role, [str(i + 1) for i in entry.place]
-        stem = re.sub(r"\W", "_", role.name if role.name != "A" else "a") + (f"_{role.row}" if role.row else "")
-        stem += f"{role.part or role.step or ''}{'_' if role.part or role.name[-1].isdigit() else ''}"
+        stem = (role.name if role.name != "A" else "a") + (f"_{role.row}" if role.row else "")
+        stem += "_".join(re.findall(r"\[(\d+)\]", entry.key))
+        stem += "_" * bool(places and stem[-1].isdigit())
         name = stem + ("_" if any(place[1:] for place in places) else "").join(places)
 
         def unknown(wanted: str) -> Number:
@@ -81,11 +83,16 @@ class Entries:
             return power_series([ZERO, *(unknown(f"{name}_{k + 1}") for k in range(self.dense_degree))], THETA)
         return unknown(name)
 
+    def _expanded(self, number: Number) -> Number:
+        if not isinstance(number, Complex):
+            return self.expand(number)
+        return dot(map(self.expand, number.parts), [ONE, I])
+
     def _evaluate(self, node: Node, entry: Entry) -> tuple[Value, bool]:
         """Constants that are not algebraic become long rationals, the same ones throughout the file."""
         value = self.scope.value(node, str(entry))
         try:
-            value = value._replace(number=self.expand(value.number))
+            value = value._replace(number=self._expanded(value.number))
         except BSeriesError as error:
             node.fail(f"{entry}: {error}")
         constants = _constants(value.number)

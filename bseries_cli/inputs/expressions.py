@@ -17,6 +17,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers import functions
 from bseries_cli.core.numbers.as_typed import apply_as_typed, operands_as_typed
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.complex import I, is_complex
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import PI
 from bseries_cli.core.numbers.taylor import phi
@@ -42,6 +43,7 @@ _BRACKETS = {"(": ")", "{": "}", "[": "]", "⟦": "⟧"}
 _RADICALS = {"√": "sqrt", "∛": "cbrt"}
 _SYNONYMS = {"ln": "log", "dsqrt": "sqrt", **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}}
 _VARIABLES = {"z": " Functions of z need `kind: exponential`.", "tau": " Polynomials in tau need `kind: multirate`."}
+REAL_ONLY = "this is a complex number, and only a method's entries may be such"
 _PI = ("pi", "π")
 
 
@@ -126,7 +128,9 @@ class _Parser:
 
     def _compute(self, at: Token, operation: Callable[[], Number]) -> Number:
         try:
-            return operation() if self._as_typed else guards.checked(operation())
+            if is_complex(number := operation()) and self._as_typed:
+                raise BSeriesError(REAL_ONLY)
+            return number if self._as_typed else guards.checked(number)
         except ZeroDivisionError:
             raise ExpressionError(f"division by zero in {quoted(self._text)}", at.offset) from None
         except BSeriesError as error:
@@ -247,7 +251,7 @@ class _Parser:
         return value
 
     def _named(self, token: Token) -> Number:
-        name = token.text.lstrip("\\")
+        name, follows_number = token.text.lstrip("\\"), self._text[: token.offset][-1:] in tuple("0123456789.")
         function = _SYNONYMS.get(name.lower(), name.lower())
         if token.text in ("\\frac", "\\dfrac", "\\tfrac"):
             return self._combine(token, "/", self._group(), self._group())
@@ -268,6 +272,10 @@ class _Parser:
         if self.next.text == "(":
             message = f"unknown function {quoted(name)}.{did_you_mean(name, functions.FUNCTIONS)}"
             raise ExpressionError(f"{message} Known: {', '.join(sorted(functions.FUNCTIONS))}", token.offset)
+        if name in ("I", "im") or (name == "i" and not self._free) or (name in "ij" and follows_number):
+            if follows_number and (self.next.text == "^" or self.next.kind == SUPERSCRIPT):
+                raise ExpressionError(f"{quoted(self._text)} is ambiguous: put the base in brackets", token.offset)
+            return self._compute(token, lambda: I)
         if self._free:
             return variable(name)
         hint = _VARIABLES.get(name) or did_you_mean(name, [*self._names, "pi"])

@@ -6,13 +6,15 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic
-from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.base import Compound, Number
 from bseries_cli.core.numbers.rational_functions import RationalFunction
 from bseries_cli.core.numbers.symbols import symbols_of
 from bseries_cli.inputs import limits
 
 
 def _bits(number: Number) -> int:
+    if isinstance(number, Compound):
+        return max(map(_bits, number.parts)) + 1
     if isinstance(number, RationalFunction):
         return max(value.height_bits() for value in (*number.numerator.coeffs(), *number.denominator.coeffs()))
     if isinstance(number, Algebraic):
@@ -22,6 +24,8 @@ def _bits(number: Number) -> int:
 
 def _shape(number: Number) -> tuple[int, int, int]:
     """The terms of the numerator and of the denominator, and the degree."""
+    if isinstance(number, Compound):
+        return max(map(_shape, number.parts))
     if not isinstance(number, RationalFunction):
         return 1, 1, 0
     degree = max(number.numerator.total_degree(), number.denominator.total_degree())

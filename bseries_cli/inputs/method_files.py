@@ -21,7 +21,7 @@ from bseries_cli.inputs import catalogue, documents, limits
 from bseries_cli.inputs.claims import read_claims
 from bseries_cli.inputs.editing import edited
 from bseries_cli.inputs.expressions import Value, evaluate
-from bseries_cli.inputs.families import FAMILIES
+from bseries_cli.inputs.families import FAMILIES, tableaux
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.nodes import Node, Section, folded
 from bseries_cli.inputs.reader import Reader
@@ -87,6 +87,7 @@ class MethodLoader:
         keys = (*family.keys, *_COMMON_KEYS)
         section = Section(document, f"a method of kind {family.kind}", keys, ignore_others=is_report, hint=_where_known)
         scope = Scope(settings, evaluated=evaluated)
+        scope.allows_complex = True
         scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
         scope.read_declarations(section)
         own = {**settings, **{name: scope.names[name] for name in scope.parameters}}
@@ -225,7 +226,7 @@ def _family(document: Node) -> tuple[Family, bool]:
     ):
         if stranger:
             raise NotAMethod(f"{document.location()}: {what}")
-    candidates = FAMILIES
+    candidates = FAMILIES[: FAMILIES.index(tableaux.RUNGE_KUTTA) + 1]  # the others need their `kind`
     if "kind" in keys:
         kind = values["kind"].choice("kind", _KINDS)
         candidates = [family for family in FAMILIES if family.kind == kind]

@@ -14,6 +14,8 @@ from bseries_cli.inputs.nodes import Node, from_plain
 from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import quoted
 
+_NESTED_WEIGHTS = ("gark", "commutator-free")
+
 
 def document_of(keys: Mapping[str, Any], label: str, bound: Collection[str] = ()) -> Node:
     """SymPy symbols become parameters, but for the `bound` ones. A float is the decimal that it prints as."""
@@ -30,7 +32,9 @@ def document_of(keys: Mapping[str, Any], label: str, bound: Collection[str] = ()
             return [plain(item, depth + 1) for item in (value.A if hasattr(value, "A1") else value)]
         return spelled(value)
 
-    pairs = [(key, _flattened(key, item)) for key, item in plain(keys, 0)]
+    pairs = [
+        (key, item if keys.get("kind") in _NESTED_WEIGHTS else _flattened(key, item)) for key, item in plain(keys, 0)
+    ]
     symbols = set(sympy_symbols(keys)) - set(bound)
     declared: str | list[str] = next((item for key, item in pairs if key == "parameters"), [])
     names = [declared] if isinstance(declared, str) else declared
@@ -48,12 +52,12 @@ def sympy_symbols(value: Any) -> dict[str, Any]:
 
 
 def text_of(value: Any) -> str:
-    """An expression for one number. Where every name is a symbol, None, nan or SymPy's I must not become one."""
+    """An expression for one number. Where every name is a symbol, None or nan must not become one."""
     text = spelled(value)
     if not isinstance(value, str):
         names = free_names([read_value(text, "the value").number])
         if not set(names) <= sympy_symbols(value).keys():
-            raise BSeriesError(f"{quoted(text)} is not a finite real number")
+            raise BSeriesError(f"{quoted(text)} is not a finite number")
     return text
 
 

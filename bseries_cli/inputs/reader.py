@@ -61,15 +61,15 @@ class Reader(Entries):
         self.written.setdefault(entry, Written("", node.location()))
         return (values + [ZERO] * size)[:size]
 
-    def whole_rows(self, section: Section, key: str, sizes: Sequence[int], rule: str) -> Matrix:
+    def whole_rows(self, node: Node, key: str, sizes: Sequence[int], rule: str) -> Matrix:
         """A matrix with all its rows, of these sizes."""
-        nodes = rows.rows(section[key], key)
+        nodes = rows.rows(node, key)
         if len(nodes) != len(sizes):
-            section[key].fail(f"{key} has {len(nodes)} rows, and needs {len(sizes)}: {rule}")
-        self.written.setdefault(Entry(key), Written("", section[key].location()))
+            node.fail(f"{key} has {len(nodes)} rows, and needs {len(sizes)}: {rule}")
+        self.written.setdefault(Entry(key), Written("", node.location()))
         return [
-            self.row(node, Entry(key, (i,)), size, rule)
-            for i, (node, size) in enumerate(zip(nodes, sizes, strict=True))
+            self.row(line, Entry(key, (i,)), size, rule)
+            for i, (line, size) in enumerate(zip(nodes, sizes, strict=True))
         ]
 
     def require_constants(self, name: str, section: Section, arrays: Arrays, *keys: str) -> None:

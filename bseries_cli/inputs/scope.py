@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import TypeAlias
 
+from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.inputs.expressions import Value, evaluate, is_reserved
+from bseries_cli.inputs.expressions import REAL_ONLY, Value, evaluate, is_reserved
 from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.spelling import quoted
 from bseries_cli.inputs.tokens import NAME_PATTERN, ExpressionError
@@ -21,6 +22,7 @@ class Scope:
         self._settings, self._as_typed, self._evaluated = settings, as_typed, {} if evaluated is None else evaluated
         self.names: dict[str, Value] = {}
         self.parameters: list[str] = []
+        self.allows_complex = False
         self.constants: dict[str, Node] = {}
 
     def declare(self, node: Node, value: Value | None = None) -> str:
@@ -42,6 +44,12 @@ class Scope:
             self.constants[self.declare(key, self.value(node, key.value))] = node
 
     def value(self, node: Node, what: str) -> Value:
+        value = self._value(node, what)
+        if is_complex(value.number) and not self.allows_complex:
+            node.fail(f"{what}: {REAL_ONLY}")
+        return value
+
+    def _value(self, node: Node, what: str) -> Value:
         text = node.text(what)
         key = (text, *(pair for pair in self.names.items() if pair[0] in text))
         try:

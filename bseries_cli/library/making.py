@@ -97,15 +97,20 @@ def solve(
         return Solutions("solve", method, solving.solve(definition, wishes, max_trees), wishes.objective)
 
 
-def refine(method: Method, digits: int = 40) -> Solutions:
+def refine(method: Method, digits: int = 40, *, tolerance: float | None = None) -> Solutions:
     """The nearby method that meets the claims exactly: in fractions or surds if it finds them, or to so many digits.
+
+    A `tolerance` says how far the typed numbers may be off, where that is more than their rounding.
 
     >>> rounded = bs.make_method(A=[[], [0.6666667]], b=[0.25, 0.75])
     >>> bs.check_order(bs.refine(rounded).methods[0]).exact
     True
     """
+    definition = method._definition
+    if tolerance is not None:
+        definition = manuscript_of(definition).retyped({}, {"tolerance": repr(tolerance)})
     with high_precision(4 * _digits(digits) + 160):
-        return Solutions("refine", method, refining.refine(method._definition, digits))
+        return Solutions("refine", method, refining.refine(definition, digits))
 
 
 def extend(method: Method, *, embedded: bool = False, dense: bool = False, end_slope: bool = False) -> Solutions:

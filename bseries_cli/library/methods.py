@@ -20,7 +20,7 @@ from bseries_cli.library.files import FileName, source_of
 from bseries_cli.library.parameters import Parameters, Values, declaring, parameters_of
 from bseries_cli.library.values import Symbols, from_python, whole_number
 
-_VARIABLES = {"exponential": ("z",), "multirate": ("tau", "τ")}
+_VARIABLES = {"exponential": ("z",), "exponential-rosenbrock": ("z",), "multirate": ("tau", "τ")}
 
 
 class Method:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from math import prod
 from typing import Any
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind, require_few_trees, tree_counts
 from bseries_cli.core.trees.level_sequences import LevelSequences
+from bseries_cli.core.trees.planar import Planar, planar_count, planar_levels, planar_trees
 from bseries_cli.core.trees.table import TreeTable, tree_table
 from bseries_cli.inputs.limits import COUNTED_ORDER, PARTS
 from bseries_cli.library.results import Result
@@ -73,7 +75,29 @@ class Trees(Result, Sequence[Tree]):
     def _whole_report(self) -> Report:
         from bseries_cli.reports.trees import counts_report, trees_report
 
-        return (counts_report if self._count else trees_report)(self._kind, self._order)
+        return counts_report(self._kind, self.counts) if self._count else trees_report(self._kind, self._order)
+
+
+class _PlanarTrees(Trees):
+    @cached_property
+    def counts(self) -> list[int]:
+        return list(map(planar_count, range(1, self._order + 1)))
+
+    @cached_property
+    def _trees(self) -> list[Tree]:
+        def tree(one: Planar) -> Tree:
+            children = tuple(map(tree, one.children))
+            density = one.order * prod(child.density for child in children)
+            return Tree(tuple(planar_levels(one.children)), (1,) * one.order, 1, density, children)
+
+        if len(self) > self._max_trees:
+            raise BSeriesError(f"these are more than the limit of {self._max_trees:,} trees")
+        return [tree(one) for order in range(1, self._order + 1) for one in planar_trees(order)]
+
+    def _whole_report(self) -> Report:
+        from bseries_cli.reports.trees import counts_report, planar_report
+
+        return counts_report(self._kind, self.counts, "ordered") if self._count else planar_report(self._order)
 
 
 def trees(
@@ -81,6 +105,7 @@ def trees(
     *,
     colors: int | None = None,
     problem: str = GENERAL,
+    planar: bool = False,
     count: bool = False,
     max_trees: int = MAX_TREES,
 ) -> Trees:
@@ -90,11 +115,15 @@ def trees(
     [2, 4, 14, 52, 214]
     """
     kind, order = tree_kind(colors, problem), whole_number(order, "order")
+    if planar and kind.colors > 1:
+        raise BSeriesError("ordered trees have one colour")
+    if planar and not count and (order > 40 or sum(map(planar_count, range(1, order + 1))) > max_trees):
+        raise BSeriesError(f"these are more than the limit of {max_trees:,} trees. Use --count, or raise --max-trees")
     if not count:
         require_few_trees(kind, order, max_trees)
     elif order > COUNTED_ORDER:
         raise BSeriesError(f"--count is limited to order {COUNTED_ORDER}, where the counts have thousands of digits")
-    return Trees(kind, order, count, max_trees)
+    return (_PlanarTrees if planar else Trees)(kind, order, count, max_trees)
 
 
 def tree_kind(colors: int | None, problem: str, default: int = 1) -> TreeKind:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.notation.layout import Base, Call, Product, Sum
+from bseries_cli.core.numbers.complex import UNIT
 from bseries_cli.core.numbers.symbols import POWER
 from bseries_cli.inputs.arguments import read_value
 from bseries_cli.inputs.expressions import Value
@@ -33,7 +34,7 @@ def to_sympy(number: Settled, symbols: Symbols) -> Any:
 
     def of_base(base: Base) -> Any:
         if isinstance(base, str):
-            return sympy.pi if base == "pi" else symbols.get(base, sympy.Symbol(base))
+            return {"pi": sympy.pi, UNIT.name: sympy.I}.get(base) or symbols.get(base, sympy.Symbol(base))
         if isinstance(base, Sum):
             return sympy.Add(*map(of_product, base.terms))
         if isinstance(base, Call):

@@ -1,7 +1,7 @@
 """The reports of `trees`."""
 
 from collections.abc import Iterator
-from itertools import accumulate, islice
+from itertools import accumulate
 from typing import Any
 
 from flint import fmpz
@@ -11,20 +11,20 @@ from bseries_cli.core.notation.sums import ROW_SUMS, stage_sum
 from bseries_cli.core.notation.text import TEXT
 from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL, TreeKind, tree_counts
+from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL, TreeKind
+from bseries_cli.core.trees.planar import exact_weight, planar_levels, planar_text, planar_trees
 from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.conditions import notation_note
 from bseries_cli.typeset.document import Block, Line, Math, Paragraph, Picture, Report, Rows, Table, report_data
 
 
-def counts_report(kind: TreeKind, order: int) -> Report:
-    counts = list(islice(tree_counts(kind), order))
+def counts_report(kind: TreeKind, counts: list[int], sort: str = "rooted") -> Report:
     rows = [
         [str(n), str(fmpz(count)), str(fmpz(total))]
         for n, (count, total) in enumerate(zip(counts, accumulate(counts), strict=True), 1)
     ]
     return Report(
-        _trees_title("Numbers of rooted trees", kind, order),
+        _trees_title(f"Numbers of {sort} trees", kind, len(counts)),
         lambda: report_data("trees", color_count=kind.colors, problem=kind.problem, counts=counts, total=sum(counts)),
         lambda: [Table(["order", "trees", "through this order"], rows)],
     )
@@ -66,5 +66,23 @@ def trees_report(kind: TreeKind, order: int) -> Report:
     return Report(
         _trees_title("Rooted trees", kind, order),
         lambda: report_data("trees", color_count=kind.colors, problem=kind.problem, trees=Rows(listed)),
+        blocks,
+    )
+
+
+def planar_report(order: int) -> Report:
+    def listed() -> Iterator[dict[str, Any]]:
+        for tree in (one for size in range(1, order + 1) for one in planar_trees(size)):
+            levels, weight = planar_levels(tree.children), str(exact_weight(tree.children))
+            yield {"brackets": planar_text((tree,)), "order": tree.order, "exact_weight": weight, "levels": levels}
+
+    def blocks() -> list[Block]:
+        words = "The exact weight is that of the forest above the root, in the exact flow on a Lie group."
+        header: list[Line] = ["tree", "order", "exact weight", "levels"]
+        return [Paragraph([words]), Table(header, [list(map(str, one.values())) for one in listed()])]
+
+    return Report(
+        f"Ordered trees through order {order}",
+        lambda: report_data("trees", color_count=1, problem=GENERAL, planar=True, trees=Rows(listed)),
         blocks,
     )

@@ -7,6 +7,7 @@ from operator import mul
 from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.w_method import with_exact_jacobian
 from bseries_cli.core.methods.base import Layout, Method, Weights
 from bseries_cli.core.methods.conditions import Conditions, TreeConditions
 from bseries_cli.core.methods.entries import Arrays
@@ -55,7 +56,9 @@ class Exponential(Method):
         return weight
 
     def conditions(self, kind: TreeKind) -> Conditions:
-        return _TaylorSums(kind)
+        exact = with_exact_jacobian(_AtTheJacobian(kind))
+        sentence = "With the exact Jacobian as L, as in `kind: exponential-rosenbrock`, it has {}"
+        return _TaylorSums(kind).but(companions=[exact._replace(sentence=sentence)])
 
     def layout(self) -> Layout:
         return Layout([self.arrays["A"]], {})
@@ -84,6 +87,14 @@ class _TaylorSums(TreeConditions):
 
         visit(key, "b", "")
         return summed(factors)
+
+
+class _AtTheJacobian(_TaylorSums):
+    """There g' is 0, so no vertex g has exactly one child."""
+
+    def selects(self, tree: int) -> bool:
+        rest = _linear_stem(self.table, tree)[1]
+        return super().selects(tree) and len(self.table.children(rest or 0)) != 1
 
 
 def of_z_power(line: Vector, power: int) -> Vector:

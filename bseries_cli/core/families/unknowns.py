@@ -5,7 +5,10 @@ from math import comb
 from typing import Any, NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.commutator_free import CrouchGrossman
 from bseries_cli.core.families.exponential import Exponential
+from bseries_cli.core.families.exponential_rosenbrock import ExponentialRosenbrock
+from bseries_cli.core.families.gark import Gark, block_key
 from bseries_cli.core.families.general_linear import GeneralLinear
 from bseries_cli.core.families.multirate import MriGark
 from bseries_cli.core.families.multistep import Multistep
@@ -97,6 +100,12 @@ def _general_linear(shape: Shape) -> Method:
     return GeneralLinear({"A": shape.matrix("a"), "U": U, "B": B, "V": V}, 0)
 
 
+def _gark(shape: Shape) -> Method:
+    parts = range(max(shape.kind.colors, 2))
+    blocks = {block_key(q, r): shape.matrix(f"a{q + 1}{r + 1}_") for q in parts for r in parts}
+    return Gark(blocks | {f"b[{q + 1}]": shape.vector(f"b{q + 1}_") for q in parts}, len(parts))
+
+
 UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
     "rk": lambda shape: RungeKutta(shape.tableau()),
     "ark": lambda shape: AdditiveRungeKutta(
@@ -117,6 +126,11 @@ UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
             "c": shape.vector("c"),
         }
     ),
+    "exponential-rosenbrock": lambda shape: ExponentialRosenbrock(
+        {"A": shape.functions(shape.matrix("a", -1), "z"), "b": shape.functions([shape.vector("b")], "z")[0]}
+    ),
+    "gark": _gark,
+    "commutator-free": lambda shape: CrouchGrossman({"A": shape.matrix("a", -1), "b": shape.vector("b")}),
     "multirate": lambda shape: MriGark(
         {"Gamma": shape.functions(shape.matrix("gamma", -1), "tau", 2), "c": [ZERO, *shape.vector("c")[1:]]}
     ),
@@ -142,6 +156,7 @@ def unknown_method(family: str, shape: Shape) -> Method:
 _FILE_KEYS: dict[str, dict[str, Any]] = {
     "w-method": {"kind": "rosenbrock", "jacobian": "approximate"},
     "general-linear": {"solution": "1"},
+    "commutator-free": {"form": "crouch-grossman"},
 }
 
 
@@ -161,6 +176,9 @@ def unknown_file(family: str, size: int, explicit: bool, order: int) -> dict[str
     keys["parameters"] = free_names(value for _, value in method.entries() if isinstance(value, PowerSeries))
     if family == "splitting":
         return keys | {"steps": [{"part": 1 + k % 2, "step": BLANK} for k in range(2 * size)]}
+    if family == "gark":
+        A = [[typed(method.arrays[block_key(q, r)]) for r in (0, 1)] for q in (0, 1)]
+        return keys | {"A": A, "b": [[BLANK] * size] * 2}
     for key, array in method.arrays.items():
         if part := role_of(key).part:
             keys.setdefault("parts", [{}, {}])[part - 1][role_of(key).name] = typed(array)

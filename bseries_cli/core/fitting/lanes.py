@@ -11,17 +11,18 @@ from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import ball
 from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, Vector, is_zero
+from bseries_cli.core.numbers.complex import Complex
 from bseries_cli.core.numbers.power_series import PowerSeries, by_power, power_series
 
 Slot: TypeAlias = tuple[Entry, int]  # an entry's coefficient of one power of its variable
 
 
 def floating(number: Any) -> Any:
-    return (
-        number.values
-        if isinstance(number, Lanes)
-        else float(number if isinstance(number, int | fmpq) else ball(number))
-    )
+    if isinstance(number, Lanes):
+        return number.values
+    if isinstance(number, Complex):
+        return complex(*map(floating, number.parts))
+    return float(number if isinstance(number, int | fmpq) else ball(number))
 
 
 class Lanes(FieldElement):

@@ -63,6 +63,8 @@ def _digits(noise: float) -> int | None:
 
 def _weights(method: Method) -> list[str]:
     keys = [key for key in method.row(MAIN) if role_of(key).name in _WEIGHTS and not role_of(key).step]
+    if method.why_no_series:
+        raise BSeriesError(f"the conditions on its weights are not linear: {method.why_no_series}. Use `bseries solve`")
     if not keys:
         raise BSeriesError(
             f"this method of kind {method.family} has no row of weights b, so none can be added beside it"

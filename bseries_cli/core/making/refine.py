@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq
 
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.making.finishing import Solution, checked, finished
 from bseries_cli.core.making.goals import goals_of
@@ -28,7 +29,9 @@ _DOUBLE_DIGITS, _DOUBLE_ERROR = 18, 2.0**-52
 
 def refine(definition: Definition, digits: int) -> Outcome:
     manuscript = manuscript_of(definition)
-    examination, claims = with_found_orders(definition)
+    # A stated error of the numbers may show larger in the conditions.
+    loosest = definition.tolerance and max(definition.tolerance, DEFAULT_TOLERANCE)
+    examination, claims = with_found_orders(definition._replace(tolerance=loosest))
     if not examination.ok:
         return Outcome(remarks=[FAULTY], fault=examination)
     if all(answer.lowest.exact for answer in examination.answers if answer.asked.claim) and not definition.properties:
@@ -40,7 +43,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
         return Outcome(
             list(filter(None, [checked(template, [])])), remarks=["The table has no rounded number to move."]
         )
-    trial = Trial(claimed, Request())
+    trial = Trial(claimed, Request(tolerance=loosest))
     whole = EquationSystem(template, rows_of(goals_of(trial)))
     sample = EquationSystem(template, rows_of(goals_of(trial, fewest=True, most=_SAMPLE)))
     moves: list[Array] = []
@@ -71,7 +74,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
 _NEARBY = "Where the claims leave a choice, this is a nearby member of the family, and need not be the published one."
 _TOO_FAR = (
     "The nearest method that was found is {factor:.2g} times as far away as the rounding allows, up to {move:.1e}. "
-    "So not all of the typed digits are right. Cut off the doubtful ones, or state their error as `tolerance:`."
+    "So not all of the typed digits are right. Cut off the doubtful ones, or state their error with --tol."
 )
 
 

@@ -14,6 +14,7 @@ from bseries_cli.core.notation.sums import Legend
 from bseries_cli.core.notation.trees import EMPTY_TREE, TreeNotation
 from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number
+from bseries_cli.core.numbers.complex import real_part
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import DEEPEST, TreeKind, highest_order
 from bseries_cli.core.trees.table import tree_table
@@ -230,3 +231,11 @@ class TreeConditions(Conditions):
 
     def reach(self, most: int) -> int:
         return highest_order(self.table.kind, most)
+
+
+class RealParts(TreeConditions):
+    """Of y ↦ Re Φ(y) on a real ODE, whose series has the real parts of Φ's coefficients."""
+
+    def values(self, method: Any) -> Values:
+        weights = super().values(method)
+        return lambda tree: real_part(weights(tree))

@@ -15,7 +15,9 @@ from bseries_cli.core.numbers.symbols import free_names
 Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices
 
 MAIN, EMBEDDED, ERROR, DENSE = "", "embedded", "error", "dense"
-_KEY = re.compile(r"(let\.)?(?:steps\[(\d+)\]\.)?(?:.*method\.)?(?:parts\[(\d+)\]\.)?(.*?)(?:_(embedded|error|dense))?")
+_KEY = re.compile(
+    r"(let\.)?(?:steps\[(\d+)\]\.)?(?:.*method\.)?(?:parts\[(\d+)\]\.)?(.*?)(?:_(embedded|error|dense))?(?:\[\d+\])*"
+)
 
 
 class Role(NamedTuple):
@@ -43,14 +45,14 @@ def role_of(key: str) -> Role:
     if constant:
         return Role(key.removeprefix(constant), MAIN, None, None, True, key, key)
     listed_under = re.sub(r"steps\[\d+\](\.step$)?", "steps", key)
-    main_key = key.removesuffix(f"_{row}")
+    main_key = key.replace(f"_{row}", "") if row else key
     return Role(
         name, row or MAIN, int(part) if part else None, int(step) if step else None, False, main_key, listed_under
     )
 
 
 def row_key(main_key: str, row: str) -> str:
-    return f"{main_key}_{row}" if row else main_key
+    return re.sub(r"(\[\d+\])*$", rf"_{row}\g<0>", main_key, count=1) if row else main_key
 
 
 class Entry(NamedTuple):

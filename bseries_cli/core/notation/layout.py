@@ -8,6 +8,7 @@ from flint import arb, fmpq, fmpq_mpoly, fmpq_poly
 from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.complex import UNIT, Complex
 from bseries_cli.core.numbers.fields import Surd
 from bseries_cli.core.numbers.power_series import PowerSeries
 from bseries_cli.core.numbers.rational_functions import RationalFunction, Ring, common_ring, variable
@@ -51,6 +52,10 @@ def tidy(number: Number, digits: int | None = None, *, factored: bool = True) ->
         return Product(number, (), digits)
     if isinstance(number, PowerSeries):
         return tidy(number.with_symbol(), digits, factored=factored)
+    if isinstance(number, Complex):
+        real, imaginary = (tidy(part, digits, factored=factored) for part in number.parts)
+        imaginary = imaginary._replace(factors=(*imaginary.factors, (UNIT.name, _ONE)))
+        return as_product(Sum((real, imaginary))) if real.coefficient else imaginary
     if isinstance(number, arb):
         digits = digits or SHOWN_DIGITS
     if digits and not (isinstance(number, RationalFunction) and free_names([number])):

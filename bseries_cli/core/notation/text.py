@@ -9,6 +9,7 @@ from flint import fmpq, fmpz
 from bseries_cli.core.notation.formulas import Either, Enclosed, Notation, Row, Script, Sketch, Words
 from bseries_cli.core.notation.layout import Base, Call, Factor, Product, Sum, as_base, as_product
 from bseries_cli.core.numbers.approximation import significand
+from bseries_cli.core.numbers.complex import UNIT
 from bseries_cli.core.numbers.symbols import POWER
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -135,7 +136,7 @@ class Writer:
 
     def base(self, base: Base) -> str:
         if isinstance(base, str):
-            return self.name(base)
+            return self.imaginary_unit() if base == UNIT.name else self.name(base)
         if isinstance(base, Call):
             if base.function == POWER:
                 return self.raised(self._below_exponent(as_base(base.arguments[0])), self.formula(base.arguments[1]))
@@ -153,9 +154,15 @@ class Writer:
     def name(self, name: str) -> str:
         return name
 
+    def imaginary_unit(self) -> str:
+        return self.name("i")
+
 
 class _SympyWriter(Writer):
     times = "*"
+
+    def imaginary_unit(self) -> str:
+        return "I"
 
     def raised(self, base: str, exponent: str) -> str:
         return f"{base}**{exponent}" if exponent.isalnum() else f"{base}**({exponent})"
@@ -203,6 +210,9 @@ class _FileWriter(Writer):
     """As a method file spells it."""
 
     times = "*"
+
+    def imaginary_unit(self) -> str:
+        return "I"
 
     def raised(self, base: str, exponent: str) -> str:
         return f"{base}^{exponent}" if exponent.isalnum() else f"{base}^({exponent})"

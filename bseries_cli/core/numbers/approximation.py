@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, overload
 
 from flint import arb, fmpq, fmpz
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic
 from bseries_cli.core.numbers.base import ZERO, Compound, Number, is_zero
+from bseries_cli.core.numbers.complex import complex_number
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
 from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol, symbols_of
@@ -102,7 +103,13 @@ def negligible(numbers: Iterable[Number], tolerance: float) -> bool:
     return all(is_zero(number) or (tolerance and magnitude(number) <= tolerance) for number in numbers)
 
 
-def from_float(value: float) -> fmpq:
+@overload
+def from_float(value: float) -> fmpq: ...
+@overload
+def from_float(value: complex) -> Number: ...
+def from_float(value: complex) -> Number:
+    if isinstance(value, complex):
+        return complex_number(from_float(value.real), from_float(value.imag))
     return fmpq(*value.as_integer_ratio())
 
 

@@ -6,7 +6,8 @@ from flint import arb, fmpq
 
 from bseries_cli.core.numbers.algebraic import Algebraic
 from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector, is_zero
-from bseries_cli.core.numbers.rational_functions import RationalFunction
+from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
+from bseries_cli.core.numbers.symbols import Symbol
 
 
 class Complex(Compound):
@@ -44,6 +45,7 @@ class Complex(Compound):
 
 _REAL = int, fmpq, arb, Algebraic, RationalFunction
 I = Complex(ZERO, ONE)  # noqa: E741
+UNIT = Symbol("<i>")  # I as a name, where only real polynomials can be held. No name of a user looks like it
 
 
 def complex_number(real: Number, imaginary: Number = ZERO) -> Number:
@@ -58,6 +60,13 @@ def real_part(number: Number) -> Number:
     if type(number) is Complex:
         return number.parts[0]
     return number.mapped(real_part) if isinstance(number, Compound) else number
+
+
+def with_named_unit(number: Number) -> Number:
+    if type(number) is not Complex:
+        return number
+    named: Number = number.parts[0] + number.parts[1] * variable(UNIT)
+    return named
 
 
 def is_complex(number: Number) -> bool:

@@ -8,6 +8,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.algebraic import Algebraic, surd_value
 from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, is_zero
+from bseries_cli.core.numbers.complex import Complex, I, complex_number, is_complex
 from bseries_cli.core.numbers.fields import RATIONALS, Surd, cosine_polynomial
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol, free_names, symbols_of
@@ -31,6 +32,8 @@ def apply(name: str, argument: Number) -> Number:
         value = apply(top, argument) / apply(bottom, argument)
     elif name in _RECIPROCALS:
         value = 1 / apply(_RECIPROCALS[name], argument)
+    elif isinstance(argument, Complex):
+        value = _of_complex(name, argument)
     elif name in ("sin", "cos") and isinstance(turn := argument / variable(PI), fmpq):
         value = _cosine(turn if name == "cos" else fmpq(1, 2) - turn)
     elif is_zero(argument) and name in (*_ODD, *_EVEN, "exp"):
@@ -44,13 +47,29 @@ def apply(name: str, argument: Number) -> Number:
     return value
 
 
+def _of_complex(name: str, argument: Complex) -> Number:
+    value: Number
+    if name == "exp":
+        real, imaginary = argument.parts
+        value = apply("exp", real) * complex_number(apply("cos", imaginary), apply("sin", imaginary))
+    elif name in ("sinh", "cosh"):
+        value = (apply("exp", argument) + apply("exp", -argument) * (1 if name == "cosh" else -1)) / 2
+    elif name in ("sin", "cos"):
+        value = apply(f"{name}h", I * argument) / (I if name == "sin" else 1)
+    else:
+        raise BSeriesError(f"{name} takes only real numbers")
+    return value
+
+
 def power(base: Number, exponent: Number) -> Number:
     if is_zero(base) and isinstance(exponent, fmpq) and exponent > 0:
         return ZERO
     # An exponent such as 0.3333333333333333 is a decimal, and no root of that index.
     if not isinstance(exponent, fmpq) or (exponent.q > _HIGHEST_INDEX and base != ONE):
-        if not free_names([base]) and sign(base) <= 0:
+        if is_complex(base) or (not free_names([base]) and sign(base) <= 0):
             raise BSeriesError("a power whose exponent is no simple fraction needs a positive base")
+        if is_complex(exponent):
+            return apply("exp", exponent * apply("log", base))
         return _new_symbol(POWER, base, exponent)
     if base == ONE:
         return ONE
@@ -59,14 +78,18 @@ def power(base: Number, exponent: Number) -> Number:
 
 
 def root(radicand: Number, index: int) -> Number:
-    """The real root."""
+    """The real root, if there is one, and otherwise the principal one."""
     if index == 1 or is_zero(radicand):
         return radicand
     value: Number
-    if not free_names([radicand]) and sign(radicand) < 0:
-        if index % 2 == 0:
-            raise BSeriesError("this is an even root of a negative number, and only real numbers are allowed")
-        value = -root(-radicand, index)
+    if isinstance(radicand, Complex):
+        if index != 2 or free_names([radicand]):
+            raise BSeriesError("of a complex number, only the square root of a constant is known. Write r*exp(I*angle)")
+        real, imaginary = radicand.parts
+        half = root((root(real * real + imaginary * imaginary, 2) + real) / 2, 2)
+        value = complex_number(half, imaginary / half / 2)
+    elif not free_names([radicand]) and sign(radicand) < 0:
+        value = root(-radicand, index) * (-1 if index % 2 else apply("exp", I * variable(PI) / index))
     elif isinstance(radicand, fmpq):
         outside, inside = _extract_powers(radicand.p * radicand.q ** (index - 1), index)
         value = fmpq(outside, radicand.q)

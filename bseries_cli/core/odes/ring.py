@@ -12,6 +12,7 @@ from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Number, Vector
+from bseries_cli.core.numbers.complex import UNIT, complex_number, with_named_unit
 from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, variable
 from bseries_cli.core.numbers.symbols import ROOT, Symbol, all_symbols, symbols_of
 from bseries_cli.core.odes.calculus import CIRCLES, symbol_derivative, with_shared_arguments
@@ -24,6 +25,7 @@ _INVERSE = "<inverse>"
 class DifferentialRing:
     def __init__(self, ode: Ode, constants: Vector) -> None:
         """`constants` are the numbers that elements will be multiplied by."""
+        constants = list(map(with_named_unit, constants))
         flat = [value for part in ode.parts for value in part]
         # Identities such as cos² = 1 − sin² shorten a formula, but can cancel in floating point.
         self._circles = () if ode.is_as_typed else CIRCLES
@@ -82,7 +84,7 @@ class DifferentialRing:
         return self.reduced(sum(terms, self.zero))
 
     def element(self, number: Number) -> Element:
-        return self.reduced(self._unreduced(number))
+        return self.reduced(self._unreduced(with_named_unit(number)))
 
     def factor(self, number: Number) -> Element | fmpq:
         """A number in the form that multiplies elements fastest."""
@@ -105,7 +107,11 @@ class DifferentialRing:
         base = self._base
         images = [*(base.generators.get(symbol, base.one) for symbol in self._symbols), base.context.gen(0)]
         top, bottom = (part.compose(*images, ctx=base.context) for part in (element, denominator))
-        return base.quotient(base.reduced(top), bottom)
+        if UNIT not in base.generators:
+            return base.quotient(base.reduced(top), bottom)
+        unit = base.generators[UNIT]
+        imaginary, real = divmod(top, unit)
+        return complex_number(*(base.quotient(base.reduced(part), bottom) for part in (real, imaginary)))
 
     def _lifted(self, polynomial: fmpq_mpoly) -> Element:
         return polynomial.compose(*self._images, ctx=self._context)
@@ -136,7 +142,7 @@ class DifferentialRing:
 
     def _relation(self, symbol: Symbol) -> Element | None:
         if not symbol.arguments:
-            return None
+            return self._generator[UNIT] ** 2 + 1 if symbol == UNIT else None
         generator, argument = self._generator[symbol], symbol.arguments[0]
         if symbol.name == _INVERSE:
             return generator * self._unreduced(argument) - 1

@@ -99,9 +99,7 @@ class Bench:
 
     def read(self, code: Code, batch: tuple[Any, ...], frame: Frame, steps: int | None = None) -> Reading:
         """Of one step over the frame's length, or of a loop of so many."""
-        framed, places, units = self._run(
-            batch, frame, self.problem == GENERAL and not (steps or code.noise)
-        )
+        framed, places, units = self._run(batch, frame, self.problem == GENERAL and not (steps or code.noise))
         framed.usage = Usage()
         framed.largest_slopes[:] = 0
         code.usages.append(framed.usage)

@@ -13,6 +13,7 @@ from bseries_cli.core.accuracy.order import Judge, Order
 from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.accuracy.tolerance import EXACTLY, tolerance_of
 from bseries_cli.core.conditions.words import Commutators
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import Method, order_conditions_of
 from bseries_cli.core.methods.conditions import Residuals, TreeConditions
@@ -134,6 +135,8 @@ def analyze(
     definition: Definition, depth: int | None = None, max_trees: int = MAX_TREES, exact: bool = False
 ) -> Analysis:
     """A field stands for its flow."""
+    if reason := definition.method.why_no_series:
+        raise BSeriesError(f"only the order of this method can be checked: {reason}. Use `bseries order`")
     methods, rounded = samples(definition, exact), definition
     if is_zero(definition.method.empty):
         methods = for_each_sample(lambda field: GivenSeries(exponential(field.series(field.truncation))), methods)

@@ -37,7 +37,9 @@ class Stability(NamedTuple):
 
 
 def stability_of(methods: Samples[Method], order: int) -> list[Stability]:
-    """For each part of a method whose order is confirmed this far."""
+    """For each part of a method whose order is confirmed this far. Intervals, angles and the like need real numbers."""
+    if methods[0].is_complex():
+        return []
     tableaux = [stages for method in methods if (stages := tableau_of(method))]
     parts = []
     for k, samples in enumerate(zip(*(method.amplification() for method in methods), strict=True)):

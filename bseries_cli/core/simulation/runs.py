@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.base import Number
@@ -55,6 +56,8 @@ def with_field(ode: Ode, field: Formulas, order: int, step: Number) -> Ode:
 
 
 def stepped(method: Method, ode: Ode, start: Array, times: Array) -> Trajectory:
+    if method.is_complex():
+        raise BSeriesError("a method with complex coefficients cannot be simulated: its states leave the real numbers")
     stepper, states, failure = method.stepper(NumericalSystem(ode.for_kind(method.kind))), [start], None
     with np.errstate(all="ignore"):
         for time in tracked(times[:-1].tolist(), "steps"):

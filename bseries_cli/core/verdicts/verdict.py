@@ -8,7 +8,7 @@ from bseries_cli.core.accuracy.order import Judge, Order, order_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, Method, dense_row, embedded_row, order_conditions_of
-from bseries_cli.core.methods.conditions import Conditions, Equation, Equations, Question, View
+from bseries_cli.core.methods.conditions import Conditions, Equation, Equations, Question, RealParts, View
 from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Definition, claim_on
 from bseries_cli.core.methods.entries import DENSE
 from bseries_cli.core.notation.formulas import Words
@@ -91,6 +91,9 @@ class Trial:
             with suppress(DoesNotApply):
                 asked.append(self._row(EMBEDDED_ORDER, "The embedded method has {}", embedded_row, claimed))
         asked += map(Asked, main.question.conditions.companions)
+        if problem is None and method.is_complex() and not method.why_no_series and self.definition.span == ONE:
+            real = order_conditions_of(method, RealParts(method.kind).but(sufficient=main.question.conditions))
+            asked.append(Asked(Question("real_part_order", "Its real part, taken after each step, has {}", real)))
         if problem is None and method.row(DENSE):
             dense = order_conditions_of(method).viewed(dense_row, PowerSeries([ZERO, ONE], THETA))
             asked.append(Asked(dense_question(dense), DENSE_ORDER, claims.get(DENSE_ORDER)))

@@ -1,6 +1,6 @@
 """One reader for each `kind` of method file."""
 
-from bseries_cli.inputs.families import functions, series, several_values, steps, storage_forms, tableaux
+from bseries_cli.inputs.families import blocks, functions, series, several_values, steps, storage_forms, tableaux
 from bseries_cli.inputs.families.family import Family
 
 # Where `kind` is left out, the first family whose marks all fit the file's keys reads it.
@@ -24,6 +24,11 @@ FAMILIES: list[Family] = [
     storage_forms.VAN_DER_HOUWEN,
     tableaux.RUNGE_KUTTA,
     functions.EXPONENTIAL,
+    functions.EXPONENTIAL_ROSENBROCK,
+    blocks.GARK,
+    blocks.CROUCH_GROSSMAN,
+    blocks.LOW_STORAGE_LIE,
+    blocks.COMMUTATOR_FREE,
     series.AVERAGE_VECTOR_FIELD,
     series.EXACT_FLOW,
 ]

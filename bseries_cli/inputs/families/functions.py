@@ -1,6 +1,7 @@
 """Readers for the families whose entries are functions: of z, or of tau."""
 
 from bseries_cli.core.families.exponential import Exponential
+from bseries_cli.core.families.exponential_rosenbrock import ExponentialRosenbrock
 from bseries_cli.core.families.multirate import MriGark, MultirateInfinitesimalStep
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.entries import Arrays, Entry
@@ -21,6 +22,14 @@ def _exponential(reader: Reader, section: Section) -> Method:
     return Exponential(arrays)
 
 
+def _exponential_rosenbrock(reader: Reader, section: Section) -> Method:
+    reader.expand = lambda number: taylor_polynomial(number, "z")
+    arrays = read_tableau(reader, section)
+    if not all(map(is_zero, arrays["A"][0])):
+        section["A"].fail("A starts with an empty row [], for the stage y itself")
+    return ExponentialRosenbrock(arrays)
+
+
 def _mri_gark(reader: Reader, section: Section) -> Method:
     reader.read_polynomials_in("tau")
     c = reader.vector(section, "c")
@@ -28,7 +37,7 @@ def _mri_gark(reader: Reader, section: Section) -> Method:
         section["c"].fail("c starts at 0, for the stage y itself, and has the time of each further stage")
     rule = "Gamma has a row for each entry of c. The first is empty, and no stage uses a later one"
     sizes = [0, *range(2, len(c) + 1)]
-    arrays: Arrays = {"Gamma": _square(reader.whole_rows(section, "Gamma", sizes, rule)), "c": c}
+    arrays: Arrays = {"Gamma": _square(reader.whole_rows(section["Gamma"], "Gamma", sizes, rule)), "c": c}
     if "Gamma_embedded" in section:
         arrays["Gamma_embedded"] = reader.row(section["Gamma_embedded"], Entry("Gamma_embedded"), len(c), rule)
     reader.require_constants("tau", section, arrays, "c")
@@ -41,8 +50,8 @@ def _infinitesimal_step(reader: Reader, section: Section) -> Method:
     if size < 2:
         section["A"].fail("A needs an empty first row, for the stage y itself, and a row for each further stage")
     rule = "A, D and G have a row for each stage. The first is empty, and D and G use only the stages before"
-    arrays = {"A": _square(reader.whole_rows(section, "A", [0, *range(2, size + 1)], rule))}
-    arrays |= {key: _square(reader.whole_rows(section, key, range(size), rule)) for key in "DG" if key in section}
+    arrays = {"A": _square(reader.whole_rows(section["A"], "A", [0, *range(2, size + 1)], rule))}
+    arrays |= {key: _square(reader.whole_rows(section[key], key, range(size), rule)) for key in "DG" if key in section}
     reader.require_constants("tau", section, arrays, "D", "G")
     return MultirateInfinitesimalStep(arrays)
 
@@ -53,6 +62,9 @@ def _square(matrix: Matrix) -> Matrix:
 
 _TAU = ("tau", "τ")
 EXPONENTIAL = Family("exponential", ("c", "A", "b", "b_embedded", "b_error"), _exponential, ("kind",), variable=("z",))
+EXPONENTIAL_ROSENBROCK = Family(
+    "exponential-rosenbrock", ("A", "b", "b_embedded", "b_error"), _exponential_rosenbrock, ("kind",), variable=("z",)
+)
 MRI_GARK = Family(
     "multirate", ("c", "Gamma", "Gamma_embedded", "form"), _mri_gark, ("gamma", "c", "!b"), "mri-gark", _TAU
 )

@@ -43,7 +43,7 @@ def _general_linear(reader: Reader, section: Section) -> Method:
     rule = f"with {stages} stages and {values} values, U is {stages} by {values}, and B is {values} by {stages}"
     arrays: Arrays = {"A": reader.matrix(section, "A", stages)}
     for key, height, width in ("U", stages, values), ("B", values, stages), ("V", values, values):
-        arrays[key] = reader.whole_rows(section, key, [width] * height, rule)
+        arrays[key] = reader.whole_rows(section[key], key, [width] * height, rule)
     arrays |= {"c": reader.vector(section, "c", stages)} if "c" in section else {}
     return GeneralLinear(
         arrays, section["solution"].integer("solution", 1, values) - 1 if "solution" in section else None

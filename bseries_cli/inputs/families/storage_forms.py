@@ -35,7 +35,7 @@ def _shu_osher(reader: Reader, section: Section) -> Method:
     rule = (
         "alpha and beta have a row for each stage, which uses only those before it. Both may start with a row of zeros"
     )
-    arrays = {key: reader.whole_rows(section, key, sizes, rule) for key in lines}
+    arrays = {key: reader.whole_rows(section[key], key, sizes, rule) for key in lines}
     return ShuOsher(_with_times(reader, section, arrays, sizes[-1]))
 
 

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.numbers.approximation import from_float, log10
 from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.functions import FUNCTIONS
 from bseries_cli.core.numbers.monomials import Monomial, mantissa_and_exponent, monomials
 from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol
@@ -79,6 +81,8 @@ class Program:
 
     def series(self, coefficients: Mapping[int, Number], step: str) -> str:
         """A polynomial in the step size."""
+        if any(map(is_complex, coefficients.values())):
+            raise BSeriesError("code is written for real formulas only, and these are complex")
         terms = [
             term._replace(powers=((Symbol(step), power),) * bool(power) + term.powers)
             for power, coefficient in sorted(coefficients.items(), reverse=True)  # the small terms add up first
