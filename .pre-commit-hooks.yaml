@@ -3,5 +3,5 @@
   description: Checks the claims of method files, and names the wrong coefficient.
   entry: bseries order --only-methods
   language: python
-  files: \.(ya?ml|json)$
+  types_or: [yaml, json]
   require_serial: true

@@ -17,8 +17,11 @@ from bseries_cli.library.parameters import Parameters
 @options.ode_option(required=True, help="The ODE: a file or a bundled name.")
 @click.option("--step", required=True, metavar="H", help="The fixed step size.")
 @click.option("--until", required=True, metavar="T", help="The final time. The start is at 0.")
-@options.assignments(
-    "--initial", "initial", metavar="NAME=VALUE,...", help="Initial values, in the place of the file's."
+@click.option(
+    "--initial",
+    multiple=True,
+    metavar="VALUES",
+    help="Initial values, as 1,0 or as q=1,p=0, in the place of the file's.",
 )
 @click.option("--modified", metavar="N,...", help="Also solve the modified equations of these orders.")
 @click.option("--modifying", metavar="N,...", help="Also run the method on its modifying fields of these orders.")
@@ -30,7 +33,7 @@ def simulate(
     ode: str,
     step: str,
     until: str,
-    initial: Parameters,
+    initial: tuple[str, ...],
     modified: str | None,
     modifying: str | None,
     plot: str | None,
@@ -54,7 +57,7 @@ def simulate(
             problem,
             step,
             until,
-            initial,
+            _initial(initial),
             modified=_orders(modified, "--modified"),
             modifying=_orders(modifying, "--modifying"),
             max_trees=inputs.max_trees,
@@ -70,3 +73,9 @@ def _orders(text: str | None, option: str) -> list[int]:
     if text is not None and not re.fullmatch(r"\s*[1-9][0-9]{0,5}\s*(,\s*[1-9][0-9]{0,5}\s*)*", text):
         raise BSeriesError(f"{option} takes orders such as 2,3,4, and got {text[:60]!r}")
     return sorted(set(map(int, text.split(",")))) if text else []
+
+
+def _initial(texts: tuple[str, ...]) -> Parameters | list[str]:
+    if len(texts) == 1 and "=" not in texts[0]:
+        return texts[0].split(",")
+    return Parameters.from_assignments(texts, "--initial")

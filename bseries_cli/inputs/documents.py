@@ -17,6 +17,7 @@ _OVERLONG_ROW = rf"\[(?:[^\[\],{{}}]*+,){{{limits.STAGES}}}\s*+[^\]]"
 _TOO_LONG = f"this list is longer than the limit of {limits.STAGES} entries, or stages"
 _TOO_DEEP = f"lists are nested deeper than the limit of {limits.NESTING}"
 _LARGE = 2**20
+_STRING, _SURROGATES = r'"(?:[^"\\]|\\.)*+"', r"(?i)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})|\\."
 # YAML takes a bare ? for the start of a key, so it passes the parser as another character.
 _BARE_QUESTION_MARK, _MASK = r"(?m)([\[,:&-] *|^ +)\?(?= *(?:[,\]}&#?]|$))", "\ue03f"
 
@@ -30,7 +31,7 @@ def parse(source: Source) -> Node:
     if len(source.text) > _LARGE and (row := re.search(_OVERLONG_ROW, source.text)):
         _place(source, row.start()).fail(_TOO_LONG)
     try:
-        return _parse_yaml(source, source.text)
+        return _parse_yaml(source, re.sub(_STRING, _joined_surrogates, source.text) if is_json else source.text)
     except yaml.YAMLError as error:
         if is_json and (node := _parse_json(source)):
             return node
@@ -38,6 +39,17 @@ def parse(source: Source) -> Node:
             return _parse_yaml(source, _without_latex_braces(source.text))
         except yaml.YAMLError as remaining:
             _explain(remaining if "\\frac" in source.text else error, source)
+
+
+def _joined_surrogates(string: re.Match[str]) -> str:
+    """JSON escapes a character beyond U+FFFF as a pair, which YAML refuses. Spaces keep the columns."""
+
+    def joined(pair: re.Match[str]) -> str:
+        return (
+            rf"\U{0x10000 + (int(pair[1], 16) - 0xD800) * 1024 + int(pair[2], 16) - 0xDC00:08x}" if pair[1] else pair[0]
+        )
+
+    return re.sub(_SURROGATES, joined, string[0]).ljust(len(string[0])) if "\\u" in string[0] else string[0]
 
 
 def _parse_json(source: Source) -> Node | None:

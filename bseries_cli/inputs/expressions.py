@@ -251,7 +251,7 @@ class _Parser:
         return value
 
     def _named(self, token: Token) -> Number:
-        name, follows_number = token.text.lstrip("\\"), self._text[: token.offset][-1:] in tuple("0123456789.")
+        name, follows_number = token.text.lstrip("\\"), self._text[: token.offset][-1:] in tuple("0123456789.)")
         function = _SYNONYMS.get(name.lower(), name.lower())
         if token.text in ("\\frac", "\\dfrac", "\\tfrac"):
             return self._combine(token, "/", self._group(), self._group())

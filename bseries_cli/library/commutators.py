@@ -11,8 +11,8 @@ from bseries_cli.library.values import Symbols, to_sympy
 from bseries_cli.reports.commutators import commutator_report
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
-from bseries_cli.typeset.document import Report
-from bseries_cli.typeset.rendering import render_template
+from bseries_cli.typeset.document import Expansion, Report
+from bseries_cli.typeset.notebook import as_latex, shortened
 
 
 class Commutators(Result):
@@ -41,4 +41,4 @@ class Commutators(Result):
         return self._report
 
     def _repr_latex_(self) -> str:
-        return "".join(render_template("notebook/series.j2", {"block": self._report.blocks()[-1]})).strip()
+        return as_latex(next(block for block in shortened(self._report.blocks()) if isinstance(block, Expansion)))

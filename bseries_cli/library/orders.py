@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
@@ -90,7 +91,7 @@ class OrderChecks(Result):
 
     def to_github(self) -> str:
         """Workflow commands that mark each fault on its line."""
-        return "".join(render_template("ci/github.j2", {"results": self._results}))
+        return "".join(render_template("ci/github.j2", {"results": self._results, "in_workspace": _in_workspace}))
 
     def to_junit(self) -> str:
         """JUnit XML, with a test case for each file."""
@@ -99,6 +100,14 @@ class OrderChecks(Result):
 
     def __bool__(self) -> bool:
         return all(one["ok"] for one in self.results)
+
+
+def _in_workspace(file: str) -> str:
+    """GitHub takes a path from the top of the repository, whatever the folder of the step."""
+    workspace = os.environ.get("GITHUB_WORKSPACE")
+    if not workspace or not Path(file).resolve().is_relative_to(Path(workspace).resolve()) or not os.path.isfile(file):
+        return file
+    return Path(file).resolve().relative_to(Path(workspace).resolve()).as_posix()
 
 
 def _request(expect: int | None, tolerance: float | None, max_trees: int, problem: str | None) -> Request:

@@ -39,7 +39,9 @@ class Result:
         return "".join(self.render("html"))
 
     def _repr_html_(self) -> str:
-        return "".join(self.render("html", fragment=True))
+        from bseries_cli.typeset.notebook import as_html
+
+        return as_html(self._whole_report())
 
     def with_template(self, text: str, label: str = "template") -> str:
         """Renders a Jinja template with the JSON's values, in a sandbox."""

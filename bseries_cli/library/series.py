@@ -26,7 +26,8 @@ from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.series import expansion, series_report
 from bseries_cli.typeset.document import Report
-from bseries_cli.typeset.rendering import render, render_template
+from bseries_cli.typeset.notebook import as_html, as_latex
+from bseries_cli.typeset.rendering import render_template
 
 _NOTEBOOK_TERMS = 200
 
@@ -144,11 +145,11 @@ class Series(Result):
         return min(self.truncation, max(1, highest_order(self._typed.table.kind, _NOTEBOOK_TERMS)))
 
     def _repr_latex_(self) -> str:
-        return "".join(render_template("notebook/series.j2", {"block": self._expansion(self._notebook_order)})).strip()
+        return as_latex(self._expansion(self._notebook_order))
 
     def _repr_html_(self) -> str:
         shorter = [one.truncated(self._notebook_order) for one in self._samples]
-        return "".join(render(series_report(self._subject, shorter, self._precision.digits), "html", fragment=True))
+        return as_html(series_report(self._subject, shorter, self._precision.digits))
 
     @cached_property
     def _definition(self) -> Definition:

@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpz
 
 from bseries_cli.core.notation.formulas import Enclosed, row
-from bseries_cli.typeset.document import Code, Drawing, Line, Math, Rows, Term, plain_text, runs_of
+from bseries_cli.typeset.document import Code, Drawing, Flagged, Line, Math, Rows, Term, plain_text, runs_of
 from bseries_cli.typeset.escaping import escape_html, escape_latex, escape_markdown, escape_text, markdown_code
 from bseries_cli.typeset.formulas.latex import LATEX
 from bseries_cli.typeset.formulas.printed import WIDEST, PrintWriter
@@ -93,7 +93,10 @@ def html(line: Line | None) -> str:
     def written(run: Code | Math) -> str:
         return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else as_elements(run.written(MATHML))
 
-    return "".join(escape_html(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
+    def words(run: str) -> str:
+        return f'<strong class="failed">{escape_html(run)}</strong>' if isinstance(run, Flagged) else escape_html(run)
+
+    return "".join(words(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
 
 
 def html_term(term: Term, leads: bool) -> str:

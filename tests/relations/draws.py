@@ -52,6 +52,10 @@ OPERATIONS = [
     "adjoint {m} --order 2 --ode {o}",
     "simulate {m} --ode {o} --step 0.1 --until 0.2",
     "conditions {m}",
+    "solve {m} --seconds 0.1",
+    "refine {m}",
+    "extend {m} --embedded",
+    "extend {m} --dense --end-slope",
     "trees --order 3",
     "methods euler",
 ]
@@ -102,6 +106,7 @@ NUMBERS = {
     "as typed": lambda keys, random: keys,
     "surd": lambda keys, random: with_term(keys, random, "sqrt(2)/7"),
     "transcendental": lambda keys, random: with_term(keys, random, "exp(1)/9"),
+    "complex": lambda keys, random: with_term(keys, random, random.choice(["sqrt(-3)/7", "0.1234567j"])),
     "doubles": lambda keys, random: in_decimals(keys, "double"),
     "few digits": lambda keys, random: in_decimals(keys, random.randint(3, 8)),
     "parameter": lambda keys, random: with_parameter(keys, random, random.choice(NAMES)),

@@ -1,10 +1,13 @@
 """Chooses the format of a report, and where it goes."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import click
 
 from bseries_cli.commands.shared.console import progress_bar
 from bseries_cli.core.errors import BSeriesError
@@ -92,6 +95,8 @@ class Output:
                 pieces: Iterable[str] = [result.with_template(self._template.text, self._template.label)]
             else:
                 pieces = result.render(self.format(), fragment=self._fragment)
+        if self.format() == "text" and not self.path and sys.stdout.isatty() and not os.environ.get("NO_COLOR"):
+            pieces = (piece.replace("FAILED", click.style("FAILED", fg="red", bold=True)) for piece in pieces)
         self.write(pieces)
 
     def make(self, find: Callable[[], "Solutions"]) -> None:

@@ -80,16 +80,22 @@ class Composition(Method):
         return Splitting(flows, self.kind.problem) if len(flows) == len(self.factors()) else None
 
     def conditions(self, kind: TreeKind) -> Conditions:
-        if splitting := self._as_splitting():
-            return splitting.conditions(kind).viewed(Composition._as_splitting)
-        conditions, (first, *others) = TreeConditions(kind), [method for method, _ in self.steps()]
-        if kind.colors == 1 or kind.timed or self.truncation or any(method != first for method in others):
+        splitting, (first, *others) = self._as_splitting(), [method for method, _ in self.steps()]
+        conditions = splitting.conditions(kind).viewed(Composition._as_splitting) if splitting else TreeConditions(kind)
+        if (
+            conditions.sufficient
+            or kind.colors == 1
+            or kind.timed
+            or self.truncation
+            or any(one != first for one in others)
+        ):
             return conditions
         if self.preconditions() or any(value != ONE for value in first.series(1).coefficients):
             return conditions
         proof = first.proof(SYMMETRIC, GENERAL)
         conditions.sufficient = StepsOfAnyMethod(proof is not None and all(map(is_zero, proof)))
-        if kind.problem == GENERAL:  # the next order may have too many trees, and most often fails on linear problems
+        # The next order may have too many trees, and most often fails on linear problems.
+        if kind.problem == GENERAL and not splitting:
             conditions.necessary = TreeConditions(kind._replace(problem=LINEAR))
         return conditions
 

@@ -49,6 +49,9 @@ class Lanes(FieldElement):
             return NotImplemented
         return self if other is ONE else ZERO if other is ZERO else Lanes(self.values * floating(other))
 
+    def __neg__(self) -> "Lanes":
+        return Lanes(-self.values)
+
     __radd__, __rmul__ = __add__, __mul__
 
     def inverse(self) -> "Lanes":

@@ -19,6 +19,7 @@ class Effort(NamedTuple):
     patience: int  # how many iterations a start may take to lower its residuals by a third
     damping: float  # at first; 0 gives Gauss-Newton steps
     accelerates: bool = False  # follows curved valleys, at the price of one more evaluation
+    longest: float = np.inf  # of a step
 
 
 def linearized(function: Function, starts: Array, values: Array) -> tuple[Array, Array]:
@@ -85,6 +86,7 @@ def _step(
             return -(np.linalg.pinv(normal, hermitian=True) @ gradients)[:, :, 0]
 
     step = toward_zero(residuals)
+    step /= np.fmax(np.abs(step).max(axis=1, keepdims=True) / effort.longest, 1)
     if not effort.accelerates:
         return step
     # Geodesic acceleration (Transtrum and Sethna 2012), from the residuals a tenth of the way along.

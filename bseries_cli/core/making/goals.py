@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from bseries_cli.core.conditions.words import StepsOfAnyMethod
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method, node_defects
@@ -41,7 +42,9 @@ def goals_of(trial: Trial, *, fewest: bool = False, most: int | None = None) -> 
     for asked in trial.questions:
         own = asked.question.conditions
         with_time = asked.with_time if method.always_tests_time or len(nodes) < len(entries) else None
-        conditions = with_time or (fewest and own.sufficient) or own
+        conditions = with_time or own
+        if fewest and not with_time and not asked.problem and isinstance(own.sufficient, StepsOfAnyMethod):
+            conditions = own.sufficient
         if asked.claimed:
             require_few(conditions, asked.claimed, trial.request.max_trees)
             chosen = [one for order in range(asked.claimed + 1) for one in _sample(conditions.of_order(order), most)]

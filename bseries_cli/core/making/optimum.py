@@ -1,7 +1,7 @@
 """Moves a solution along its family, to the least error or the greatest SSP coefficient."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from flint import fmpq
@@ -34,23 +34,34 @@ def _error_terms(template: Template) -> Rows:
     return terms
 
 
-def _shu_osher(method: Method, values: Vector) -> Vector:
+def _shu_osher(places: list[tuple[int, int]], method: Method, values: Vector) -> Vector:
     """What may not be negative: r K (I + r K)⁻¹ and (I + r K)⁻¹ 1, where K is the tableau and r the last value."""
     stages = tableau_of(method)
-    if not stages or len(stages.A) > 1 or method.is_complex():
-        raise BSeriesError("--maximize ssp is for real Runge-Kutta methods with one part")
-    scaled = [[*(value * values[-1] for value in row), ZERO] for row in (*stages.A[0], stages.b[0])]
+    assert stages
+    scaled = [
+        [*(ZERO if is_zero(value) else value * values[-1] for value in row), ZERO]
+        for row in (*stages.A[0], stages.b[0])
+    ]
     unit = matrices.identity(len(scaled))
     inverse = matrices.inverse(matrices.added(unit, scaled))
-    lines = zip(unit, inverse, strict=True)
-    shares = [x - y for pair in lines for x, y in zip(*pair, strict=True)]
-    return [*(value for value in shares if not is_zero(value)), *map(total, inverse)]
+    shares = (unit[i][j] - inverse[i][j] for i, j in places)
+    return [*shares, *map(total, inverse)]
+
+
+def _inequalities(template: Template) -> Rows:
+    stages = tableau_of(template.method)
+    if not stages or len(stages.A) > 1 or template.method.is_complex():
+        raise BSeriesError("--maximize ssp is for real Runge-Kutta methods with one part")
+    A, size = stages.A[0], stages.size
+    reach = 0 if matrices.is_lower(A, strictly=True) else 1 if matrices.is_lower(A) else size
+    return partial(_shu_osher, [(i, j) for i in range(size + 1) for j in range(min(i + reach, size))])
 
 
 class Optimizer:
     def __init__(self, system: EquationSystem, objective: str, bound: float | None) -> None:
         self._system, self._is_ssp, self._bound = system, objective == SSP, bound
-        self._other = EquationSystem(system.template, _shu_osher if self._is_ssp else _error_terms(system.template))
+        self._rows = (_inequalities if self._is_ssp else _error_terms)(system.template)
+        self._other = EquationSystem(system.template, self._rows)
 
     def cost(self, values: Array) -> float:
         return -values[-1] if self._is_ssp else float(np.linalg.norm(self._other.in_lanes(values, values[None])))
@@ -78,7 +89,7 @@ class Optimizer:
             return np.log(square := terms @ terms + 1e-40), 2 * terms @ slopes / square
 
         with np.errstate(all="ignore"):
-            options = {"maxiter": 300, "ftol": 1e-13}
+            options = {"maxiter": 200, "ftol": 1e-13}
             found: Array = minimize(
                 objective, start, jac=True, bounds=bounds, constraints=constraints, method="SLSQP", options=options
             ).x
@@ -100,7 +111,7 @@ class Optimizer:
         active = np.flatnonzero(self._other.linearized(values)[0] < _ACTIVE)
         zeros = np.flatnonzero(np.abs(values) < _ACTIVE)
         return [
-            system.with_rows(lambda method, own: map(_shu_osher(method, own).__getitem__, active)),
+            system.with_rows(lambda method, own: map(list(self._rows(method, own)).__getitem__, active)),
             system.with_rows(lambda _, own: map(own.__getitem__, zeros)),
         ]
 

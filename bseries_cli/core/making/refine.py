@@ -45,7 +45,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
         )
     trial = Trial(claimed, Request(tolerance=loosest))
     whole = EquationSystem(template, rows_of(goals_of(trial)))
-    sample = EquationSystem(template, rows_of(goals_of(trial, fewest=True, most=_SAMPLE)))
+    sample = EquationSystem(template, rows_of(goals_of(trial, most=_SAMPLE)))
     moves: list[Array] = []
 
     def accepts(values: Vector) -> bool:

@@ -1,5 +1,6 @@
 """Looks for solutions from random starts. Time only ends the search, so a seed decides what it finds."""
 
+import itertools
 import time
 from collections.abc import Iterator
 
@@ -12,6 +13,9 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.progress import announce
 
 _LANES = 1000
+_NEWTON = Effort(
+    iterations=40, patience=40, damping=0, longest=0.25
+)  # for steps, whose valleys are too narrow for damping
 _EFFORT = Effort(iterations=40, patience=40, damping=1e-3, accelerates=True)
 
 
@@ -50,11 +54,15 @@ class Search:
             excess = values * np.sign(values.real) - 0.999 * self.bound
             return np.hstack([found, excess * (excess.real > 0)])
 
-        count = min(max(_LANES // len(system.template.names), 4), 200)
+        lanes, turns = _LANES * (4 if system.template.method.factors() else 1), itertools.count(1)
+        count = min(max(lanes // len(system.template.names), 4), 500)
         values, sizes = self._fresh(system.template, count), np.full(count, np.inf)
         while self.goes_on():
             damping = float(np.clip(np.median(sizes) ** 2, 1e-9, _EFFORT.damping))
-            values, found = least_squares(residuals, system.for_lanes(values), _EFFORT._replace(damping=damping))
+            effort = (
+                _NEWTON if system.template.method.factors() and next(turns) % 4 else _EFFORT._replace(damping=damping)
+            )
+            values, found = least_squares(residuals, system.for_lanes(values), effort)
             values, before, sizes = values.real, sizes, np.linalg.norm(found, axis=1)
             self.least = min(self.least, sizes.min())
             yield sorted(values[sizes < converged].copy(), key=lambda one: np.abs(one).sum())

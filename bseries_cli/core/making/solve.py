@@ -24,7 +24,7 @@ from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _MOST_SOLUTIONS, _FURTHER_ROUNDS = 10, 8  # of isolated ones
-_CONFIRMATIONS, _LEAST_STARTS, _MOST_STARTS = 3, 24, 120  # of an optimum
+_CONFIRMATIONS, _LEAST_STARTS, _MOST_STARTS = 3, 24, 60  # of an optimum
 
 
 class Wishes(NamedTuple):

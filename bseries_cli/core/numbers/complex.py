@@ -5,7 +5,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from bseries_cli.core.numbers.algebraic import Algebraic
-from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector, dot, is_zero
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import Symbol
 
@@ -17,7 +17,7 @@ class Complex(Compound):
         self.parts = [real, imaginary]
 
     def rebuilt(self, parts: Vector) -> Number:
-        return complex_number(*parts)
+        return dot(parts, (ONE, I))  # a part may have become complex itself
 
     def parts_of(self, other: Number) -> Vector:
         return real_and_imaginary(other)

@@ -98,7 +98,13 @@ def eliminated(rows: Matrix, unknowns: int) -> Matrix:
 
 def inverse(matrix: Matrix) -> Matrix:
     size = len(matrix)
-    return [row[size:] for row in eliminated([a + b for a, b in zip(matrix, identity(size), strict=True)], size)]
+    if not is_lower(matrix):
+        return [row[size:] for row in eliminated([a + b for a, b in zip(matrix, identity(size), strict=True)], size)]
+    rows: Matrix = []
+    for i, line in enumerate(matrix):
+        scale = ONE if line[i] == ONE else 1 / line[i]
+        rows.append([*(-dot(line[j:i], (row[j] for row in rows[j:])) * scale for j in range(i)), scale])
+    return [row + [ZERO] * (size - len(row)) for row in rows]
 
 
 def characteristic_polynomial(matrix: Matrix) -> Polynomial:

@@ -10,7 +10,7 @@ from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind, rules
 
 NO_TREE = -1
 _SHIFT = 32
-_GROWING = threading.RLock()  # all threads share the tables
+GROWING = threading.RLock()  # all threads share the tables
 
 Cuts: TypeAlias = tuple[list[int], list[int]]
 
@@ -68,7 +68,7 @@ class TreeTable:
 
     def of_order(self, order: int) -> range:
         if len(self._ends) <= order:
-            with _GROWING:
+            with GROWING:
                 while len(self._ends) <= order:
                     self._grow()
         return range(self._ends[order - 1], self._ends[order])
@@ -98,7 +98,7 @@ class TreeTable:
     def cuts(self, order: int) -> list[Cuts]:
         """For each tree of this order, the trunks and the branches that cutting each single edge leaves."""
         trees = self.of_order(order)
-        with _GROWING:
+        with GROWING:
             self._cut_through(trees.stop, f"order {order}: cuts")
         return self._cuts[trees.start : trees.stop]
 
