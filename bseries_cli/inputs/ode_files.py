@@ -1,7 +1,7 @@
 """Loads an ODE file."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import partial
 
 from bseries_cli.core.numbers.base import ZERO, Vector, total
 from bseries_cli.core.numbers.symbols import Symbol, free_names
@@ -78,7 +78,7 @@ def ode_from(document: Node, settings: Mapping[str, Value], as_typed: bool = Fal
         invariants=conserved | {key.value: scope.value(node, key.value).number for key, node in invariants},
         description=section.text("description"),
         declared=tuple(scope.parameters),
-        read_as_typed=None if as_typed else cache(lambda: ode_from(document, settings, True)),
+        read_as_typed=None if as_typed else partial(ode_from, document, settings, True),
     )
 
 

@@ -54,7 +54,7 @@ class Result:
         return str(self)
 
     def _json(self) -> dict[str, Any]:
-        return rendering.whole_data(self._whole_report())
+        return self._whole_report().whole_data()
 
 
 class Plotted(Result):

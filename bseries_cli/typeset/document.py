@@ -1,6 +1,7 @@
 """What a report for people is made of. Each format's templates know these pieces, and nothing about methods."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from bseries_cli.core.notation.formulas import Either, Notation, row
@@ -209,6 +210,14 @@ class Report(NamedTuple):
     data: Callable[[], dict[str, Any]]  # the JSON
     blocks: Callable[[], list[Block]]
     figures: Callable[[], list[Plot]] = list  # for a format that can hold them
+
+    def whole_data(self) -> dict[str, Any]:
+        return {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in self.data().items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its functions cannot be pickled, but what they give can."""
+        made = partial(dict, self.whole_data()), partial(list, self.blocks()), partial(list, self.figures())
+        return Report, (self.title, *made)
 
 
 def report_data(command: str, **values: Any) -> dict[str, Any]:

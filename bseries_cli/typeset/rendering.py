@@ -9,7 +9,7 @@ import jinja2
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.resources import TEMPLATES, formats
 from bseries_cli.typeset import escaping, filters, page_layout
-from bseries_cli.typeset.document import Report, Rows
+from bseries_cli.typeset.document import Report
 
 _OPTIONS: dict[str, Any] = {
     "trim_blocks": True,
@@ -37,10 +37,6 @@ def render(report: Report, format_name: str, *, fragment: bool = False) -> Itera
     return render_template(f"{format_name}/report.j2", {"report": report, "fragment": fragment})
 
 
-def whole_data(report: Report) -> dict[str, Any]:
-    return {key: list(value.rows()) if isinstance(value, Rows) else value for key, value in report.data().items()}
-
-
 def render_own(report: Report, text: str, label: str) -> str:
     """A user's template sees the report's JSON as variables, in a sandbox."""
     from jinja2.sandbox import ImmutableSandboxedEnvironment
@@ -51,7 +47,7 @@ def render_own(report: Report, text: str, label: str) -> str:
         markdown=lambda value: escaping.escape_markdown(str(value)),
         json=filters.to_json,
     )
-    data = whole_data(report)
+    data = report.whole_data()
     try:
         return environment.from_string(text).render({"title": report.title, "report": data, **data})
     except Exception as error:  # a template can raise anything, and all of it is the template's fault

@@ -14,7 +14,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method, node_defects
 from bseries_cli.core.methods.conditions import Condition, Conditions
-from bseries_cli.core.methods.definition import DENSE_ORDER, Claimed
+from bseries_cli.core.methods.definition import DENSE_ORDER, ORDER, Claimed
 from bseries_cli.core.methods.entries import DENSE
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
@@ -47,12 +47,20 @@ def goals_of(trial: Trial, *, fewest: bool = False, most: int | None = None) -> 
             conditions = own.sufficient
         if asked.claimed:
             require_few(conditions, asked.claimed, trial.request.max_trees)
-            chosen = [one for order in range(asked.claimed + 1) for one in _sample(conditions.of_order(order), most)]
+            # A symmetric method that has an odd order has the next one too.
+            is_symmetric = fewest and asked.claim == ORDER and not with_time and _is_symmetric(method)
+            orders = [0, *range(1, asked.claimed + 1, 1 + is_symmetric)]
+            chosen = [one for order in orders for one in _sample(conditions.of_order(order), most)]
             is_plain = not asked.problem or CLASSES[asked.problem].is_narrower
             goals.append(Goal(ResidualVector(chosen, method).of, is_plain and conditions is not own.sufficient))
         if asked.claimed and asked.claim == DENSE_ORDER and any(map(symbols_of, ends_at_weights(method))):
             goals.append(Goal(ends_at_weights, False))
     return goals + [goal for claim in trial.definition.properties.items() for goal in _property(method, *claim)]
+
+
+def _is_symmetric(method: Method) -> bool:
+    defects = method.proof(SYMMETRIC, method.kind.problem)
+    return defects is not None and all(map(is_zero, defects))
 
 
 def require_few(conditions: Conditions, order: int, max_trees: int) -> None:

@@ -1,5 +1,6 @@
 """Sizes, signs and high-precision values of numbers."""
 
+import copyreg
 import math
 from collections.abc import Callable, Iterable
 from typing import Any, overload
@@ -13,6 +14,15 @@ from bseries_cli.core.numbers.complex import complex_number
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import RationalFunction, midpoint
 from bseries_cli.core.numbers.symbols import PI, POWER, ROOT, Symbol, symbols_of
+
+copyreg.pickle(
+    arb, lambda value: (_ball_again, (midpoint(value), midpoint(value.rad())))
+)  # FLINT has no way of its own
+
+
+def _ball_again(middle: fmpq, radius: fmpq) -> arb:
+    with high_precision(max(middle.height_bits(), WORKING_BITS)):
+        return arb(middle, radius)
 
 
 def ball(number: Any) -> arb:
