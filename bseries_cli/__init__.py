@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from bseries_cli.library.simulations import Simulation, simulate
     from bseries_cli.library.tree_lists import Tree, Trees, trees
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Analysis",

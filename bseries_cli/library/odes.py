@@ -56,7 +56,7 @@ def load_ode(source: FileName, parameters: Values = None) -> Ode:
     with declaring(parameters) as given:
         read = read_ode(source_of(source, ODES), given.values)
         given.declared |= set(read.declared)
-        return Ode(read, given.symbols, given.values.keys())
+        return Ode(read, given.symbols, set(given.values))
 
 
 def make_ode(**keys: Any) -> Ode:

@@ -1,0 +1,139 @@
+"""Inside other programs: notebooks, workers, pickles and annotations."""
+
+import json
+import os
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import bseries_cli as bs
+
+ROOT = Path(__file__).parent.parent
+HEUN = "order: 2\nA: [[], [1]]\nb: [1/2, 1/2]\n"
+OBJECTS = {
+    "method": lambda: bs.load_method("triple_jump"),
+    "rounded series": lambda: bs.modified_equation(bs.load_method("carpenter_kennedy4"), 5),
+    "series": lambda: bs.load_method("rk22").series(3),
+    "ode": lambda: bs.load_ode("pendulum"),
+    "formulas": lambda: bs.modified_equation(bs.load_method("midpoint"), 3, ode=bs.load_ode("pendulum")),
+    "commutators": lambda: bs.modified_equation(bs.load_method("strang"), 3, commutators=True),
+    "analysis": lambda: bs.analyze(bs.load_method("gauss4")),
+    "conditions": lambda: bs.order_conditions(2, stages=2),
+    "check": lambda: bs.check_order(bs.load_method("rk4"), 5),
+    "checks": lambda: bs.check_orders(["rk4"]),
+    "trees": lambda: bs.trees(3),
+    "catalogue": bs.catalogue,
+    "simulation": lambda: bs.simulate(bs.load_method("euler"), bs.load_ode("pendulum"), step=0.5, until=1),
+    "solutions": lambda: bs.extend(bs.load_method("rk4"), dense=True),
+    "probed": lambda: bs.probe(lambda f, t, y, h: y + h * f(t, y)),
+}
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_public_objects_pickle(name):
+    made = OBJECTS[name]()
+    again = pickle.loads(pickle.dumps(made))
+    assert str(again) == str(made)
+    if isinstance(made, bs.Result):
+        assert json.loads(again.to_json()) == json.loads(made.to_json())
+
+
+@pytest.mark.skipif(not (ROOT / "node_modules" / "sanitize-html").exists(), reason="needs sanitize-html from npm")
+def test_an_untrusted_notebook_keeps_its_fractions():
+    tags = "div p pre strong table tbody td th thead tr".split()  # all on JupyterLab's list
+    script = f"console.log(require('sanitize-html')(require('fs').readFileSync(0, 'utf8'), {{allowedTags: {tags}}}))"
+    for result, piece in (bs.order_conditions(3), "c_i = 1/2"), (OBJECTS["commutators"](), r"\frac{1}{24}"):
+        assert piece in subprocess.check_output(["node", "-e", script], input=result._repr_html_(), text=True, cwd=ROOT)
+
+
+def test_a_notebook_gets_only_the_start_of_a_long_result():
+    for result in (
+        bs.trees(9),
+        bs.order_conditions(9),
+        bs.modified_equation(bs.load_method("strang"), 11, commutators=True),
+    ):
+        assert len(page := result._repr_html_()) < 100_000 and "only this much" in page
+
+
+def script(cli, body):
+    Path("many").mkdir()
+    for k in range(24):
+        Path(f"many/m{k}.yaml").write_text(HEUN)
+    text = f"import multiprocessing as mp, threading, time\nimport bseries_cli as bs\n{body}"
+    command = [sys.executable, cli.file(text, "script.py")]
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=100, env=os.environ | {"PYTHONPATH": str(ROOT)}
+    )
+
+
+CHECK = "print(bool(bs.check_orders(['./many'], processes=2)))"
+
+
+def test_workers_under_spawn(cli):
+    assert script(cli, f"if __name__ == '__main__':\n    mp.set_start_method('spawn')\n    {CHECK}").stdout == "True\n"
+
+
+def test_a_missing_main_guard_is_named(cli):
+    errors = script(cli, f"mp.set_start_method('spawn', force=True)\n{CHECK}").stderr
+    assert "main guard" in errors and errors.count("Traceback") == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_workers_beside_a_busy_thread_leave_the_start_method_open(cli):
+    busy = "threading.Thread(target=bs.modified_equation, args=(bs.load_method('carpenter_kennedy4'), 11)).start()"
+    assert script(cli, f"{busy}\ntime.sleep(0.2)\n{CHECK}\nmp.set_start_method('spawn')").stdout == "True\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_an_interrupt_ends_only_the_workers(cli):
+    body = f"""
+from bseries_cli.core.progress import listening
+def interrupt(*_):
+    raise KeyboardInterrupt
+other = mp.Process(target=time.sleep, args=(50,), daemon=True)
+other.start()
+try:
+    with listening(interrupt):
+        {CHECK}
+except KeyboardInterrupt:
+    print(mp.active_children() == [other])
+"""
+    assert script(cli, body).stdout == "True\n"
+
+
+def test_annotations_name_the_file_from_the_top_of_the_repository(cli, monkeypatch):
+    Path("solver").mkdir()
+    monkeypatch.setenv("GITHUB_WORKSPACE", os.getcwd())
+    monkeypatch.chdir("solver")
+    keys = {"name": "🙂", "order": 2, "A": [[], [1]], "b": ["1/2", "1/3"]}
+    Path("m.json").write_text(json.dumps(keys, indent=1))
+    assert re.match(r"::error file=solver/m.json,line=12,", cli("order ./m.json --github", status=1).stdout)
+
+
+def test_junit_has_only_the_attributes_of_its_schema(cli):
+    case = ElementTree.fromstring(cli("order rk4 --expect 5 --junit", status=1).stdout).find(".//testcase")
+    assert set(case.attrib) <= {"name", "time", "classname", "group"} and set(case[0].attrib) <= {"type", "message"}
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_into_a_closed_pipe(flag):
+    reading, writing = os.pipe()
+    os.close(reading)
+    assert subprocess.run([sys.executable, "-m", "bseries_cli", flag], stdout=writing, cwd=ROOT).returncode == 141
+    os.close(writing)
+
+
+def test_a_failed_claim_stands_out_in_html(cli):
+    assert '<strong class="failed">FAILED' in cli("order rk4 --expect 5 --html", status=1).stdout
+
+
+def test_initial_values_by_position(cli):
+    run = "simulate euler --ode pendulum --step 0.5 --until 1 --initial"
+    assert cli.json(f"{run} 1,1/2") == cli.json(f"{run} q=1,p=1/2")
