@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from fractions import Fraction
 
 
 def canonical(levels):
@@ -18,15 +19,6 @@ def timed(work):
     return result, time.perf_counter() - start
 
 
-def midpoint():
-    from flint import fmpq
-
-    from bseries_cli.core.families.runge_kutta import RungeKutta
-
-    zero = fmpq(0)
-    return RungeKutta({"A": [[zero, zero], [fmpq(1, 2), zero]], "b": [zero, fmpq(1)]})
-
-
 def kauri():
     import kauri
 
@@ -38,14 +30,14 @@ def kauri():
     return {canonical(tree.level_sequence()): float(value) for tree, value in terms}, seconds
 
 
-def cold_table():
-    from bseries_cli.core.series.laws import modified_equation
-    from bseries_cli.core.trees.level_sequences import LevelSequences
+def through_the_library():
+    from bseries_cli import load_method, modified_equation
 
-    method = midpoint()
-    field, seconds = timed(lambda: modified_equation(method.series(7)))
-    sequences = LevelSequences(field.table)
-    return {canonical(sequences(tree)[0]): float(value) for tree, value in enumerate(field.coefficients)}, seconds
+    method = load_method("midpoint")
+    report, seconds = timed(lambda: modified_equation(method, 7).to_json())
+    return {
+        canonical(one["levels"]): float(Fraction(one["coefficient"])) for one in json.loads(report)["terms"]
+    }, seconds
 
 
 def sympy_trees():
@@ -76,21 +68,31 @@ def sympy_trees():
     return [[str(value.subs({p: 2, q: 3})) for value in row] for row in rows], seconds
 
 
-def ring_trees():
-    from flint import fmpq
+def formulas():
+    import sympy
 
-    from bseries_cli.core.numbers.functions import substitute
-    from bseries_cli.core.numbers.symbols import Symbol
-    from bseries_cli.core.odes.formulas import by_tree
-    from bseries_cli.core.series.laws import modified_equation
-    from bseries_cli.inputs.catalogue import bundled_source
-    from bseries_cli.inputs.ode_files import read_ode
-    from bseries_cli.resources import ODES
+    from bseries_cli import load_method, load_ode, modified_equation
 
-    field, ode = modified_equation(midpoint().series(6)), read_ode(bundled_source("nonlinear_oscillator", ODES), {})
-    formulas, seconds = timed(lambda: by_tree(field, ode))
-    point = {Symbol("p"): fmpq(2), Symbol("q"): fmpq(3)}
-    return [[str(substitute(value, point)) for value in row] for row in formulas.whole], seconds
+    method, ode = load_method("midpoint"), load_ode("nonlinear_oscillator")
+    report, seconds = timed(lambda: modified_equation(method, 6, ode=ode).to_json())
+    rows = (one["terms"] for one in json.loads(report)["components"])
+    return [[str(sympy.sympify(term["expression"]).subs({"p": 2, "q": 3})) for term in row] for row in rows], seconds
+
+
+def probe_loop():
+    from scipy.integrate import RK45
+
+    from bseries_cli import check_order, probe_solver
+
+    def solve(f, t, y, h, n):
+        for step in range(n):
+            slopes = []
+            for c, row in zip(RK45.C, RK45.A, strict=True):
+                slopes.append(f(t + (step + c) * h, y + h * sum(a * k for a, k in zip(row, slopes, strict=False))))
+            y = y + h * RK45.B @ slopes
+        return y
+
+    return timed(lambda: check_order(probe_solver(solve, 5)).order)
 
 
 def probe_dop853():
@@ -108,7 +110,8 @@ def probe_dop853():
 
 if __name__ == "__main__":
     contenders = {
-        function.__name__: function for function in (kauri, cold_table, sympy_trees, ring_trees, probe_dop853)
+        function.__name__: function
+        for function in (kauri, through_the_library, sympy_trees, formulas, probe_loop, probe_dop853)
     }
     answer, seconds = contenders[sys.argv[1]]()
     print(json.dumps({"seconds": seconds, "answer": answer}))

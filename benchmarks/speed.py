@@ -4,7 +4,7 @@
 
 K is kauri's time for the modified equation of the explicit midpoint method through order 7. Every time is the
 best of several fresh processes. A shared machine changes its speed from minute to minute, so K is taken again after
-each run of more than a second. The exit status is 1 if an answer is wrong; a missed target is only printed.
+each run of more than two seconds. The exit status is 1 if an answer is wrong; a missed target is only printed.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -56,7 +57,7 @@ class Benchmark:
             if inner_clock:
                 seconds = json.loads((self.scratch / "output").read_text())["seconds"]
             runs.append((seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)))
-            if seconds > 1 and command[: len(BSERIES)] == BSERIES:
+            if seconds > 2 and command[: len(BSERIES)] == BSERIES:
                 kauri = subprocess.run([*CONTENDER, "kauri"], capture_output=True, check=True)
                 units.append(json.loads(kauri.stdout)["seconds"])
         output = (self.scratch / "output").read_text(encoding="utf-8")
@@ -105,22 +106,24 @@ def has(*pieces: str) -> Callable[[str], bool]:
 
 def compare_with_kauri(benchmark: Benchmark) -> str:
     kauri, theirs = benchmark.contender("kauri")
-    cold, ours = benchmark.contender("cold_table")
+    cold, ours = benchmark.contender("through_the_library")
     benchmark.unit = kauri.seconds
     benchmark.check("kauri", ours.keys() == theirs.keys() and all(abs(ours[k] - theirs[k]) < 1e-12 for k in ours))
+    whole = benchmark.measure([*BSERIES, "modified", "midpoint", "--order", "7", "--json"])
     return (
-        f"K = {kauri.seconds:.2f} s ({kauri.megabytes:.0f} MB). The same {len(ours)} coefficients from a cold table "
-        f"take {cold.seconds * 1000:.2f} ms here: {kauri.seconds / cold.seconds:,.0f} times faster (target 2,000)."
+        f"K = {kauri.seconds:.2f} s. The same {len(ours)} terms as JSON take {cold.seconds * 1000:.1f} ms in the "
+        f"library, {kauri.seconds / cold.seconds:,.0f} times less, and {whole.seconds:.2f} s as a whole command, "
+        f"{kauri.seconds / whole.seconds:.0f} times less."
     )
 
 
 def compare_with_sympy(benchmark: Benchmark) -> str:
     baseline, theirs = benchmark.contender("sympy_trees")
-    own, ours = benchmark.contender("ring_trees")
+    own, ours = benchmark.contender("formulas")
     benchmark.check("SymPy", ours == theirs)
     return (
-        "Midpoint's modified equation on the nonlinear oscillator, order 6, tree by tree: "
-        f"SymPy {baseline.seconds:.2f} s, bseries {own.seconds * 1000:.1f} ms, "
+        "Midpoint's modified equation on the nonlinear oscillator, order 6: "
+        f"SymPy tree by tree {baseline.seconds:.2f} s, bseries {own.seconds * 1000:.1f} ms, "
         f"{baseline.seconds / own.seconds:,.0f} times faster."
     )
 
@@ -136,7 +139,12 @@ def run_geometric(benchmark: Benchmark, families: Path | None) -> None:
         row("order", 0.3, has("order 10 "), composition)
         row("order", 0.3, has("order 10 "), benchmark.file("the_same_as_a_splitting.json", steps=flows))
         row("analyze", 0.3, has("6 (holds to"), families / "composition_yoshida6.yaml")
-    row("modified strang --commutators --order 14 --json", 1, has('"[1,[1,2]]", "coefficient": "-1/24"'))
+    for order, target in (16, 0.5), (18, 4):
+        row(
+            f"modified lie_trotter --commutators --order {order} --json",
+            target,
+            has('"[1,[1,2]]", "coefficient": "1/12"'),
+        )
     row("modified strang --ode pendulum --order 20 --json", 1, has('"-p*cos(q)/12"'))
     row("modified yoshida4 --ode kepler --order 10 --json", 2, has('"power": 9'))
     row("modifying midpoint --ode lotka_volterra --order 18 --json", 10, has('"power": 17'))
@@ -152,6 +160,53 @@ def run_large_inputs(benchmark: Benchmark) -> None:
     probed, order = benchmark.contender("probe_dop853")
     benchmark.check("DOP853", order == 8)
     benchmark.print_row("check_order(probe(DOP853))", probed, 0.3)
+    probed, order = benchmark.contender("probe_loop")
+    benchmark.check("a loop", order == 5)
+    benchmark.print_row("check_order(probe_solver(Dormand-Prince))", probed, 0.5)
+
+
+def run_making(benchmark: Benchmark, tableaux: Path | None) -> None:
+    def rounded(keys: dict, digits: int) -> dict:
+        def short(value: object) -> object:
+            if isinstance(value, list):
+                return list(map(short, value))
+            top, _, bottom = str(value).partition("/")
+            return f"{Decimal(top) / Decimal(bottom or 1):.{digits}g}"
+
+        return {
+            key: short(value) if key in ("A", "b", "c", "b_embedded", "b_error") else value
+            for key, value in keys.items()
+        }
+
+    def table(path: Path, digits: int) -> Path:
+        keys = rounded(yaml.load(path.read_text(), yaml.BaseLoader), digits)
+        return benchmark.file(f"{path.stem}_in_{digits}_digits.json", **keys)
+
+    row = benchmark.row
+    row("refine", 2, has("-25360/2187"), table(HERE.parent / "methods" / "dormand_prince.yaml", 8))
+    if tableaux:
+        for name, target in (
+            ("diffeqdevtools_hairer10", 2),
+            ("diffeqdevtools_ono12", 5),
+            ("ordinarydiffeq_feagin14", 20),
+        ):
+            row("refine", target, has("1 solution"), table(tableaux / f"{name}.yaml", 16))
+        row("extend --embedded --dense", 1, has("uniform order"), tableaux / "sundials_verner_13_7_8.yaml")
+    explicit = "solve --explicit --stages"
+    row(f"{explicit} 4 --order 4", 2, has("4 solutions, and it is proved"))
+    row(f"{explicit} 5 --order 5", 2, has("There is no such method"))
+    row(f"{explicit} 11 --order 8", 10, has("order 8 (holds to"))
+    names = [f"g{k}" for k in range(1, 9)]
+    steps = [{"method": "strang", "step": name} for name in names + names[-2::-1]]
+    row(
+        "solve",
+        10,
+        has("order 8 (holds to"),
+        benchmark.file("15_symmetric_steps.json", order=8, parameters=names, steps=steps),
+    )
+    row(f"{explicit} 4 --order 4 --minimize error", 10, has("0.0119774505373"))
+    row(f"{explicit} 5 --order 4 --maximize ssp", 10, has("1.50818004919"))
+    row(f"{explicit} 10 --order 4 --maximize ssp", 10, has("coefficient is 6."))
 
 
 def run_commands(benchmark: Benchmark, tableaux: Path | None, families: Path | None) -> list[str]:
@@ -160,27 +215,31 @@ def run_commands(benchmark: Benchmark, tableaux: Path | None, families: Path | N
     rk4 = row("order rk4", 0.05, has("order 4 (exact)"))
     nodepy = benchmark.measure(NODEPY)
     benchmark.check("NodePy", nodepy.output.strip() == "4")
-    row("modified midpoint --order 8 --latex", 0.06, has(r"\frac{7}{5760}"))
+    row("modified midpoint --order 8 --latex", 0.05, has(r"\frac{7}{5760}"))
     row("modifying midpoint --order 12 --json", 0.15, sums_to("-11969675873/12773376", 12))
-    row("modified rk22 --order 10 --json", 0.3, has('"(3 - 4*alpha)/(12*alpha)"'))
+    row("modified rk22 --order 12 --json", 0.4, has('"(3 - 4*alpha)/(12*alpha)"'))
+    row("analyze bdf6", 0.5, has("17.8398"))
+    row("order rodas3p --problem dae", 0.3, has("order 3 "))
     row("modifying avf --order 12 --json", 0.6, has('"density": 6, "coefficient": "-1/12"'))
     row("modified euler --ode lotka_volterra --order 20 --json", 0.3, has("5*p*q**2 + 6*p*q + 2*q**3 - 9*q**2"))
     row("modifying midpoint --ode nonlinear_oscillator --order 10", 1, has("127 h⁶ p/(2016 (p² + q²)⁷)"))
     row("modified stormer_verlet --ode kepler --order 8", 1, has("h⁶", "O(h⁸)"))
     if tableaux:
         row("order", 0.7, has("order 14 "), tableaux / "ordinarydiffeq_feagin14.yaml")
-        row("order", 2.5, has("116 ok, 6 with a false claim"), tableaux)
+        row("order", 0.6, has("116 ok, 6 with a false claim"), tableaux)
         row("analyze", 1, has("14 (holds to"), tableaux / "ordinarydiffeq_feagin14.yaml")
         row("modified --order 14 --json", 0.8, has('"rounded": true'), tableaux / "sundials_tsitouras_7_4_5.yaml")
     run_geometric(benchmark, families)
     run_large_inputs(benchmark)
+    run_making(benchmark, tableaux)
+    row("trees --order 14 --json", 0.5, has('"density": 87178291200'))
     # Large outputs come last: a child's peak memory starts from that of this process.
     twelve = benchmark.measure([*BSERIES, "modified", "midpoint", "--order", "12", "--json"])
     fourteen = row("modified midpoint --order 14 --json", 0.5, modified_sum)
     row("modified stormer_verlet --order 10 --json", 1.5, has('"coefficient": "-1/12"'))
     sixteen = row("modified midpoint --order 16 --json", 1, modified_sum)
     benchmark.repeats = 1
-    row("modified midpoint --order 18 --max-trees 3000000 --json", 9, modified_sum)
+    row("modified midpoint --order 18 --max-trees 3000000 --json", 5, modified_sum)
     return [
         f"`order rk4` takes {rk4.seconds / nodepy.seconds:.2f} of the {nodepy.seconds:.2f} s "
         "of a NodePy one-liner (target 0.25).",

@@ -35,7 +35,7 @@ def test_the_list_has_every_kind_and_the_promised_names(cli):
     assert names >= set("euler midpoint rk22 rk4 implicit_midpoint gauss4 avf stormer_verlet symplectic_euler".split())
     assert names >= set("lotka_volterra nonlinear_oscillator kepler pendulum van_der_pol rigid_body".split())
     kinds = "rk ark rosenbrock avf exact composition csrk splitting two-derivative nystrom"
-    kinds += " multistep general-linear exponential multirate"
+    kinds += " multistep general-linear exponential multirate gark exponential-rosenbrock commutator-free"
     assert {one["kind"] for one in report["methods"]} == set(kinds.split())
 
 

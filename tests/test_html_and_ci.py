@@ -83,18 +83,18 @@ def test_junit(cli, wrong):
     suite = ElementTree.parse("report.xml").find("testsuite")
     assert [suite.get(key) for key in ("tests", "failures", "errors")] == ["3", "1", "1"]
     assert [case[0].tag for case in suite] == ["failure", "error", "system-out"]
-    assert suite[0].get("line") == "8" and NAME in suite[0][0].text
+    assert ":8:" in suite[0][0].text and NAME in suite[0][0].text
 
 
 def test_the_hooks_command_passes_over_other_files(cli, wrong):
     (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
     command, other = hook["entry"].removeprefix("bseries "), cli.file("repos: []", "config.yaml")
-    assert re.search(hook["files"], wrong)
+    assert hook["types_or"] == ["yaml", "json"]
     cli(f"{command} {other}")
     assert "b[4] should be 1/6" in cli.text(f"{command} {other} '{wrong}'", status=1)
 
 
 def test_small_things(cli):
     assert cli("order rk4").stderr == "" and "no file rk4.yaml" in cli("order rk4.yaml").stderr
-    assert "..." not in cli.text("--help").partition("Commands:")[2]
+    assert "..." not in cli.text("--help").partition("Check a method:")[2]
     assert "[1₁, 2₂]" in cli.text("modified lie_trotter --order 2 --markdown")

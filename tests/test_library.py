@@ -123,8 +123,7 @@ def test_a_series_shows_as_mathematics_and_as_json(tmp_path):
         lambda: bs.load_method("rk22", {"beta": 1}),
         lambda: bs.make_method(A=[[float("nan")]], b=[1]),
         lambda: bs.make_method(A=[[float("inf")]], b=[1]),
-        lambda: bs.make_method(A=[[1j]], b=[1]),
-        lambda: bs.make_method(A=[[sympy.I]], b=[1]),
+        lambda: bs.make_ode(variables=["y"], rhs=[sympy.I]),
         lambda: bs.make_method(A=[[0]], b=[1, 0, 0]),
         lambda: bs.make_method(A=[[0]], weights=[1]),
         lambda: bs.load_method("rk4").series(0),
@@ -135,7 +134,6 @@ def test_a_series_shows_as_mathematics_and_as_json(tmp_path):
         lambda: bs.series_from_rule(lambda tree, known: None, 2),
         lambda: bs.series_from_rule(lambda tree, known: float("nan"), 2),
         lambda: bs.load_method("rk4").series(2) * float("inf"),
-        lambda: bs.load_method("rk4").series(2) * sympy.I,
         lambda: bs.load_method("rk22", {"alpha": None}),
     ],
 )

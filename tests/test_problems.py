@@ -73,16 +73,16 @@ def global_order(keys, f, exact, mass=None):
             y = step(keys, f, k * h, y, h, mass)
         return mp.norm(y - exact(n * h))
 
-    return slope(error, 4)
+    return slope(error, 16)
 
 
 @pytest.mark.parametrize("name", "rodas3 rodas3p ros2 radau_ia3 gauss4 sdirk3 lobatto_iiia4".split())
 def test_a_dae(cli, name):
-    """y' = −y z, 0 = z³ − y⁶ + z − y², with z = y² and y = (1 + 2t)^(−1/2)."""
+    """y' = −z², 0 = z³ − y⁶ + z − y², with z = y² and y = (1 + 3t)^(−1/3)."""
     found = global_order(
         bundled(name),
-        lambda t, u: mp.matrix([-u[0] * u[1], u[1] ** 3 - u[0] ** 6 + u[1] - u[0] ** 2]),
-        lambda t: mp.matrix([(1 + 2 * t) ** mp.mpf(-0.5), 1 / mp.mpf(1 + 2 * t)]),
+        lambda t, u: mp.matrix([-(u[1] ** 2), u[1] ** 3 - u[0] ** 6 + u[1] - u[0] ** 2]),
+        lambda t: mp.matrix([mp.cbrt(1 + 3 * t) ** -1, mp.cbrt(1 + 3 * t) ** -2]),
         mp.diag([1, mp.mpf(10) ** -40 if name == "lobatto_iiia4" else 0]),
     )
     assert cli.order(f"{name} --problem dae")["order"] == found

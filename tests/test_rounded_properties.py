@@ -19,7 +19,9 @@ PRECISIONS = [*range(4, 18), "single"]
 def agrees(found, wanted):
     if found is None or found == wanted:
         return True
-    if not isinstance(found, str) or not found[0].isdigit() or found == "0" or wanted == "oo":
+    if isinstance(found, dict):
+        return all(agrees(value, wanted[key]) for key, value in found.items())
+    if not isinstance(found, str) or not found.lstrip("-")[0].isdigit() or found == "0" or wanted == "oo":
         return False
     mantissa, _, exponent = found.partition("e")
     places = len(mantissa.partition(".")[2] or "") - int(exponent or 0)

@@ -102,6 +102,14 @@ def test_files_of_the_kinds_that_version_1_1_added(cli):
     assert cli.json(f"probe {folder / 'probe_heun.txt'}")["results"][0]["order"] == 2
 
 
+def test_files_of_the_kinds_that_version_1_2_added(cli):
+    folder = STORED / "1.2"
+    assert cli.json(f"order {folder / 'methods'}")["ok"]
+    assert cli.order(str(folder / "series_complex_jump.json"))["order"] == 3
+    assert cli.json(f"solve {folder / 'template.yaml'}")["solutions"][0]["method"]["b"] == ["1/4", "3/4"]
+    assert cli.json(f"probe {folder / 'probe_heun_shifted.txt'} --shifted")["results"][0]["order"] == 2
+
+
 def test_a_report_of_many_megabytes(cli):
     cli("modified midpoint --order 13 -o field.json")
     assert Path("field.json").stat().st_size > 2**21

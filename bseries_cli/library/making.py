@@ -6,6 +6,7 @@ from bseries_cli.core.making import extend as extending
 from bseries_cli.core.making import refine as refining
 from bseries_cli.core.making import solve as solving
 from bseries_cli.core.making.optimum import ERROR_NORM, SSP
+from bseries_cli.core.making.outcome import Outcome
 from bseries_cli.core.making.template import manuscript_of
 from bseries_cli.core.methods.definition import ORDER
 from bseries_cli.core.numbers.precision import high_precision
@@ -15,7 +16,6 @@ from bseries_cli.library.files import require_plot_extra
 from bseries_cli.library.methods import Method, make_method, written_method
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
-from bseries_cli.library.workers import Outcome
 from bseries_cli.reports.solutions import solutions_report
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Report

@@ -25,7 +25,7 @@ from bseries_cli.library.values import Symbols, from_python, to_sympy, whole_num
 from bseries_cli.reports.expansions import Subject
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.reports.series import expansion, series_report
-from bseries_cli.typeset.document import Report
+from bseries_cli.typeset.document import Expansion, Report
 from bseries_cli.typeset.notebook import as_html, as_latex
 from bseries_cli.typeset.rendering import render_template
 
@@ -156,7 +156,7 @@ class Series(Result):
         with high_precision():
             return as_definition([GivenSeries(one).mapped(without_balls) for one in self._samples], "B-series")
 
-    def _expansion(self, order: int) -> object:
+    def _expansion(self, order: int) -> Expansion:
         return expansion(self._subject, self._typed.truncated(order), self._coefficients, self._precision)
 
 

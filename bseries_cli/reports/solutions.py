@@ -21,7 +21,7 @@ def solutions_report(
     """`files` has the keys and the text of each solution's method file."""
     checks = [file_result(name, one.examination) for one in outcome.solutions]
     fault = outcome.fault and file_result(name, outcome.fault)
-    values = [one.objective and formula(one.objective, 12) for one in outcome.solutions]
+    values = [None if one.objective is None else formula(one.objective, 12) for one in outcome.solutions]
 
     def data() -> dict[str, Any]:
         solutions = [

@@ -8,7 +8,7 @@ from flint import fmpz
 
 from bseries_cli.core.notation.formulas import Either
 from bseries_cli.core.notation.sums import ROW_SUMS, stage_sum
-from bseries_cli.core.notation.text import TEXT
+from bseries_cli.core.notation.text import ReusingWriter
 from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL, TreeKind
@@ -41,11 +41,12 @@ def trees_report(kind: TreeKind, order: int) -> Report:
     notation, trees = TreeNotation(table), table.through(order)
 
     def listed() -> Iterator[dict[str, Any]]:
+        write = ReusingWriter().write
         for tree in tracked(trees, "writing"):
             yield notation.data(tree) | {
-                "differential": TEXT.write(notation.differential(tree)),
-                "index_notation": TEXT.write(notation.index_form(tree)),
-                "weight": TEXT.write(stage_sum(table, tree)),
+                "differential": write(notation.differential(tree)),
+                "index_notation": write(notation.index_form(tree)),
+                "weight": write(stage_sum(table, tree)),
             }
 
     def cells(tree: int) -> list[Line]:

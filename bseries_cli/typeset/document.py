@@ -216,7 +216,11 @@ class Report(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its functions cannot be pickled, but what they give can."""
-        made = partial(dict, self.whole_data()), partial(list, self.blocks()), partial(list, self.figures())
+        made: tuple[Any, ...] = (
+            partial(dict, self.whole_data()),
+            partial(list, self.blocks()),
+            partial(list, self.figures()),
+        )
         return Report, (self.title, *made)
 
 

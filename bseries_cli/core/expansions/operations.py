@@ -9,8 +9,7 @@ from bseries_cli.core.expansions.modifying_by_stages import modifying_by_stages
 from bseries_cli.core.methods.base import Method, tableau_of
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
 from bseries_cli.core.series import laws
-from bseries_cli.core.series.commutators import Word, in_brackets, lyndon_words, tree_of
-from bseries_cli.core.series.flows import logarithm
+from bseries_cli.core.series.commutators import Word, in_brackets, lyndon_words, on_words, word_logarithm, word_weights
 from bseries_cli.core.series.truncated import Series, exact_flow, require_general_problem
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR, MAX_TREES, TreeKind, common_kind, require_few_trees
 from bseries_cli.core.trees.table import tree_table
@@ -110,11 +109,14 @@ def commutators(methods: Samples[Method], order: int, max_trees: int) -> Samples
     laws.require_map(methods[0].empty, "the modified equation")
     kind = methods[0].kind._replace(problem=LINEAR)
     require_few_trees(kind, order, max_trees)
-    table = tree_table(kind)
 
     def of_one(method: Method) -> dict[Word, Number]:
-        field = logarithm(method.series(order, kind)).coefficients
-        coefficient = in_brackets(lambda word: field[tree_of(table, word)], kind.colors)
+        flows = [(part, step) for part, step in method.factors() if isinstance(part, int)]
+        if flows and len(flows) == len(method.factors()):
+            of_word = word_weights(flows)
+        else:
+            of_word = on_words(method.series(order, kind))
+        coefficient = in_brackets(word_logarithm(of_word), kind.colors)
         return {word: coefficient(word) for n in range(1, order + 1) for word in lyndon_words(kind.colors, n)}
 
     return for_each_sample(of_one, fast_samples(methods))

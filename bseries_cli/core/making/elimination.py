@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from math import prod
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from flint import arb, fmpq, fmpq_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
@@ -148,6 +148,7 @@ def groebner_basis(ring: Ring, equations: list[fmpq_mpoly], ordering: str) -> li
     for equation in [*equations, *([] if ring.modulus is None else [ring.modulus])]:
         content = reduce(fmpq.gcd, equation.coeffs())
         members.append(context.from_dict({powers[::-1]: (value / content).p for powers, value in equation.terms()}))
+    basis: Any
     basis, is_whole = fmpz_mpoly_vec(members, context).buchberger_naive(limits=_GROEBNER_LIMITS)
     if not is_whole:
         return None

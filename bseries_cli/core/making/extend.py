@@ -73,7 +73,7 @@ def _weights(method: Method) -> list[str]:
 
 
 def _with_end_slope(definition: Definition) -> Definition:
-    method, texts = definition.method, {}
+    method, texts = definition.method, dict[Entry, str]()
     if not isinstance(method, RungeKutta) or not all(f"{prefix}A" in method.arrays for prefix in method.prefixes):
         raise BSeriesError("--end-slope is for Butcher tableaux, plain or additive")
     if next(Trial(definition, Request()).judge.sure_misses(lambda one: one.layout().last_stage), None) is None:

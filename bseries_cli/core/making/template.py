@@ -52,7 +52,7 @@ class Template:
         self.names = self.method.parameters()
         self.declared = self._manuscript.parameters()
         self._open = {entry: value for entry, value in self.method.entries() if symbols_of(value)}
-        places = {variable(name): k for k, name in enumerate(self.names)}
+        places: dict[Number, int] = {variable(name): k for k, name in enumerate(self.names)}
         self._plain = {entry: places[value] for entry, value in self._open.items() if value in places}
 
     def method_at(self, values: Vector) -> Method:

@@ -67,3 +67,10 @@ def separated(pieces: Iterable[Notation], separator: str = " ") -> Notation:
 def named(name: str) -> Product:
     """A name of several letters, such as a user's."""
     return Product(fmpq(1)).times(name, 1)
+
+
+def spaced(pieces: list[Notation]) -> Notation:
+    """The pieces stay whole, so that a writer can reuse what it has written of them."""
+    items: list[Notation] = [" "] * (2 * len(pieces) - 1)
+    items[::2] = pieces
+    return Row(tuple(items))

@@ -1,11 +1,11 @@
 """Order conditions as sums over a method's coefficients."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache
 from itertools import count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from bseries_cli.core.notation.formulas import Notation, Script, row, separated
+from bseries_cli.core.notation.formulas import Notation, Script, row, separated, spaced
 from bseries_cli.core.trees.level_sequences import canonical_children
 from bseries_cli.core.trees.table import TreeTable
 
@@ -13,11 +13,15 @@ _LETTERS = "ijklmnpqrstuvw"
 Legend: TypeAlias = tuple[Notation, ...]  # equations that define symbols, and sentences as Words
 
 
-def index_letters(first: int = 0) -> Iterator[str]:
-    for n in count(first):
-        yield _LETTERS[n % len(_LETTERS)] + "'" * (n // len(_LETTERS))
+def index_letter(number: int) -> str:
+    return _LETTERS[number % len(_LETTERS)] + "'" * (number // len(_LETTERS))
 
 
+def index_letters() -> Iterator[str]:
+    return map(index_letter, count())
+
+
+@cache
 def coefficient(letter: str, indices: str, power: int = 1, mark: int | None = None) -> Notation:
     """Such as c_i², or with the `mark` 2, a⁽²⁾_ij."""
     base = letter if mark is None else Script(letter, upper=f"({mark})")
@@ -43,28 +47,39 @@ def stage_sum(
 
     `link(parent, child)` may give an edge another letter than a. With `marks`, each letter carries its part.
     """
-    letters, marks = index_letters(), table.kind.colors > 1 if marks is None else marks
-    factors: list[Notation] = []
+    marks = table.kind.colors > 1 if marks is None else marks
+    root = coefficient("b", index_letter(0), 1, table.color[tree] + 1 if marks else None)
+    return spaced(["Σ", root, *_factors_above(table, tree, 0, link, marks)[0]])
 
-    def add(letter: str, node: int, indices: str, power: int = 1) -> None:
-        factors.append(coefficient(letter, indices, power, table.color[node] + 1 if marks else None))
 
-    def visit(node: int, index: str) -> None:
-        children = canonical_children(table, node)
-        for leaf, power in sorted(Counter(child for child in children if table.order[child] == 1).items()):
-            letter = link(node, leaf) if link else None
-            if leaf == table.time_leaf:
-                add(f"(c+{letter})" if letter else "c", node, index, power)
-            elif table.kind.timed:
-                for _ in range(power):
-                    add(letter or "a", leaf, index + next(letters))
-            else:
-                add(letter or "c", leaf, index, power)
-        for child in children:
-            if table.order[child] > 1:
-                add((link and link(node, child)) or "a", child, index + (inner := next(letters)))
-                visit(child, inner)
+def _factors_above(
+    table: TreeTable, node: int, own: int, link: Callable[[int, int], str | None] | None, marks: bool
+) -> tuple[list[Notation], int]:
+    """For a node whose index has the number `own`; and the number of the next free index."""
+    children, index, free, factors = canonical_children(table, node), index_letter(own), own + 1, list[Notation]()
 
-    add("b", tree, first := next(letters))
-    visit(tree, first)
-    return summed(factors)
+    def add(letter: str, marked: int, indices: str, power: int = 1) -> None:
+        factors.append(coefficient(letter, indices, power, table.color[marked] + 1 if marks else None))
+
+    for leaf in sorted({child for child in children if table.order[child] == 1}):
+        letter, power = link(node, leaf) if link else None, children.count(leaf)
+        if leaf == table.time_leaf:
+            add(f"(c+{letter})" if letter else "c", node, index, power)
+        elif table.kind.timed:
+            for number in range(free, free + power):
+                add(letter or "a", leaf, index + index_letter(number))
+            free += power
+        else:
+            add(letter or "c", leaf, index, power)
+    for child in children:
+        if table.order[child] > 1:
+            add((link and link(node, child)) or "a", child, index + index_letter(free))
+            above, free = _branch(table, child, free, link, marks)
+            factors.append(above)
+    return factors, free
+
+
+@lru_cache(100_000)
+def _branch(*arguments: Any) -> tuple[Notation, int]:
+    factors, free = _factors_above(*arguments)
+    return spaced(factors), free

@@ -158,6 +158,23 @@ class Writer:
         return self.name("i")
 
 
+class ReusingWriter(Writer):
+    """For many formulas that are made of the same pieces."""
+
+    def __init__(self) -> None:
+        self._written: dict[int, tuple[Notation, str]] = {}
+
+    def write(self, notation: Notation) -> str:
+        return "".join(map(self._piece, notation.items)) if type(notation) is Row else super().write(notation)
+
+    def _piece(self, piece: Notation) -> str:
+        if type(piece) is str:
+            return piece
+        if id(piece) not in self._written:
+            self._written[id(piece)] = piece, self.write(piece)  # holding the piece keeps its id its own
+        return self._written[id(piece)][1]
+
+
 class _SympyWriter(Writer):
     times = "*"
 

@@ -1,12 +1,13 @@
 """The ways to write a tree: as a drawing, a differential, or a level sequence."""
 
 from collections.abc import Mapping
-from itertools import count
+from functools import cache
+from itertools import accumulate, count
 from typing import Any
 
-from bseries_cli.core.notation.formulas import Either, Notation, Script, Sketch, row, separated
-from bseries_cli.core.notation.sums import index_letters
-from bseries_cli.core.trees.level_sequences import LevelSequences
+from bseries_cli.core.notation.formulas import Either, Notation, Script, Sketch, row, separated, spaced
+from bseries_cli.core.notation.sums import index_letter
+from bseries_cli.core.trees.level_sequences import LevelSequences, canonical_children
 from bseries_cli.core.trees.table import TreeTable
 
 EMPTY_TREE: Mapping[str, Any] = {"levels": [], "order": 0, "symmetry": 1, "density": 1}
@@ -18,6 +19,7 @@ class TreeNotation:
         self.sequences = LevelSequences(table)
         self._is_colored = table.kind.colors > 1
         self._differentials: dict[int, Notation] = {}
+        self._forms: dict[tuple[int, int], Notation] = {}
 
     def data(self, tree: int) -> dict[str, Any]:
         """The keys that name a tree in JSON."""
@@ -75,11 +77,19 @@ class TreeNotation:
         nodes = zip(*self.sequences(tree), strict=True)
         return row("[", separated((self._colored(str(level), color) for level, color in nodes), ", "), "]")
 
-    def index_form(self, tree: int) -> Notation:
-        """Such as f^j_kl f^k f^l."""
-        names = list(zip(index_letters(1), self._nodes(tree), strict=False))
-        factors: list[Notation] = []
-        for name, (_, color, children) in names:
-            lower = "".join(names[child][0] for child in children)
-            factors.append(Script(Script(self._colored("f", color), upper=name), lower or None))
-        return separated(factors)
+    def _index_forms(self, tree: int, first: int) -> Notation:
+        if (tree, first) not in self._forms:
+            self._forms[tree, first] = self.index_form(tree, first)
+        return self._forms[tree, first]
+
+    def index_form(self, tree: int, first: int = 1) -> Notation:
+        """Such as f^j_kl f^k f^l. The root has the letter with the number `first`."""
+        children = canonical_children(self.table, tree)
+        starts = tuple(accumulate((self.table.order[child] for child in children), initial=first + 1))[:-1]
+        own = _indexed(self._colored("f", self.table.color[tree] + 1), first, starts)
+        return spaced([own, *map(self._index_forms, children, starts)])
+
+
+@cache
+def _indexed(symbol: Notation, upper: int, lower: tuple[int, ...]) -> Notation:
+    return Script(Script(symbol, upper=index_letter(upper)), "".join(map(index_letter, lower)) or None)

@@ -22,9 +22,7 @@ class Namespace:
         self._like: Any = foreign[0] if foreign else None
         is_torch = type(self._like).__module__.startswith("torch")
         self._torch: Any = sys.modules["torch"] if is_torch else None
-        self._module: Any = self._torch or (
-            self._like.__array_namespace__() if hasattr(self._like, "__array_namespace__") else np
-        )
+        self._module: Any = self._torch or getattr(self._like, "__array_namespace__", lambda: np)()
         if self._torch:
             self._dtype = reduce(self._torch.promote_types, (one.dtype for one in foreign), self._torch.float64)
 

@@ -5,13 +5,14 @@ The words are the trees without branches, read from the leaf to the root. The br
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
-from itertools import groupby, product
+from itertools import groupby
 from operator import itemgetter
 from typing import Any, TypeAlias
 
 from flint import fmpq
 
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
+from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import LINEAR
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
@@ -60,25 +61,6 @@ def bracket(word: Word) -> str:
 
 
 @cache
-def _expansion(word: Word) -> dict[Word, int]:
-    if len(word) == 1:
-        return {word: 1}
-    left, right = map(_expansion, halves(word))
-    terms = {a + b: m * n for a, m in left.items() for b, n in right.items()}
-    for (a, m), (b, n) in product(left.items(), right.items()):
-        terms[b + a] = terms.get(b + a, 0) - m * n
-    return terms
-
-
-def _count(within: Word, word: Word) -> int:
-    """The coefficient of a word in a bracket."""
-    (left, first), (right, second) = ((_expansion(half), len(half)) for half in halves(within))
-    return left.get(word[:first], 0) * right.get(word[first:], 0) - right.get(word[:second], 0) * left.get(
-        word[second:], 0
-    )
-
-
-@cache
 def _anagrams(letters: int, length: int) -> dict[Word, list[Word]]:
     classes: dict[Word, list[Word]] = {}
     for word in lyndon_words(letters, length):
@@ -94,16 +76,35 @@ def in_brackets(of_word: Callable[[Word], Number], letters: int) -> Callable[[Wo
     known: dict[Word, Number] = {}
 
     def coefficient(wanted: Word) -> Number:
-        earlier: list[Word] = []
-        for word in _anagrams(letters, len(wanted))[bytes(sorted(wanted))] if wanted not in known else ():
-            if word not in known:
-                known[word] = of_word(word) - total(known[one] * n for one in earlier if (n := _count(one, word)))
-            if word == wanted:
-                break
-            earlier += [] if is_zero(known[word]) else [word]
+        if wanted not in known:
+            words = _anagrams(letters, len(wanted))[bytes(sorted(wanted))]
+            values = list(map(of_word, words))
+            if words[1:] and not all(map(is_zero, values)):  # a method of high order seldom needs NumPy
+                from bseries_cli.core.series.bracket_counts import take_out_brackets
+
+                take_out_brackets(words, values, letters)
+            known.update(zip(words, values, strict=True))
         return known[wanted]
 
     return coefficient
+
+
+def word_logarithm(of_word: Callable[[Word], Number]) -> Callable[[Word], Number]:
+    """log(1 + X) = Σ ±X^k/k, where X^k sums over the ways to cut a word into k pieces."""
+    of_piece = cache(of_word)
+
+    @cache
+    def powers(word: Word) -> Vector:
+        """Of X^0, X^1, and so on."""
+        found = [ZERO] * (len(word) + 1) if word else [ONE]
+        for cut in range(len(word)):
+            if not is_zero(last := of_piece(word[cut:])):
+                for k, before in enumerate(powers(word[:cut]), 1):
+                    if before is not ZERO:
+                        found[k] += before * last
+        return found
+
+    return lambda word: total(value / (k if k % 2 else -k) for k, value in enumerate(powers(word)) if k)
 
 
 def on_trees(of_word: Callable[[Word], Number], table: TreeTable) -> Callable[[int], Number]:
@@ -166,3 +167,7 @@ def word_weights(flows: Sequence[tuple[int, Number]]) -> Callable[[Word], Number
     """Of the flows of parts, counted from 0, each over its step."""
     merged = [(part + 1, total(step for _, step in run)) for part, run in groupby(flows, itemgetter(0))]
     return product_weights(len(merged), lambda k, letter: merged[k][1] if letter == merged[k][0] else ZERO)
+
+
+def on_words(series: Series) -> Callable[[Word], Number]:
+    return lambda word: series.coefficients[tree_of(series.table, word)]

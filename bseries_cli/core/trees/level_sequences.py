@@ -1,7 +1,7 @@
 """Canonical level sequences, the names that trees have outside the program."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 from bseries_cli.core.errors import BSeriesError
@@ -73,6 +73,7 @@ def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | N
     return finished[0][1]
 
 
+@lru_cache(1000)
 def canonical_children(table: TreeTable, tree: int) -> list[int]:
     return sorted(table.children(tree), key=level_sequences(table).branch, reverse=True)
 
