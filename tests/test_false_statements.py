@@ -1,6 +1,7 @@
 """Inputs beside the usual ones, on which a careless program says something false."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -86,8 +87,13 @@ def test_the_print_options_of_numpy_change_nothing():
 
 
 def test_counts_beyond_the_digits_that_python_prints():
-    counts = bs.trees(1800, colors=100, count=True)
-    assert len(str(counts).split()[-1]) > 4300 and len(counts.to_json().split()[-2]) > 4300
+    counts = bs.trees(300, colors=100, count=True)
+    usual = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(640)
+    try:
+        assert len(str(counts).split()[-1]) > 640 and len(counts.to_json().split()[-2]) > 640
+    finally:
+        sys.set_int_max_str_digits(usual)
 
 
 @pytest.mark.parametrize(

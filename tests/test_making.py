@@ -81,7 +81,7 @@ def test_a_search_is_repeatable_and_claims_no_proof():
     first, second = (bs.solve(stages=6, order=5, explicit=True, seed=3, digits=30) for _ in "12")
     assert keys_of(first) == keys_of(second) and not first.complete
     assert bs.check_order(first.methods[0], 5, tolerance=1e-24)
-    hopeless = bs.solve(stages=7, order=7, explicit=True, seconds=0.2)
+    hopeless = bs.solve(stages=6, order=6, explicit=True, seconds=0.1)
     assert (hopeless.status, hopeless.complete) == ("not_found", False) and "no proof" in str(hopeless)
 
 

@@ -177,7 +177,7 @@ def test_a_claim_on_a_class_is_listed_and_diagnosed(cli):
     result = cli.order(cli.file(keys), status=1)
     assert set(result["failed_claims"]) == {"orders.scalar", "orders.linear"}
     assert result["suggestions"][0]["message"] == "A[5,2] should be 259/2500, not 259/2050."
-    result = cli.order(cli.file(bundled("radau_ia3") | {"orders": {"dae": 3}}), status=1)
+    result = cli.order(cli.file(bundled("sdirk3") | {"orders": {"dae": 3}}), status=1)
     assert result["failed_conditions"][0]["condition"] == "Σ b_i w_ij c_j² = 1" and not result["suggestions"]
 
 

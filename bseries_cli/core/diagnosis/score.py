@@ -15,7 +15,8 @@ from bseries_cli.core.diagnosis.unknowns import Unknown
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER
 from bseries_cli.core.notation.spelling import decimal_digits
-from bseries_cli.core.numbers.approximation import negligible
+from bseries_cli.core.numbers.algebraic import Algebraic
+from bseries_cli.core.numbers.approximation import negligible, sign
 from bseries_cli.core.numbers.base import Compound, Number, is_zero
 from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.verdicts.verdict import Trial
@@ -51,7 +52,8 @@ class Scale:
         self._place = math.log2(max(len(values), 1))
         misses = [((one.asked.claimed or 0) - one.lowest.value, one.lowest.value) for one in case.claimed]
         is_damaged = any(short > 1 or (short and not order) for short, order in misses) or has_equal_rows(case.method)
-        self._wrong_claim = _FAR_FROM_THE_TRUTH if is_damaged else 0.0
+        fails_only_with_time = all(one.order.value >= (one.asked.claimed or 0) for one in case.claimed)
+        self._wrong_claim = _FAR_FROM_THE_TRUTH if is_damaged or fails_only_with_time else 0.0
 
     def _bits(self, value: Number, others_like_it: int) -> float:
         """Equal entries are a design: an equal diagonal, a last row that is b, or a symmetry."""
@@ -59,8 +61,13 @@ class Scale:
 
     def cost(self, unknown: Unknown, meant: Number, slip: float = math.inf) -> float:
         """Of "this number should be `meant`", where `slip` is the cost of the typing error that explains it."""
-        typed = self._bits(unknown.start, max(self._counts[unknown.start] - len(unknown.places), 0))
-        place = self._place + (_CONSTANT if unknown.entry.role.is_constant else 0)
+        is_constant = unknown.entry.role.is_constant  # entries that equal it are only its uses
+        typed = self._bits(
+            unknown.start, 0 if is_constant else max(self._counts[unknown.start] - len(unknown.places), 0)
+        )
+        place = self._place + (_CONSTANT if is_constant else 0)
+        if is_constant and isinstance(meant, Algebraic) and meant == -unknown.start and sign(meant) < 0:
+            place += _AGAINST_THE_DESIGN  # a surd is named with its positive sign
         cost = place + self._bits(meant, self._counts[meant]) + min(slip - typed, _NEW_NUMBER)
         is_in_shape = is_zero(meant) or all(map(self._case.fits_shape, unknown.places))
         return cost if is_in_shape else cost + _AGAINST_THE_DESIGN + self.typical

@@ -1,6 +1,7 @@
 """Roots, powers and elementary functions: algebraic where they can be, and otherwise new symbols."""
 
 from collections.abc import Mapping
+from typing import cast
 
 from flint import fmpq, fmpz
 
@@ -48,7 +49,6 @@ def apply(name: str, argument: Number) -> Number:
 
 
 def _of_complex(name: str, argument: Complex) -> Number:
-    value: Number
     if name == "exp":
         real, imaginary = argument.parts
         value = apply("exp", real) * complex_number(apply("cos", imaginary), apply("sin", imaginary))
@@ -58,7 +58,7 @@ def _of_complex(name: str, argument: Complex) -> Number:
         value = apply(f"{name}h", I * argument) / (I if name == "sin" else 1)
     else:
         raise BSeriesError(f"{name} takes only real numbers")
-    return value
+    return cast(Number, value)
 
 
 def power(base: Number, exponent: Number) -> Number:
