@@ -82,6 +82,8 @@ class Scale:
     def cost_of_side_effects(self, mended: Trial) -> float:
         """What the mended method does beside its claims."""
         cost = _AGAINST_THE_DESIGN * len(mended.wrong_nodes.keys() - self._case.trial.wrong_nodes.keys())
+        if any(mended.method[entry] != self._case.method[entry] for entry in mended.wrong_nodes):
+            cost += _FAR_FROM_THE_TRUTH + self.typical  # a node that is changed, but not to its row sum
         cost -= _UNCLAIMED_ORDER * math.sqrt(len(self._case.trial.wrong_nodes.keys() - mended.wrong_nodes.keys()))
         cost -= _AGAINST_THE_DESIGN * (_ends_on_result(mended.method) - _ends_on_result(self._case.method))
         for before, asked in zip(self._case.answers, mended.questions, strict=False):
