@@ -31,7 +31,7 @@ def solve(method: str | None, inputs: Inputs, output: Output, **wishes: Any) -> 
     Examples:
       bseries solve --stages 3 --order 3 --explicit
       bseries solve --stages 2 --order 2 --explicit --minimize error
-      bseries solve theta --order 2
+      bseries solve douglas --order 2
     """
     loaded = inputs.method(method) if method else None
     inputs.finish()

@@ -116,7 +116,7 @@ def _of_family(
     else:
         conditions, title = conditions_on(problem, Judge(unknown, EXACTLY)), f"{title}, on {problem.description}"
         conditions = problem.listed(unknown) if problem.listed and stages is None else conditions
-    _require_few(conditions, order, max_trees)
+    conditions.require_reach(order, max_trees)
     if stages is None:
         return OrderConditions(sums_report(title, family, conditions, order), None, [], {})
     if (terms := largest_condition(family, stages, explicit, order)) > UNKNOWN_TERMS:
@@ -142,19 +142,11 @@ def _of_method(given: Method, order: int | None, request: Request) -> OrderCondi
             if asked.claimed or has_unknowns:
                 rows[asked.claim] = asked.question.conditions, min(asked.claimed or usual, rows[ORDER][1])
     for conditions, own in rows.values():
-        _require_few(conditions, own, request.max_trees)
+        conditions.require_reach(own, request.max_trees)
     digits = None if found.exact else typed_digits(definition.rounding)
     return _equations(
         f"Conditions for order {rows[ORDER][1]} on {definition.name}", trial.judge, rows, digits, given._symbols
     )
-
-
-def _require_few(conditions: Conditions, order: int, max_trees: int) -> None:
-    if order > (reach := conditions.reach(max_trees)):
-        raise BSeriesError(
-            f"order {order} needs more trees than the limit of {max_trees:,}. "
-            f"Ask for order {reach} or less, or raise the limit with --max-trees"
-        )
 
 
 def _equations(

@@ -36,10 +36,8 @@ def solutions_report(
         )
 
     def blocks() -> list[Block]:
-        verdict = (
-            _VERDICTS.get(outcome.status)
-            or f"{counted(len(checks), 'solution')}{', and it is proved that there is no other' * outcome.complete}."
-        )
+        proof = ", and it is proved that there is no other" if outcome.complete else ""
+        verdict = _VERDICTS.get(outcome.status) or f"{counted(len(checks), 'solution')}{proof}."
         shown: list[Block] = [Paragraph([verdict, *outcome.remarks]), *(fault.blocks if fault else [])]
         for number, (one, (_, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
             answers = [answer for answer in one.examination.answers if answer.asked.claim]

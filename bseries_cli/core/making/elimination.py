@@ -52,7 +52,8 @@ class Elimination:
                 factors = [one for one in _factors(equation) if one not in units]
                 if not factors:
                     return
-                factored += [factors] * (factors not in factored)
+                if factors not in factored:
+                    factored.append(factors)
         if not factored:
             yield {}
             return

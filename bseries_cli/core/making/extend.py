@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import count
+from itertools import compress, count
 
 from flint import fmpq
 
@@ -48,7 +48,7 @@ def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bo
         else max(order.residual, 10.0 ** -(definition.rounding.digits if definition.rounding else 60))
     )
     outcome = Outcome([Solution(Examination(definition, Request(), search=False), _digits(noise))])
-    for make in [_embedded] * embedded + [_dense] * dense:
+    for make in compress([_embedded, _dense], [embedded, dense]):
         made = make(definition, definition.orders[ORDER], noise)
         if not made.solutions:
             return made
@@ -147,9 +147,9 @@ def _embedded(definition: Definition, order: int, noise: float) -> Outcome:
     method = definition.method
     basis = [f"*phi({k}, z)" for k in range(1, order + 1)] if method.variable == "z" else [""]
     row = _Row(definition, EMBEDDED, EMBEDDED_ORDER, order - 1, basis, noise)
-    hint = " With --end-slope there may be one." * isinstance(method, RungeKutta)
+    hint = " With --end-slope there may be one." if isinstance(method, RungeKutta) else ""
     if not row.space or not row.space.dimension:
-        reason = f"Only b itself has order {order - 1} on these stages{' as far as the digits tell' * bool(noise)}."
+        reason = f"Only b itself has order {order - 1} on these stages{', as far as the digits tell' if noise else ''}."
         return Outcome((), not noise and not basis[0], [reason + hint])
     bounded = limit_at_infinity(embedded_row(row.method), None)(embedded_row(row.method))
     for space in filter(None, [row.space.meeting(row.rows(bounded)), row.space]):
@@ -161,7 +161,7 @@ def _embedded(definition: Definition, order: int, noise: float) -> Outcome:
                 and solution.examination.rows[1].lowest.value < order
             ):
                 is_unbounded = bounded and space is row.space
-                return Outcome([solution], False, [_CHOSEN, *[_UNBOUNDED] * bool(is_unbounded)])
+                return Outcome([solution], False, [_CHOSEN, _UNBOUNDED] if is_unbounded else [_CHOSEN])
     return Outcome(
         remarks=[f"Each row of order {order - 1} that was tried gives the estimate 0 on linear problems.{hint}"]
     )
@@ -208,7 +208,7 @@ def _dense(definition: Definition, order: int, noise: float) -> Outcome:
             powers = range(len(errors) // len(own.of_order(wanted + 1)))
             integrals: Matrix = [[fmpq(1, i + j + 1) for j in powers] for i in powers]
             if solution := own.checked(space.least(errors, integrals).point()):
-                joins = " Its derivative is continuous from step to step." * bool(smooth)
+                joins = " Its derivative is continuous from step to step." if smooth else ""
                 return Outcome([solution], False, [_INTERPOLANT.format(wanted) + joins])
     return Outcome(
         remarks=[f"The digits are too few for an interpolant of order {wanted}. Run `bseries refine` first."]

@@ -10,10 +10,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from bseries_cli.core.conditions.words import StepsOfAnyMethod
-from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method, node_defects
-from bseries_cli.core.methods.conditions import Condition, Conditions
+from bseries_cli.core.methods.conditions import Condition
 from bseries_cli.core.methods.definition import DENSE_ORDER, ORDER, Claimed
 from bseries_cli.core.methods.entries import DENSE
 from bseries_cli.core.numbers import polynomials
@@ -46,7 +45,7 @@ def goals_of(trial: Trial, *, fewest: bool = False, most: int | None = None) -> 
         if fewest and not with_time and not asked.problem and isinstance(own.sufficient, StepsOfAnyMethod):
             conditions = own.sufficient
         if asked.claimed:
-            require_few(conditions, asked.claimed, trial.request.max_trees)
+            conditions.require_reach(asked.claimed, trial.request.max_trees)
             # A symmetric method that has an odd order has the next one too.
             is_symmetric = fewest and asked.claim == ORDER and not with_time and _is_symmetric(method)
             orders = [0, *range(1, asked.claimed + 1, 1 + is_symmetric)]
@@ -61,11 +60,6 @@ def goals_of(trial: Trial, *, fewest: bool = False, most: int | None = None) -> 
 def _is_symmetric(method: Method) -> bool:
     defects = method.proof(SYMMETRIC, method.kind.problem)
     return defects is not None and all(map(is_zero, defects))
-
-
-def require_few(conditions: Conditions, order: int, max_trees: int) -> None:
-    if order > min(conditions.reach(max_trees), conditions.end or order):
-        raise BSeriesError(f"order {order} has too many conditions. If you mean it, raise --max-trees")
 
 
 def _sample(conditions: Iterable[Condition], most: int | None) -> list[Condition]:

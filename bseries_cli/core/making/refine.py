@@ -88,7 +88,7 @@ def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
         value = definition.value_of(entry) if re.fullmatch(r"[-+]?\d+ */+ *\d+", written.text) else None
         if isinstance(value, fmpq) and value.q > _LONG_DENOMINATOR:
             radii[abs(value)] = 10 / float(value.q) ** 2
-            texts[entry] = f"{'-' * (value < 0)}({names.setdefault(abs(value), hidden_name(len(names)))})"
+            texts[entry] = f"{'-' if value < 0 else ''}({names.setdefault(abs(value), hidden_name(len(names)))})"
     template = with_hidden(definition, texts, {"tolerance": None})
     typed = list(map({name: value for value, name in names.items()}.__getitem__, template.names))
     sizes = np.maximum(floats(typed), 1)

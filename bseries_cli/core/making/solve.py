@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.making.exact import exact_solutions, members
 from bseries_cli.core.making.finishing import Solution, checked, finished
@@ -49,9 +50,11 @@ class _Solver:
         self._template, self._trial, self._wishes = template, trial, wishes
         self._search = Search(wishes.seconds, wishes.seed, wishes.bound)
         rounding = template.definition.rounding
-        self._digits = min(wishes.digits, rounding.digits) if rounding else wishes.digits
+        self._digits = min(wishes.digits, rounding.digits + 3) if rounding else wishes.digits
         # Rounded numbers that stay leave residuals, and no exact argument holds for the numbers that they stand for.
-        self._noise = template.definition.tolerance or (10.0 ** (4 - rounding.fewest_digits) if rounding else 0.0)
+        self._noise = template.definition.tolerance or (
+            min(10.0 ** (4 - rounding.fewest_digits), LOOSEST_TOLERANCE) if rounding else 0.0
+        )
 
     def outcome(self) -> Outcome:
         for asked in self._trial.questions:
@@ -68,7 +71,7 @@ class _Solver:
         search = self._search
         effort = f"{search.starts:,} random starts in {search.elapsed:.1f} s"
         if found:
-            best = " The optimum is the best that they led to, and is not proved." * bool(self._wishes.objective)
+            best = " The optimum is the best that they led to, and is not proved." if self._wishes.objective else ""
             return Outcome(found, False, [f"This comes from {effort}, so there may be other solutions.{best}"])
         closest = f"The least residual was {search.least:.1e}"
         if search.least < 1e-9:

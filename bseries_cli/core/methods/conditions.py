@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 from flint import fmpq
 
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.entries import Numbers
 from bseries_cli.core.notation.formulas import Notation, row
 from bseries_cli.core.notation.sums import Legend
@@ -74,6 +75,13 @@ class Conditions:
     def reach(self, most: int) -> int:
         """The highest order through which there are about so many conditions."""
         return DEEPEST
+
+    def require_reach(self, order: int, max_trees: int) -> None:
+        if order > (reach := self.reach(max_trees)):
+            raise BSeriesError(
+                f"order {order} needs more trees than the limit of {max_trees:,}. "
+                f"Ask for order {reach} or less, or raise the limit with --max-trees"
+            )
 
     def of_order(self, order: int) -> "Iterator[Condition]":
         """The order 0 is that of the conditions that come `before`."""
