@@ -146,10 +146,11 @@ def main():
     parser.add_argument("--singles", type=int, default=3, help="for each method")
     parser.add_argument("--pairs", type=int, default=3, help="for each method of order 5 and up")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--processes", type=int, help="one for each core by default")
     arguments = parser.parse_args()
     paths = [path for folder in arguments.folders for path in sorted(folder.glob("*.yaml"))]
     outcomes, slowest = Counter(), 0.0
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(arguments.processes) as pool:
         run = partial(trials, singles=arguments.singles, pairs=arguments.pairs, seed=arguments.seed)
         for row, outcome, seconds, what in chain.from_iterable(pool.map(run, paths)):
             outcomes[row, outcome] += 1

@@ -78,7 +78,7 @@ class Benchmark:
         self.check(label, is_right(measured.output))
         return self.print_row(label, measured, target)
 
-    def file(self, name: str, **keys: object) -> Path:
+    def file(self, name: str, /, **keys: object) -> Path:
         (self.scratch / name).write_text(json.dumps(keys))
         return self.scratch / name
 

@@ -56,16 +56,32 @@ class Stages(NamedTuple):
         return self.A[part] if self.Gamma is None else matrices.added(self.A[part], self.Gamma)
 
 
-class _Covector:
-    """The non-zero entries of b·(everything between the root and one node), with its continuations."""
+class _StageVector:
+    """A number for each stage."""
 
-    __slots__ = ("below", "scaled", "support", "values")
+    __slots__ = ("packed", "values")
 
-    def __init__(self, entries: list[tuple[int, Number]]) -> None:
-        self.support = [stage for stage, value in entries if not is_zero(value)]
-        self.values = [value for _, value in entries if not is_zero(value)]
+    def __init__(self, values: Vector, rows: int) -> None:
+        self.values, self.packed = values, matrices.packed(values, rows)
+
+
+class _Covector(_StageVector):
+    """b·(everything between the root and one node), with its continuations."""
+
+    __slots__ = ("below", "scaled", "support")
+
+    def __init__(self, values: Vector) -> None:
+        super().__init__(values, 1)
+        self.support = [stage for stage, value in enumerate(values) if not is_zero(value)]
         self.scaled: dict[int, _Covector] = {}
         self.below: dict[tuple[int, int], _Covector] = {}
+
+    def dot(self, other: _StageVector) -> Number:
+        if self.packed is not None and other.packed is not None:
+            value: Number = (self.packed * other.packed)[0, 0]
+            return value
+        own, theirs = self.values.__getitem__, other.values.__getitem__
+        return sum(map(mul, map(own, self.support), map(theirs, self.support)), ZERO)
 
 
 class StageWeights:
@@ -77,9 +93,9 @@ class StageWeights:
 
     def __init__(self, stages: Stages, table: TreeTable) -> None:
         self._stages, self._table = stages, table
-        self._roots = [_Covector(list(enumerate(b))) for b in stages.b]
+        self._roots = list(map(_Covector, stages.b))
         self._maps: dict[tuple[int, bool, bool], Callable[[Vector], Vector]] = {}
-        self._branches: dict[int, Vector] = {}
+        self._branches: dict[int, _StageVector] = {}
         self._only_children = self._branches if stages.Gamma is None else {}
 
     def __call__(self, tree: int) -> Number:
@@ -96,8 +112,7 @@ class StageWeights:
             tree = right
         left = lefts[tree]
         covector = covector.scaled.get(left) or self._scaled(covector, left)
-        branch = self._branch(right, table.color[left], order[left] == 1)
-        return sum(map(mul, covector.values, map(branch.__getitem__, covector.support)), ZERO)
+        return covector.dot(self._branch(right, table.color[left], order[left] == 1))
 
     def _map(self, color: int, only_child: bool, transpose: bool) -> Callable[[Vector], Vector]:
         key = color, only_child and self._stages.Gamma is not None, transpose
@@ -106,21 +121,22 @@ class StageWeights:
             self._maps[key] = matrices.linear_map(matrices.transposed(matrix) if transpose else matrix)
         return self._maps[key]
 
-    def _branch(self, tree: int, parent_color: int, only_child: bool) -> Vector:
+    def _branch(self, tree: int, parent_color: int, only_child: bool) -> _StageVector:
         """Aφ(tree)."""
-        table = self._table
+        table, stages = self._table, self._stages
         is_time = tree == table.time_leaf
         known, key = self._only_children if only_child else self._branches, ~parent_color if is_time else tree
         if key not in known:
-            children, values = table.children(tree), [ONE] * self._stages.size
+            children, values = table.children(tree), [ONE] * stages.size
             for child in children:
-                values = list(map(mul, values, self._branch(child, table.color[tree], len(children) == 1)))
-            if is_time:
-                known[key] = self._stages.times(parent_color)
-                if only_child and self._stages.Gamma:
-                    known[key] = list(map(add, known[key], self._stages.time_slopes()))
+                values = list(map(mul, values, self._branch(child, table.color[tree], len(children) == 1).values))
+            if not is_time:
+                values = self._map(table.color[tree], only_child, False)(values)
+            elif only_child and stages.Gamma:
+                values = list(map(add, stages.times(parent_color), stages.time_slopes()))
             else:
-                known[key] = self._map(table.color[tree], only_child, False)(values)
+                values = stages.times(parent_color)
+            known[key] = _StageVector(values, stages.size)
         return known[key]
 
     def _scaled(self, covector: _Covector, left: int) -> _Covector:
@@ -129,16 +145,14 @@ class StageWeights:
         if table.left[left] == NO_TREE:
             return covector
         if left not in covector.scaled:
-            rest = self._scaled(covector, table.left[left])
-            branch = self._branch(table.right[left], table.color[left], False)
-            entries = [(i, value * branch[i]) for i, value in zip(rest.support, rest.values, strict=True)]
-            covector.scaled[left] = _Covector(entries)
+            rest, values = self._scaled(covector, table.left[left]), [ZERO] * self._stages.size
+            branch = self._branch(table.right[left], table.color[left], False).values
+            for stage in rest.support:
+                values[stage] = rest.values[stage] * branch[stage]
+            covector.scaled[left] = _Covector(values)
         return covector.scaled[left]
 
     def _descend(self, covector: _Covector, left: int, color: int) -> _Covector:
-        scaled, dense = self._scaled(covector, left), [ZERO] * self._stages.size
-        for stage, value in zip(scaled.support, scaled.values, strict=True):
-            dense[stage] = value
-        values = self._map(color, self._table.order[left] == 1, True)(dense)
-        covector.below[left, color] = _Covector(list(enumerate(values)))
+        values = self._map(color, self._table.order[left] == 1, True)(self._scaled(covector, left).values)
+        covector.below[left, color] = _Covector(values)
         return covector.below[left, color]

@@ -1,6 +1,6 @@
 """The tidy form of a number: a rational times powers of names, functions and sums without common factors."""
 
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_poly
@@ -43,7 +43,7 @@ class Product(NamedTuple):
         return self._replace(factors=((base, fmpq(exponent)), *self.factors)) if exponent else self
 
     def unsigned(self) -> "Product":
-        return self._replace(coefficient=abs(self.coefficient))
+        return Product(abs(self.coefficient), self.factors, self.digits)
 
 
 def tidy(number: Number, digits: int | None = None, *, factored: bool = True) -> Product:
@@ -74,12 +74,16 @@ def series_in(name: str, coefficients: list[Product]) -> Product:
 
 def _multiplied(products: list[tuple[Product, fmpq]]) -> Product:
     """The product of these powers. Only a product with coefficient 1 may have a fractional exponent."""
-    coefficient, exponents = _ONE, dict[Base, fmpq]()
+    coefficient, bases, exponents = _ONE, list[Base](), list[fmpq]()  # hashing a sum would take longer than this
     for product, power in products:
         coefficient *= product.coefficient ** int(power.p)
         for base, exponent in product.factors:
-            exponents[base] = exponents.get(base, 0) + exponent * power
-    return Product(coefficient, tuple(pair for pair in exponents.items() if pair[1]))
+            if base in bases:
+                exponents[bases.index(base)] += exponent * power
+            else:
+                bases.append(base)
+                exponents.append(exponent * power)
+    return Product(coefficient, tuple(pair for pair in zip(bases, exponents, strict=True) if pair[1]))
 
 
 def _summed(terms: list[Product], digits: int | None, pull_out: bool) -> Product:
@@ -88,7 +92,7 @@ def _summed(terms: list[Product], digits: int | None, pull_out: bool) -> Product
     common = _ONE
     if pull_out and not digits:
         common = reduce(fmpq.gcd, (term.coefficient for term in terms)) * (1 if terms[0].coefficient > 0 else -1)
-        terms = [term._replace(coefficient=term.coefficient / common) for term in terms]
+        terms = [Product(term.coefficient / common, *term[1:]) for term in terms]
     elif len(terms) == 2 and terms[0].coefficient < 0 < terms[1].coefficient:
         terms = terms[::-1]
     return Product(common, ((Sum(tuple(terms)), _ONE),))
@@ -138,15 +142,18 @@ def _symbol(symbol: Symbol) -> Product:
     return Product(_ONE, (factor,))
 
 
+@lru_cache(100_000)
+def _monomial(ring: Ring, powers: tuple[int, ...]) -> tuple[Factor, ...]:
+    pairs = zip(ring.symbols, powers, strict=True)
+    return _multiplied([(_symbol(symbol), fmpq(power)) for symbol, power in pairs if power]).factors
+
+
 def _polynomial(ring: Ring, polynomial: fmpq_mpoly, digits: int | None, pull_out: bool) -> Product:
-    symbols = [_symbol(symbol).factors[0] for symbol in ring.symbols]
-    has_roots = any(symbol.name == ROOT for symbol in ring.symbols)
-    terms = []
-    for powers, value in ring.terms(polynomial):
-        monomial = tuple((base, unit * k) for (base, unit), k in zip(symbols, powers, strict=True) if k)
-        if has_roots:
-            monomial = _multiplied([(Product(_ONE, monomial), _ONE)]).factors
-        terms += [term._replace(factors=term.factors + monomial) for term in _constant_terms(value, digits)]
+    terms = [
+        Product(term.coefficient, term.factors + _monomial(ring, powers), term.digits)
+        for powers, value in ring.terms(polynomial)
+        for term in _constant_terms(value, digits)
+    ]
     return _summed(terms, digits, pull_out)
 
 
@@ -155,12 +162,13 @@ def _factors(polynomial: fmpq_mpoly, fully: bool) -> list[tuple[fmpq_mpoly, int]
     monomial = polynomial.term_content()
     monomial /= polynomial.context().gen(0) ** monomial.degrees()[0]
     rest, found = polynomial / monomial, []
-    if fully and len(rest) <= _FACTORED_TERMS:
+    if fully and 1 < len(rest) <= _FACTORED_TERMS:
         found = [(factor, int(power)) for factor, power in rest.factor()[1] if factor.degrees()[0] == 0]
-        found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
+        if found[1:]:
+            found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
         for factor, power in found:
             rest /= factor**power
-    return [(monomial, 1), *found, (rest, 1)]
+    return [pair for pair in [(monomial, 1), *found, (rest, 1)] if not pair[0].is_one()]
 
 
 def _by_roots(number: RationalFunction) -> list[RationalFunction]:

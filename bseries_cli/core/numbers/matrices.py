@@ -1,14 +1,17 @@
 """Small dense matrices over any kind of number."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
-from flint import fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, as_rationals, dot, is_zero, total
 from bseries_cli.core.numbers.polynomials import Polynomial
+
+_LONG = 6  # with fewer terms, a sum in Python is as fast as one in FLINT
 
 
 def transposed(matrix: Matrix) -> Matrix:
@@ -19,11 +22,24 @@ def identity(size: int) -> Matrix:
     return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
 
 
+def packed(numbers: Vector, rows: int = 1) -> arb_mat | None:
+    """Many balls as a matrix of FLINT's, whose products are ten times as fast. None for other numbers."""
+    kinds = set(map(type, numbers)) if len(numbers) >= _LONG else set()
+    return arb_mat(rows, len(numbers) // rows, numbers) if arb in kinds and kinds <= {arb, fmpq} else None
+
+
 def linear_map(matrix: Matrix) -> Callable[[Vector], Vector]:
     """Multiplies vectors by the matrix, skipping its zeros."""
     supports = [[j for j, value in enumerate(row) if not is_zero(value)] for row in matrix]
     rows = [(support, [row[j] for j in support]) for support, row in zip(supports, matrix, strict=True)]
-    return lambda vector: [dot(values, map(vector.__getitem__, support)) for support, values in rows]
+    in_balls = cache(lambda: packed([value for row in matrix for value in row], len(matrix)))
+
+    def apply(vector: Vector) -> Vector:
+        if (column := packed(vector, len(vector))) is not None and (whole := in_balls()) is not None:
+            return [ZERO if value.is_zero() else value for value in (whole * column).entries()]
+        return [dot(values, map(vector.__getitem__, support)) for support, values in rows]
+
+    return apply
 
 
 def product(left: Matrix, right: Matrix) -> Matrix:

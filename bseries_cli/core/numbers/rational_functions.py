@@ -105,6 +105,16 @@ def unified(numbers: list[Number]) -> list[Number]:
     return [ring.quotient(*ring.split(n)) if isinstance(n, RationalFunction | Algebraic) else n for n in numbers]
 
 
+def over_one_monomial(ring: Ring, numbers: Sequence[Number]) -> tuple[list[fmpq_mpoly], fmpq_mpoly] | None:
+    """Numerators over a common denominator, unless that is a sum, which would lengthen them."""
+    quotients = list(map(ring.split, numbers))
+    if any(len(bottom) > 1 for _, bottom in quotients):
+        return None
+    powers = map(max, zip(*(bottom.degrees() for _, bottom in quotients), strict=True))
+    common = ring.context.from_dict({tuple(powers): 1})
+    return [top * (common / bottom) for top, bottom in quotients], common
+
+
 def midpoint(ball: arb) -> fmpq:
     mantissa, exponent = ball.mid().man_exp()
     return fmpq(mantissa << int(exponent)) if exponent > 0 else fmpq(mantissa, _ONE << int(-exponent))

@@ -1,5 +1,6 @@
 """Finds an error estimate that is 0 on every linear problem with constant coefficients."""
 
+from collections.abc import Iterator
 from functools import cache
 
 from bseries_cli.core.accuracy.noise import COARSEST_NOISE, noise_of, vanishes
@@ -10,7 +11,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, highest_order
-from bseries_cli.core.trees.table import tree_table
+from bseries_cli.core.trees.table import TreeTable, tree_table
 
 _MOST_TREES = 6000
 
@@ -26,26 +27,33 @@ def is_blind(definition: Definition) -> bool:
         main, other = one.weights(table), embedded_row(one).weights(table)
         return lambda tree: (main(tree) - other(tree)) * table.density[tree]
 
-    typed = difference(method.in_balls() if definition.rounding else method)
+    def coarsest(tree: int) -> float:
+        return COARSEST_NOISE * max(1.0, magnitude(weights(tree)) * table.density[tree])
+
     copies = cache(lambda: [difference(one) for one in copies_of(definition)])
-    words = list(table.of_order(1))
     with high_precision():
-        for order in range(1, depth + 1):
-            for tree in words:
-                if not is_zero(value := typed(tree)):
-                    if not definition.rounding and magnitude(value) > 1e-12:
-                        return False
-                    if not vanishes(samples := [one(tree) for one in copies()]):
-                        return False
-                    if noise_of(samples) > COARSEST_NOISE * max(
-                        1.0, magnitude(method.weights(table)(tree)) * table.density[tree]
-                    ):
-                        return order > stages  # too few digits to go on
-            if order < depth and table.of_order(order + 1):
-                words = [
-                    table.graft(leaf, word)
-                    for leaf in table.of_order(1)
-                    for word in words
-                    if table.may_graft(leaf, word)
-                ]
+        own = method.in_balls() if definition.rounding else method
+        typed, weights = difference(own), own.weights(table)
+        # Most estimates are plainly not 0, and then no copies are needed.
+        if any(magnitude(typed(tree)) > coarsest(tree) for tree in _words(table, min(depth, stages))):
+            return False
+        for tree in _words(table, depth):
+            if is_zero(value := typed(tree)):
+                continue
+            if not definition.rounding and magnitude(value) > 1e-12:
+                return False
+            if not vanishes(samples := [one(tree) for one in copies()]):
+                return False
+            if noise_of(samples) > coarsest(tree):
+                return table.order[tree] > stages  # too few digits to go on
     return True
+
+
+def _words(table: TreeTable, depth: int) -> Iterator[int]:
+    """The trees without branches."""
+    leaves = table.of_order(1)
+    words = list(leaves)
+    for order in range(1, depth + 1):
+        yield from words
+        if order < depth and table.of_order(order + 1):
+            words = [table.graft(leaf, word) for leaf in leaves for word in words if table.may_graft(leaf, word)]

@@ -6,11 +6,14 @@ IX.9.1). Horner's scheme m_j = x + ∂ m_(j+1) / (j+1) gives it as m_0. A tree k
 needs m_0 to m_k only, and most trees lie in the last order, so a tree costs under two sums over its edges.
 """
 
+from itertools import chain
 from operator import mul, sub
+from typing import Any
 
 from flint import fmpq
 
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero
+from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, over_one_monomial
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.table import TreeTable
@@ -24,6 +27,19 @@ def cut_sums(table: TreeTable, order: int, trunk_values: Vector, branch_values: 
         from bseries_cli.core.series.bulk_sums import bulk_cut_sums
 
         return bulk_cut_sums(table, order, trunk_values, branch_values)
+    lower = table.of_order(order).start
+    vectors = trunk_values[:lower], branch_values[:lower]
+    kinds = {type(value) for vector in vectors for value in vector}
+    if RationalFunction in kinds and kinds <= {RationalFunction, fmpq}:  # then one gcd serves a whole sum
+        ring = common_ring(chain(*vectors))
+        first, second = (over_one_monomial(ring, vector) for vector in vectors)
+        if first and second:
+            denominator, sums = first[1] * second[1], _sums(table, order, first[0], second[0])
+            return [ring.quotient(ring.reduced(top), denominator) for top in sums]
+    return _sums(table, order, *vectors)
+
+
+def _sums(table: TreeTable, order: int, trunk_values: list[Any], branch_values: list[Any]) -> list[Any]:
     of_trunk, of_branch = trunk_values.__getitem__, branch_values.__getitem__
     return [
         sum(map(mul, map(of_trunk, trunks), map(of_branch, branches)), ZERO)
