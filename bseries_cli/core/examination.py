@@ -27,8 +27,8 @@ _SHOWN_FAILURES = 5
 
 
 class Examination:
-    def __init__(self, definition: Definition, request: Request, *, search: bool = True) -> None:
-        """With `search`, a failed claim is followed by a search for its cause."""
+    def __init__(self, definition: Definition, request: Request, *, search: bool = True, seconds: float = 10.0) -> None:
+        """With `search`, a failed claim is followed by a search for its cause, of at most so many seconds."""
         self.definition, self.request, self.method = definition, request, definition.method
         with high_precision():
             self.trial = Trial(definition, request)
@@ -43,7 +43,7 @@ class Examination:
             self.next_conditions = self._next_conditions()
             self.better_members = self._better_members()
             self.narrower = self._narrower()
-            self.diagnosis = self._diagnosis() if search else None
+            self.diagnosis = self._diagnosis(seconds) if search else None
 
     @property
     def ok(self) -> bool:
@@ -110,9 +110,9 @@ class Examination:
             return []
         return [name for name, order in orders_by_problem(self.judge, found, claimed).items() if order.value >= claimed]
 
-    def _diagnosis(self) -> "Diagnosis | None":
+    def _diagnosis(self, seconds: float) -> "Diagnosis | None":
         if not self.failed or self.definition.span != ONE or self.main.order.conditions.is_observed:
             return None
         from bseries_cli.core.diagnosis.search import diagnose
 
-        return diagnose(self.trial, self.answers)
+        return diagnose(self.trial, self.answers, seconds)

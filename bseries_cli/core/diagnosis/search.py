@@ -32,7 +32,6 @@ from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.verdicts.verdict import Answer, Trial
 
-SEARCH_SECONDS = 10.0
 _PAIRS_AT_ONCE = 1200
 _FEW_UNKNOWNS, _MANY_UNKNOWNS = 24, 40
 _MOST_SUGGESTIONS = 12
@@ -48,7 +47,7 @@ class Diagnosis(NamedTuple):
     too_few_digits: bool = False  # rounding alone can explain the failure
 
 
-def diagnose(trial: Trial, answers: list[Answer], seconds: float = SEARCH_SECONDS) -> Diagnosis:
+def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
     if all(answer.may_hold for answer in answers):
         return Diagnosis([], too_few_digits=True)
     case = Case(trial, answers, 0.93 * seconds)

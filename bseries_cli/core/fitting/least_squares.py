@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from flint import arb, arb_mat, fmpq
 
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.numbers.approximation import from_float
+from bseries_cli.core.numbers.approximation import ball, from_float
 from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.rational_functions import midpoint
 
 # The residuals, with a row for each row of values. The first argument says which start each row belongs to.
 Function: TypeAlias = Callable[[Array, Array], Array]
@@ -110,3 +112,26 @@ def polished(
             return (moved, after) if np.abs(after).max() < size else (values, residuals)
         values, residuals = moved, after
     return values, residuals
+
+
+def crept(residuals_at: Callable[[Vector], Vector], values: Vector, scales: Vector, digits: int) -> Vector:
+    """Toward a singular solution, whose last slopes doubles cannot see: damped steps, all in high precision."""
+
+    def column(at: Vector) -> arb_mat:
+        return arb_mat([[ball(one).mid()] for one in residuals_at(at)])
+
+    nudge = fmpq(10) ** -25
+    for _ in range(_POLISHING_STEPS):
+        residuals = column(values)
+        if not (square := (residuals.transpose() * residuals)[0, 0]) > arb(10) ** (-2 * digits):
+            break
+        nearby = ([*values[:k], values[k] + scale * nudge, *values[k + 1 :]] for k, scale in enumerate(scales))
+        slopes = arb_mat([((column(one) - residuals) / nudge).entries() for one in nearby])
+        normal = slopes * slopes.transpose()
+        for k in range(len(values)):
+            normal[k, k] += square * 1e-4
+        step = normal.solve(slopes * residuals, nonstop=True, algorithm="approx").entries()
+        if not all(by.is_finite() for by in step):
+            break
+        values = [value - midpoint(by) * scale for value, by, scale in zip(values, step, scales, strict=True)]
+    return values

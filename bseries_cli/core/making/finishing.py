@@ -76,27 +76,31 @@ def _within(tangent: Tangent, residuals: Array, radii: Array) -> Array:
     return inverse
 
 
-def corrected(system: EquationSystem, values: Vector, radii: Array, goal: float) -> tuple[Vector, Array] | None:
-    """The nearest values whose residuals are within the goal, and the directions in which they are free."""
+class Approach(NamedTuple):
+    values: Vector
+    free: Array | None = None  # the directions in which solutions go on; None if the values are no solution
+
+
+def corrected(system: EquationSystem, values: Vector, radii: Array, goal: float) -> Approach:
+    """The nearest values whose residuals are within the goal, or else those where Newton's method stalls."""
     residuals = system.precisely(values)
     for _ in range(_ROUNDS):
-        before, slopes, start, first = (
-            np.abs(residuals).max(initial=0),
-            system.linearized(floats(values))[1],
-            values,
-            residuals,
-        )
-        if not np.isfinite(slopes).all() or not np.isfinite(before):
-            return None
+        start, first, slopes = values, residuals, system.linearized(floats(values))[1]
+        if not np.isfinite(slopes).all() or not np.isfinite(first).all():
+            break
         for tangent in tangents(slopes, floats(start), first):
             moved, after = polished(system.precisely, _within(tangent, first, radii), start, goal / 1000)
-            if np.abs(after).max(initial=0) <= goal:
-                return moved, tangent.free
-            if np.abs(after).max() < np.abs(residuals).max():
+            if _largest(after) <= goal:
+                return Approach(moved, tangent.free)
+            if _largest(after) < _largest(residuals):
                 values, residuals = moved, after
-        if not np.abs(residuals).max(initial=0) < before / 10:
-            return None
-    return None
+        if not _largest(residuals) < _largest(first) / 10:
+            break
+    return Approach(values)
+
+
+def _largest(residuals: Array) -> float:
+    return float(np.abs(residuals).max(initial=0))
 
 
 def _handles(method: Method, values: Vector) -> Vector:
@@ -127,11 +131,12 @@ def simplest(system: EquationSystem, values: Vector, typed: Vector, radii: Array
         found = _handles(method, own)
         return [found[k] - fraction for k, fraction in held.items()]
 
-    if not (found := corrected(system.with_rows(holding), values, radii, 10.0**-EXACT_DIGITS)):
+    found = corrected(system.with_rows(holding), values, radii, 10.0**-EXACT_DIGITS)
+    if found.free is None:
         return None
     exact: Vector = []
     beside = [value for _, value in system.template.method.entries() if not symbols_of(value)]
-    for value in found[0]:
+    for value in found.values:
         if (simple := recognized(value, 10.0 ** (10 - EXACT_DIGITS), [*beside, *exact])) is None:
             return None
         exact.append(simple)
@@ -147,9 +152,9 @@ def finished(
     noise: float = 0.0,
 ) -> Solution | None:
     """`radii` say how far each value may be off. `noise` is what rounded numbers that stay leave of the residuals."""
-    if not (found := corrected(system, start, radii, noise or 10.0 ** -(digits + 5))):
+    values, free = corrected(system, start, radii, noise or 10.0 ** -(digits + 5))
+    if free is None:
         return None
-    values, free = found
     exact = None if noise else simplest(system, values, start, radii, free)
     if exact and accepts(exact) and (solution := checked(system.template, exact)):
         return solution

@@ -1,5 +1,6 @@
 """The nearby method that meets a rounded table's claims exactly."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import combinations
@@ -9,7 +10,8 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.examination import Examination
-from bseries_cli.core.making.finishing import Solution, checked, finished
+from bseries_cli.core.fitting.least_squares import crept
+from bseries_cli.core.making.finishing import Solution, checked, corrected, finished
 from bseries_cli.core.making.goals import goals_of
 from bseries_cli.core.making.outcome import FAULTY, Outcome, with_found_orders
 from bseries_cli.core.making.system import EquationSystem, Rows, floats, rows_of
@@ -17,13 +19,16 @@ from bseries_cli.core.making.template import Template, hidden_name, manuscript_o
 from bseries_cli.core.methods.base import Method, embedded_row, tableau_of
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import Number, Vector, is_zero
 from bseries_cli.core.numbers.matrices import linear_map, transposed
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _SAMPLE = 500  # conditions of one order. Far fewer than that are independent
+_SHORT_SEARCH = 3.0  # seconds. Most such tables have no slip, only doubtful digits
+_FEW_NUMBERS = 80  # for which a Jacobian in high precision is affordable
 _LONG_DENOMINATOR = 10**5  # of a fraction that may stand for a rounded number
+_FRACTION = re.compile(r"(?<![\w.^/*])(?<![\^/*] )([0-9]+) */+ *([0-9]+)(?![\w.]| *(?:\^|\*\*))")
 _DOUBLE_DIGITS, _DOUBLE_ERROR = 18, 2.0**-52
 
 
@@ -55,27 +60,40 @@ def refine(definition: Definition, digits: int) -> Outcome:
         moves.append(move)
         return bool((move <= radii * 1.000001).all())
 
-    def attempts() -> Iterator[EquationSystem]:
+    def attempts() -> Iterator[tuple[EquationSystem, Vector]]:
         """With few digits, an identity may seem to hold and be false. So the claims alone come first."""
-        yield sample
+        yield sample, typed
         if identities := _identities(trial):
-            yield sample.with_rows(identities)
+            yield sample.with_rows(identities), typed
+        if not moves and len(typed) <= _FEW_NUMBERS:
+            stalled = corrected(sample, typed, radii, 0).values
+            yield sample, crept(sample.in_balls, stalled, list(map(from_float, radii.tolist())), digits + 8)
 
-    for system in attempts():
-        if solution := finished(system, typed, radii, digits, accepts):
-            remark = f"No number has moved by more than {moves[-1].max():.1e}, and each by less than its rounding."
+    for system, start in attempts():
+        if solution := finished(system, start, radii, digits, accepts):
+            limit = "its rounding or the stated tolerance" if definition.tolerance else "its rounding"
+            remark = f"No number has moved by more than {moves[-1].max():.1e}, and each by less than {limit}."
             return Outcome([solution], remarks=[remark, _NEARBY])
     if moves:
         move = min(moves, key=lambda one: (one / radii).max())
-        return Outcome(remarks=[_TOO_FAR.format(factor=(move / radii).max(), move=move.max())])
+        return _too_far(claimed, examination, move, radii)
     return Outcome(remarks=["Newton's method finds no exact method beside this table."])
 
 
 _NEARBY = "Where the claims leave a choice, this is a nearby member of the family, and need not be the published one."
-_TOO_FAR = (
-    "The nearest method that was found is {factor:.2g} times as far away as the rounding allows, up to {move:.1e}. "
-    "So not all of the typed digits are right. Cut off the doubtful ones, or state their error with --tol."
-)
+
+
+def _too_far(definition: Definition, examination: Examination, move: Array, radii: Array) -> Outcome:
+    """A slip in a late digit passes the usual tolerance, and shows at a tighter one."""
+    worst = max(answer.lowest.residual for answer in examination.answers if answer.asked.claim)
+    request = Request(tolerance=10.0 ** math.floor(math.log10(worst or 1e-16) - 1))
+    stricter = Examination(definition, request, seconds=_SHORT_SEARCH)
+    if stricter.diagnosis and stricter.diagnosis.suggestions:
+        return Outcome(remarks=[FAULTY], fault=stricter)
+    distance = f"{(move / radii).max():,.1f} times as far away as the rounding allows, up to {move.max():.1e}"
+    enough = 10.0 ** math.ceil(math.log10(2 * move.max()))
+    advice = f"So not all of the typed digits are right. With --tol {enough:.0e}, the numbers may move that far."
+    return Outcome(remarks=[f"The nearest method that was found is {distance}. {advice}"])
 
 
 def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
@@ -84,11 +102,17 @@ def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
     radii = {value: 2 * float(half) for value, half in manuscript.half_units().items()}  # the digits may be cut off
     names = {value: hidden_name(k) for k, value in enumerate(radii)}
     texts = manuscript.with_decimals_named(names)
+
+    def fraction_named(found: re.Match[str]) -> str:
+        value = fmpq(int(found[1]), int(found[2]))
+        if value.q <= _LONG_DENOMINATOR:
+            return found[0]
+        radii[value] = 10 / float(value.q) ** 2
+        return f"({names.setdefault(value, hidden_name(len(names)))})"
+
     for entry, written in definition.written.items():
-        value = definition.value_of(entry) if re.fullmatch(r"[-+]?\d+ */+ *\d+", written.text) else None
-        if isinstance(value, fmpq) and value.q > _LONG_DENOMINATOR:
-            radii[abs(value)] = 10 / float(value.q) ** 2
-            texts[entry] = f"{'-' if value < 0 else ''}({names.setdefault(abs(value), hidden_name(len(names)))})"
+        if (text := _FRACTION.sub(fraction_named, texts.get(entry, written.text))) != written.text:
+            texts[entry] = text
     template = with_hidden(definition, texts, {"tolerance": None})
     typed = list(map({name: value for value, name in names.items()}.__getitem__, template.names))
     sizes = np.maximum(floats(typed), 1)
@@ -99,7 +123,7 @@ def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
 
 
 def _simplifying(method: Method, order: int) -> Iterator[Number]:
-    """Butcher's C(k) for each stage and D(k) for each column, equal nodes, and weights that cancel."""
+    """Butcher's C(k) for each stage and D(k) for each column, and equal nodes."""
     stages = tableau_of(method)
     for part, A in enumerate(stages.A if stages else []):
         assert stages

@@ -14,6 +14,7 @@ from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import in_ball
 from bseries_cli.core.numbers.base import Number, Vector
+from bseries_cli.core.numbers.complex import real_and_imaginary
 
 Rows: TypeAlias = Callable[[Method, Vector], Iterable[Number]]  # of the method, and of the values that made it
 
@@ -53,7 +54,11 @@ class EquationSystem:
         residuals, slopes = linearized(self.in_lanes, np.zeros(1, np.int64), self.for_lanes(values[None]))
         return residuals[0].real, slopes[0].real
 
-    def precisely(self, values: Vector) -> Array:
+    def in_balls(self, values: Vector) -> Vector:
         balls = list(map(in_ball, values))
         method = self.template.method_at(balls).in_balls()
-        return self._real(floats(chain.from_iterable(rows(method, balls) for rows in self._rows)))
+        found = chain.from_iterable(rows(method, balls) for rows in self._rows)
+        return [part for one in found for part in real_and_imaginary(one)] if self.is_complex else list(found)
+
+    def precisely(self, values: Vector) -> Array:
+        return floats(self.in_balls(values))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
@@ -22,7 +23,7 @@ def identity(size: int) -> Matrix:
     return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
 
 
-def packed(numbers: Vector, rows: int = 1) -> arb_mat | None:
+def packed(numbers: list[Any], rows: int = 1) -> arb_mat | None:
     """Many balls as a matrix of FLINT's, whose products are ten times as fast. None for other numbers."""
     kinds = set(map(type, numbers)) if len(numbers) >= _LONG else set()
     return arb_mat(rows, len(numbers) // rows, numbers) if arb in kinds and kinds <= {arb, fmpq} else None
