@@ -163,3 +163,29 @@ def test_the_estimate_of_a_stiff_method_is_bounded_at_infinity():
     keys = keys_of(bs.extend(bs.load_method("tr_bdf2"), embedded=True))
     embedded = bs.make_method(A=keys["A"], b=keys["b_embedded"], let=keys.get("let"))
     assert '"oo"' not in bs.analyze(embedded).to_json().split('"r_infinity"')[1][:8]
+
+
+def test_a_slip_in_a_late_digit_is_named():
+    keys = in_decimals(bundled("dormand_prince"), 20)
+    keys["A"][3][1] = "-3.7333333333343333333"
+    assert bs.check_order(bs.make_method(**keys))
+    found = bs.refine(bs.make_method(**keys))
+    assert not found and "A[4,2] should be" in str(found)
+
+
+def test_a_long_fraction_inside_a_formula_is_refined():
+    """9369319/6625109 is √2 to 14 digits."""
+    gamma, rest = "1 - (9369319/6625109)/2", "(9369319/6625109)/2"
+    found = bs.refine(bs.make_method(A=[[gamma], [rest, gamma]], b=[rest, gamma], order=2))
+    assert values(keys_of(found)["b"]) == [sympy.sqrt(2) / 2, 1 - sympy.sqrt(2) / 2]
+
+
+def test_a_double_root_is_refined():
+    found = bs.refine(bs.make_method(let={"x": "0.33333333333"}, A=[[], ["1/2 + (3*x - 1)^2"]], b=[0, 1], order=2))
+    assert abs(values([keys_of(found)["let"]["x"]])[0] - sympy.Rational(1, 3)) < 1e-15
+
+
+@pytest.mark.parametrize("name", ["mri_gark_erk33", "commutator_free4", "crouch_grossman3", "magnus_cf4"])
+def test_an_estimate_whose_conditions_are_not_linear(name):
+    check = bs.check_order(bs.extend(bs.load_method(name), embedded=True).methods[0])
+    assert check and check.embedded_order == int(bundled(name)["order"]) - 1

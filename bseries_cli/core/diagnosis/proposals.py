@@ -50,6 +50,7 @@ class Clues:
         self.noise = np.abs(slopes @ self.moves()).sum(axis=1)
         self._round_off = 1e-14 * (1 + np.abs(slopes) @ np.abs([self.typed.get(slot, 0) for slot in self.slots]))
         self.slack = case.trial.judge.tolerance.floor + _SLACK * (self.noise + self._round_off)
+        self.fails = np.abs(self.at_start) > np.minimum(self.noise + self._round_off, 1e-3)
 
     def tamed(self, value: Any) -> Any:
         return value if abs(value) <= self.largest else 0.5

@@ -92,12 +92,13 @@ class Solution:
         return [k for k, step in enumerate(steps) if step > max(self._errors[k], min(max(steps), 1) / 1e14)]
 
     def conditions(self, chosen: Sequence[int]) -> int:
-        """How many independent conditions depend on these unknowns, if equal numbers move together."""
+        """How many independent conditions these unknowns mend, if equal numbers move together."""
         clues, size = self._clues, len(self.unknowns)
         steps = np.random.default_rng(0).uniform(0.1, 0.4, (3, size)) * np.isin(range(size), chosen)
         away = self._fit + (1 + np.abs(self._fit)) * steps
         found = np.nan_to_num(clues.function(self.unknowns, self._chosen)(np.zeros(3, np.int64), away))
         depends = np.abs(found).max(axis=0) > np.minimum(clues.slack * clues.weights, 1e-3)
+        depends &= clues.fails  # one that held before is explained as well by a claim that is too high
         by_value, entries = dict[object, Array](), set(self._case.entries)
         for slot, column in zip(clues.slots, self._by_slot.T * clues.weights, strict=True):
             if slot[0] in entries:

@@ -1,19 +1,26 @@
 """Finds embedded weights. The order alone does not choose them."""
 
 from collections.abc import Iterator
+from itertools import count
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.families.multirate import MriGark
 from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.making.goals import limit_at_infinity
 from bseries_cli.core.making.linear import AffineSpace
 from bseries_cli.core.making.outcome import Outcome
-from bseries_cli.core.making.rows import NewRow
+from bseries_cli.core.making.rows import NewRow, with_row
+from bseries_cli.core.making.solve import Wishes, solve
+from bseries_cli.core.making.template import hidden_name
 from bseries_cli.core.methods.base import embedded_row
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, Definition
-from bseries_cli.core.methods.entries import EMBEDDED
+from bseries_cli.core.methods.entries import EMBEDDED, entries_of, row_key
 from bseries_cli.core.numbers.approximation import from_float, in_digits, magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
+from bseries_cli.core.numbers.power_series import by_power
+from bseries_cli.core.trees.kinds import MAX_TREES
 
+_DIGITS, _SECONDS, _SEEDS = 40, 5.0, 4
 _MISS = 0.1  # by which the embedded weights miss their next condition, as in the classical pairs
 
 
@@ -21,6 +28,8 @@ def with_estimate(definition: Definition, order: int, noise: float) -> Outcome:
     if order < 2:
         raise BSeriesError("a method of order 1 has no embedded method of a lower order")
     method = definition.method
+    if method.why_no_series or isinstance(method, MriGark):
+        return _by_solving(definition, order)
     basis = [f"*phi({k}, z)" for k in range(1, order + 1)] if method.variable == "z" else [""]
     row = NewRow(definition, EMBEDDED, EMBEDDED_ORDER, order - 1, basis, noise)
     hint = " With --end-slope there may be one." if isinstance(method, RungeKutta) else ""
@@ -44,6 +53,7 @@ def with_estimate(definition: Definition, order: int, noise: float) -> Outcome:
 
 
 _CHOSEN = "The embedded weights have the least error terms among those that see the same error on linear problems."
+_SHAPED = "The embedded row is shaped like the main one. There may be others, with smaller errors."
 _UNBOUNDED = "No such weights are bounded at infinity: on stiff problems, the estimate must be filtered."
 
 
@@ -62,3 +72,25 @@ def _estimates(row: NewRow, space: AffineSpace, order: int) -> Iterator[Vector]:
             size = max(*misses, *(magnitude(x - y) for x, y in zip(far, near, strict=True)))
             share = in_digits(from_float(1 / size), 1)
             yield [y + (x - y) * share for x, y in zip(far, near, strict=True)]
+
+
+def _by_solving(definition: Definition, order: int) -> Outcome:
+    """Where the last step is made of flows, its conditions are not linear. The new one is shaped like it."""
+    method, numbers = definition.method, count()
+    key, last = ("Gamma", method.arrays["Gamma"][-1]) if "Gamma" in method.arrays else ("b", method.arrays.get("b", []))
+    texts, model = {}, dict(entries_of({row_key(key, EMBEDDED): last}))
+    keeps_zeros = not all(map(is_zero, model.values()))
+    for entry, value in model.items():
+        powers = ["", *(f"*{method.variable}^{k}" for k in range(1, len(by_power(value))))]
+        terms = (f"({hidden_name(next(numbers))}){power}" for power in powers)
+        texts[entry] = "0" if keeps_zeros and is_zero(value) else " + ".join(terms)
+    template = with_row(definition, row_key(key, EMBEDDED), texts, {EMBEDDED_ORDER: str(order - 1)})
+    bound = 2 * max(1.0, *map(magnitude, model.values()))
+    for seed in range(_SEEDS):
+        found = solve(template.definition, Wishes(_DIGITS, _SECONDS, seed, bound, None), MAX_TREES)
+        for solution in found.solutions:
+            if solution.examination.rows[1].lowest.value < order:
+                return Outcome([solution], False, [_SHAPED])
+        if not found.solutions or found.complete:
+            break
+    return Outcome(remarks=[f"No other row with the shape of the main one was found to have order {order - 1}."])

@@ -1,14 +1,14 @@
 """A new row of weights, as the unknowns of its linear conditions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import count
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
 from bseries_cli.core.making.finishing import Solution, checked
 from bseries_cli.core.making.linear import AffineSpace
-from bseries_cli.core.making.template import hidden_name, with_hidden
+from bseries_cli.core.making.template import Template, hidden_name, with_hidden
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Condition
 from bseries_cli.core.methods.definition import Definition
@@ -29,12 +29,20 @@ def digits_for(noise: float) -> int | None:
 def _weights(method: Method) -> list[str]:
     keys = [key for key in method.row(MAIN) if role_of(key).name in _WEIGHTS and not role_of(key).step]
     if method.why_no_series:
-        raise BSeriesError(f"the conditions on its weights are not linear: {method.why_no_series}. Use `bseries solve`")
+        raise BSeriesError(f"an interpolant needs a B-series: {method.why_no_series}")
     if not keys:
         raise BSeriesError(
             f"this method of kind {method.family} has no row of weights b, so none can be added beside it"
         )
     return keys
+
+
+def with_row(definition: Definition, key: str, texts: dict[Entry, str], keys: Mapping[str, str | None]) -> Template:
+    try:
+        return with_hidden(definition, texts, keys)
+    except BSeriesError:
+        family = definition.method.family
+        raise BSeriesError(f"this form of kind {family} has no key {key}, so it cannot hold that row") from None
 
 
 class NewRow:
@@ -50,13 +58,7 @@ class NewRow:
             for i in range(len(method.arrays[key])):
                 terms = (f"({hidden_name(next(numbers))}){factor}" for factor in basis)
                 texts[Entry(row_key(key, row), (i,))] = " + ".join(terms)
-        try:
-            self.template = with_hidden(definition, texts, keys)
-        except BSeriesError:
-            what = row_key(_weights(method)[0], row)
-            raise BSeriesError(
-                f"this form of kind {method.family} has no key {what}, so it cannot hold that row"
-            ) from None
+        self.template = with_row(definition, row_key(_weights(method)[0], row), texts, keys)
         self.noise, self._symbols = noise, list(map(Symbol, self.template.names))
         self.method = self.template.method_at(unified(list(map(variable, self.template.names))))
         questions = Trial(self.template.definition, Request()).questions

@@ -9,7 +9,7 @@ from flint import fmpq
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import BLANK, Definition, Manuscript
-from bseries_cli.core.methods.entries import DENSE, Entry
+from bseries_cli.core.methods.entries import MAIN, Entry
 from bseries_cli.core.notation.spelling import as_typed, decimal_digits
 from bseries_cli.core.notation.text import FILE
 from bseries_cli.core.numbers.base import Number, Vector, scalars
@@ -76,7 +76,7 @@ class Template:
 
         texts = {}
         for entry, (text, _) in self.definition.written.items():
-            is_sum = _IN_TEXT.search(text) and entry.role.row == DENSE and not re.search(r"\([^u]", text)
+            is_sum = _IN_TEXT.search(text) and entry.role.row != MAIN and not re.search(r"\([^u]", text)
             if text == BLANK or is_sum or _IN_TEXT.fullmatch(text.lstrip("+-− ")):
                 texts[entry] = spelled(substitute(self.definition.value_of(entry), given), digits)
             elif _IN_TEXT.search(text):
