@@ -75,6 +75,20 @@ class Clues:
             for move in moves
         ]
 
+    @cached_property
+    def _touched(self) -> dict[Slot, Array]:
+        """For each slot: which of the failing conditions it occurs in, whatever the other numbers are."""
+        anywhere = np.random.default_rng(0).uniform(0.5, 1, len(self.slots)) / np.sqrt(len(self.slots))
+        point = {slot: self.typed.get(slot, 0) + by for slot, by in zip(self.slots, anywhere, strict=True)}
+        slopes = self.by_slot(point)[1]
+        return dict(zip(self.slots, slopes[np.abs(self.at_start) > self.slack].T != 0, strict=True))
+
+    def within_reach(self, unknowns: Sequence[Unknown], chosen: Array) -> Array:
+        """The sets that occur in every failing condition. No other can mend them all."""
+        every = np.ones(np.count_nonzero(np.abs(self.at_start) > self.slack), bool)
+        touched = [np.any([self._touched.get(one.slot, every) for one in own.effects], axis=0) for own in unknowns]
+        return chosen[np.array(touched)[chosen].any(axis=1).all(axis=1)]
+
     def _residuals(self, values: Mapping[Slot, Array], lanes: int) -> Array:
         self.case.check_time()
         method = with_slots(self.case.method, {slot: Lanes(one) for slot, one in {**self.typed, **values}.items()})
@@ -153,7 +167,7 @@ class Proposer:
     def fits(self, unknowns: Sequence[Unknown], sets: Iterable[Sequence[int]]) -> Iterator[Fit]:
         starts = self.few.starts(unknowns)
         for size, group in groupby(sorted(sets, key=len), len):
-            chosen = np.array(list(group))
+            chosen = self.few.within_reach(unknowns, np.array(list(group)))
             if size == 1 or chosen.size < _FEW_SETS:
                 yield from self._fits_from(unknowns, *_several_starts(chosen, starts[chosen]))
             else:
@@ -196,7 +210,7 @@ class Proposer:
         damping = 1 / np.maximum(np.abs(clues.at_start), 1.0)
         first, second = np.triu_indices(len(unknowns), 1)
         explained = _explained(slopes[:, :, 0].T * damping[:, None], found[0] * damping, first, second)
-        return np.column_stack([first, second])[np.argsort(-explained, kind="stable")]
+        return clues.within_reach(unknowns, np.column_stack([first, second])[np.argsort(-explained, kind="stable")])
 
 
 def _several_starts(chosen: Array, typed: Array) -> tuple[Array, Array]:

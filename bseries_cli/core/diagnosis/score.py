@@ -27,6 +27,7 @@ _NEW_NUMBER = 5.0  # that a slip is none of the usual ones
 _AGAINST_THE_DESIGN = 12.0  # a number where the shape has a 0, a node off its row sum, a last row that is not b
 _FAR_FROM_THE_TRUTH = 22.0  # a claim is often one too high, and seldom more
 _UNCLAIMED_ORDER = 5.0
+_TYPED_ZERO = 1.0  # a 0 is copied rightly more often than another number
 _CONSTANT = 2.0  # a named number is checked more often than an entry
 
 
@@ -65,7 +66,7 @@ class Scale:
         typed = self._bits(
             unknown.start, 0 if is_constant else max(self._counts[unknown.start] - len(unknown.places), 0)
         )
-        place = self._place + (_CONSTANT if is_constant else 0)
+        place = self._place + (_CONSTANT if is_constant else 0) + (_TYPED_ZERO if is_zero(unknown.start) else 0)
         if is_constant and isinstance(meant, Algebraic) and meant == -unknown.start and sign(meant) < 0:
             place += _AGAINST_THE_DESIGN  # a surd is named with its positive sign
         cost = place + self._bits(meant, self._counts[meant]) + min(slip - typed, _NEW_NUMBER)

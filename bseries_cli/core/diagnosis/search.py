@@ -35,6 +35,7 @@ from bseries_cli.core.verdicts.verdict import Answer, Trial
 _PAIRS_AT_ONCE = 1200
 _FEW_UNKNOWNS, _MANY_UNKNOWNS = 24, 40
 _MOST_SUGGESTIONS = 12
+_RIVALS = 3
 _OUTCLASSED = 20.0  # bits behind the best
 
 Proposal: TypeAlias = list[Suggestion]  # ways to type one change, the likeliest first
@@ -62,8 +63,9 @@ def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
                     break
         except OutOfTime:
             complete = False
-    # All of them meet the same claims, so only their costs tell them apart.
-    return Diagnosis(sorted(search.found, key=lambda one: one.cost), search.is_ambiguous, complete)
+    # All of them meet the same claims, so only their costs tell them apart. Round-off must not decide a tie.
+    ranked = sorted(search.found, key=lambda one: (round(one.cost, 6), list(one.changes)))
+    return Diagnosis(ranked, search.is_ambiguous, complete)
 
 
 class _Search:
@@ -156,9 +158,17 @@ class _Search:
         places = {id(one): k for k, one in enumerate(unknowns)}
         for proposer in map(self._proposer, self._with_nodes if sets else ()):
             fits = proposer.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
-            yield from (found := list(self._proposals(proposer, fits, nodes_follow)))
+            yield from (found := self._beside_rivals(list(self._proposals(proposer, fits, nodes_follow))))
             if found:  # what agrees with the nodes is likelier than anything that does not
                 return
+
+    def _beside_rivals(self, proposals: list[Proposal]) -> list[Proposal]:
+        """If any of several numbers mends all the conditions alone, then these are really one."""
+        alone = {entry for ways in proposals for entry in ways[0].changes if len(ways[0].changes) == 1}
+        if len(alone) < _RIVALS:
+            return proposals
+        most = self._scale.confirmation(1)
+        return [[one._replace(confirmation=min(one.confirmation, most)) for one in ways] for ways in proposals]
 
     def _proposals(self, proposer: Proposer, fits: Iterable[Fit], nodes_follow: bool = False) -> Iterator[Proposal]:
         """Where a great many sets fit, none of them means anything, so only the first are looked at."""
