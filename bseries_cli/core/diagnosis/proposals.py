@@ -18,7 +18,8 @@ from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.power_series import by_power, of_power
 
 _FEW_CLUES, _MANY_CLUES = 45, 500
-_FITTING, _GLANCING = Effort(iterations=30, patience=3, damping=0), Effort(iterations=7, patience=2, damping=0)
+_FITTING = Effort(iterations=30, patience=3, damping=0, stragglers=0.03)
+_GLANCING = Effort(iterations=7, patience=2, damping=0)
 _LANES_AT_ONCE = 4000
 _FEW_SETS = 300
 _LEADS, _PARTNERS = 24, 12

@@ -89,10 +89,11 @@ class _Search:
         yield from [*first, self._sifted(moved)] if is_large else [chain(*first, self._sifted(moved))]
         yield from self._in_formulas(singles)
         repeated = of_repeated_values(case)
-        yield self._fitted([[one] for one in [*singles, *repeated, *behind_differences(case)]], nodes_follow=True)
-        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
+        again = singles if case.method.row_sums() else []
+        yield self._fitted([[one] for one in [*again, *repeated, *behind_differences(case)]], nodes_follow=True)
         for proposer in map(self._proposer, self._with_nodes if is_large else ()):
             yield self._proposals(proposer, proposer.pairs_with_a_lead(singles))
+        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
         pairs = self._pairs(singles)
         yield chain(self._lines(by_entry), [] if is_large else chain.from_iterable(pairs))
         numbers = [one for one in singles if not is_zero(one.start)]

@@ -34,13 +34,9 @@ class Lanes(FieldElement):
     def __add__(self, other: Any) -> Any:
         if type(other) is Lanes:
             return Lanes(self.values + other.values)
-        return (
-            NotImplemented
-            if type(other) is PowerSeries
-            else self
-            if other is ZERO
-            else Lanes(self.values + floating(other))
-        )
+        if type(other) is PowerSeries:
+            return NotImplemented
+        return self if other is ZERO else Lanes(self.values + floating(other))
 
     def __mul__(self, other: Any) -> Any:
         if type(other) is Lanes:

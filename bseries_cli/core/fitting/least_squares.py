@@ -22,6 +22,7 @@ class Effort(NamedTuple):
     damping: float  # at first; 0 gives Gauss-Newton steps
     accelerates: bool = False  # follows curved valleys, at the price of one more evaluation
     longest: float = np.inf  # of a step
+    stragglers: float = 0.0  # the share of the starts that is not waited for, after a third of the iterations
 
 
 def linearized(function: Function, starts: Array, values: Array) -> tuple[Array, Array]:
@@ -50,9 +51,9 @@ def least_squares(function: Function, values: Array, effort: Effort) -> tuple[Ar
         sizes = _sizes(residuals, slopes)
         best_values, best_residuals, best = values.copy(), residuals.copy(), sizes.copy()
         marks, stalls, damping = sizes.copy(), np.zeros(count, np.int64), np.full(count, effort.damping, float)
-        for _ in range(effort.iterations):
+        for iteration in range(effort.iterations):
             active = np.flatnonzero((stalls < effort.patience) & (sizes > 1e-15) & np.isfinite(sizes))
-            if not len(active):
+            if len(active) <= (effort.stragglers * count if 3 * iteration >= effort.iterations else 0):
                 break
             step = _step(function, active, values[active], residuals[active], slopes[active], damping[active], effort)
             tried = linearized(function, active, values[active] + step)

@@ -1,6 +1,6 @@
 """Functions of z, such as (exp(z) − 1)/z, as their Taylor polynomials."""
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import cycle
 from math import factorial
 
@@ -44,13 +44,18 @@ def taylor_polynomial(number: Number, name: str) -> Number:
     series = {symbol: _series(symbol, name, length) for symbol in symbols_of(number)}
 
     def expanded(polynomial: fmpq_mpoly, length: int) -> Polynomial:
-        result: Polynomial = []
+        by_constants: dict[Number, Polynomial] = {}  # parameters come in last, as sums with them are slow
         for powers, value in ring.terms(polynomial):
-            term = [value]
+            term, constant = [value], ONE
             for symbol, power in zip(ring.symbols, powers, strict=True):
-                for _ in range(power):
-                    term = polynomials.multiply(*sorted((term, series[symbol][:length]), key=_terms))[:length]
-            result = polynomials.add(result, term)
+                for factor in [series[symbol][:length]] * power if power else ():
+                    if factor[1:]:
+                        term = polynomials.multiply(*sorted((term, factor), key=_terms))[:length]
+                    else:
+                        constant *= factor[0]
+            by_constants[constant] = polynomials.add(by_constants.get(constant, []), term)
+        scaled = ([constant * value for value in own] for constant, own in by_constants.items())
+        result: Polynomial = reduce(polynomials.add, scaled, [])
         return result + [ZERO] * (length - len(result))
 
     bottom = expanded(number.denominator, length)
@@ -70,6 +75,7 @@ def _terms(polynomial: Polynomial) -> int:
     return sum(not is_zero(value) for value in polynomial)
 
 
+@lru_cache(256)
 def _series(symbol: Symbol, name: str, length: int) -> Polynomial:
     if name not in free_names([variable(symbol)]):
         return [variable(symbol)]
