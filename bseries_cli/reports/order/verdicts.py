@@ -162,32 +162,31 @@ def _notes(examination: Examination) -> list[Line]:
         notes.append(
             f"The claimed order does hold on {classes}. Name such a class under `orders` in a file, or as `problem`."
         )
-    if wrong := list(examination.trial.wrong_nodes):
-        is_harmless = not examination.failed and all(one.lowest is one.order for one in examination.rows)
-        ending = (
-            ". The order is the same on non-autonomous problems."
-            if is_harmless and not examination.request.problem
-            else "."
-        )
-        names = " and ".join(dict.fromkeys(entry.role.name for entry in wrong))
-        entries = joined(Code(str(entry)) for entry in wrong[:6])
-        notes.append(
-            [
-                f"{names} differs from the row sums{' of A' if names == 'c' else ''} at ",
-                *entries,
-                ", ..." if wrong[6:] else "",
-                ending,
-            ]
-        )
-        if examination.main.lowest is not order and len(sums := list(definition.method.row_sums().values())) < 13:
-            shown = joined(formula(one, 12 if definition.rounding else None) for one in sums)
-            notes.append(["With the row sums, ", *shown, f", it would have order {order.value} there too."])
+    notes += _notes_on_nodes(examination)
     notes += _notes_on_digits(examination)
     if order.is_lower_bound:
         ended = order.value == order.conditions.end
         cause = "before the series ends" if ended else "within --max-trees"
         notes.append(order.conditions.why_it_ends or f"No condition fails {cause}.")
     return notes
+
+
+def _notes_on_nodes(examination: Examination) -> list[Line]:
+    definition, main, wrong = examination.trial.definition, examination.main, list(examination.trial.wrong_nodes)
+    if not wrong:
+        return []
+    names = " and ".join(dict.fromkeys(entry.role.name for entry in wrong))
+    note: list[Run] = [f"{names} differs from the row sums{' of A' if names == 'c' else ''} at "]
+    note += [*joined(Code(str(entry)) for entry in wrong[:6]), ", ..." if wrong[6:] else "", "."]
+    is_harmless = not examination.failed and all(one.lowest is one.order for one in examination.rows)
+    if is_harmless and not examination.request.problem:
+        note.append(" The order is the same on non-autonomous problems.")
+    keys = {entry.key for entry in wrong}
+    sums = [value for entry, value in definition.method.row_sums().items() if entry.key in keys]
+    if main.lowest is main.order or len(keys) > 1 or len(sums) > 12:
+        return [note]
+    shown = joined(formula(one, 12 if definition.rounding else None) for one in sums)
+    return [note, ["With the row sums, ", *shown, f", it would have order {main.order.value} there too."]]
 
 
 def _notes_on_digits(examination: Examination) -> Iterator[str]:
