@@ -37,7 +37,7 @@ def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> U
             leading = one.digits - one.places
             if one.value and declared:  # a report shows each term with its own digits, the last of them uncertain
                 unit = fmpq(10) ** min(-one.places, leading - digits + _DROPPED_ZEROS)
-            elif one in own or _may_have_lost_zeros(one, digits, places):
+            elif (one.value and _looks_rounded(one)) or _may_have_lost_zeros(one, digits, places):
                 unit = fmpq(10) ** max(leading - digits, -places) / 2
                 if is_single or 15 <= digits <= 17:
                     unit = max(unit, _binary_error(one, _SINGLE if is_single else _DOUBLE))

@@ -10,11 +10,10 @@ from bseries_cli.core.notation.formulas import Either, Script, Words, row
 from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.progress import tracked
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL
-from bseries_cli.core.trees.level_sequences import LevelSequences
 from bseries_cli.reports.expansions import Subject
+from bseries_cli.reports.json_trees import trees_in_json
 from bseries_cli.reports.precision import Precision, settled
 from bseries_cli.typeset.document import (
     Block,
@@ -29,7 +28,6 @@ from bseries_cli.typeset.document import (
     report_data,
 )
 
-_ONE_DIGIT, _LISTED = b"0123456789".ljust(256, b"*"), [f", {k}" for k in range(256)]
 _CONVENTION: Line = [
     "Each term shows the whole factor ",
     Math("u(τ)/σ(τ)"),
@@ -43,16 +41,8 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
     coefficients = settled([one.coefficients for one in samples])
 
     def terms() -> Iterator[str]:
-        """As text, since there can be millions."""
-        sequences, for_json = LevelSequences(table).through(series.truncation), precision.for_json
-        columns = zip(tracked(coefficients, "writing"), sequences, table.symmetry, table.density, strict=False)
-        for value, (levels, colors), symmetry, density in columns:
-            colored = f', "colors": [{_listed(colors)}]' if colors else ""
-            text = encode_basestring_ascii(for_json(value))
-            yield (
-                f'{{"levels": [{_listed(levels)}]{colored}, "order": {len(levels)}, '
-                f'"symmetry": {symmetry}, "density": {density}, "coefficient": {text}}}'
-            )
+        for tree, value in zip(trees_in_json(table, series.truncation), coefficients, strict=True):
+            yield f'{{{tree}, "coefficient": {encode_basestring_ascii(precision.for_json(value))}}}'
 
     def data() -> dict[str, Any]:
         head = subject.data(series.is_field, series.truncation) | precision.data()
@@ -77,12 +67,6 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
 
     return Report(subject.title, data, blocks)
-
-
-def _listed(numbers: bytes) -> str:
-    """Such as 1, 2, 2. Both ways are faster than `join`."""
-    digits = numbers.translate(_ONE_DIGIT).decode()
-    return numbers.decode("latin1").translate(_LISTED)[2:] if "*" in digits else digits.replace("", ", ")[2:-2]
 
 
 def expansion(subject: Subject, series: Series, coefficients: list[Settled], precision: Precision) -> Expansion:

@@ -1,7 +1,9 @@
 """The reports of `trees`."""
 
+import json
 from collections.abc import Iterator
 from itertools import accumulate
+from json.encoder import encode_basestring_ascii
 from typing import Any
 
 from flint import fmpz
@@ -10,11 +12,11 @@ from bseries_cli.core.notation.formulas import Either
 from bseries_cli.core.notation.sums import ROW_SUMS, stage_sum
 from bseries_cli.core.notation.text import ReusingWriter
 from bseries_cli.core.notation.trees import TreeNotation
-from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL, TreeKind
 from bseries_cli.core.trees.planar import exact_weight, planar_levels, planar_text, planar_trees
 from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.conditions import notation_note
+from bseries_cli.reports.json_trees import trees_in_json
 from bseries_cli.typeset.document import Block, Line, Math, Paragraph, Picture, Report, Rows, Table, report_data
 
 
@@ -40,14 +42,13 @@ def trees_report(kind: TreeKind, order: int) -> Report:
     table = tree_table(kind)
     notation, trees = TreeNotation(table), table.through(order)
 
-    def listed() -> Iterator[dict[str, Any]]:
+    def listed() -> Iterator[str]:
         write = ReusingWriter().write
-        for tree in tracked(trees, "writing"):
-            yield notation.data(tree) | {
-                "differential": write(notation.differential(tree)),
-                "index_notation": write(notation.index_form(tree)),
-                "weight": write(stage_sum(table, tree)),
-            }
+        for tree, keys in enumerate(trees_in_json(table, order)):
+            differential = encode_basestring_ascii(write(notation.differential(tree)))
+            indexed = encode_basestring_ascii(write(notation.index_form(tree)))
+            weight = encode_basestring_ascii(write(stage_sum(table, tree)))
+            yield f'{{{keys}, "differential": {differential}, "index_notation": {indexed}, "weight": {weight}}}'
 
     def cells(tree: int) -> list[Line]:
         keys = notation.data(tree)
@@ -64,9 +65,10 @@ def trees_report(kind: TreeKind, order: int) -> Report:
         columns = "The columns after the tree are its order, symmetry, density and elementary differential."
         return [Paragraph([columns, notation_note((ROW_SUMS,))]), Table(header, list(map(cells, trees)))]
 
+    rows = Rows(lambda: map(json.loads, listed()), listed)
     return Report(
         _trees_title("Rooted trees", kind, order),
-        lambda: report_data("trees", color_count=kind.colors, problem=kind.problem, trees=Rows(listed)),
+        lambda: report_data("trees", color_count=kind.colors, problem=kind.problem, trees=rows),
         blocks,
     )
 

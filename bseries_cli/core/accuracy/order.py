@@ -121,17 +121,23 @@ class Judge:
             return list(islice((miss for miss in self._misses(conditions, exactly) if not miss.holds), most))
 
     def _misses(self, conditions: Iterable[Condition], exactly: bool) -> Iterator[Miss]:
+        """Of those that are within the tolerance, only each that is the largest so far."""
         floor, residuals = self.tolerance.floor, self._exactly if exactly else self._in_balls()
+        largest_small = -1.0
         for condition in conditions:
-            if is_zero(residual := residuals(condition)):
+            found = residuals.found(condition)
+            if is_zero(residual := residuals.of_value(condition, found)):
                 continue
             size = magnitude(residual)
             if isinstance(residual, arb) and floor * _ROUNDOFF < float(residual.rad()) >= abs(size - floor):
                 raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
+            if size <= largest_small:
+                continue
             is_small = floor > 0 and size <= floor * (1 + _ROUNDOFF)
+            largest_small = size if is_small else largest_small
             is_explained = is_small or (floor > 0 and self._noise.explains(condition, residual))
             holds = is_small or (is_explained and size <= LOOSEST_TOLERANCE * (1 + _ROUNDOFF))
-            yield Miss(condition, residuals.found(condition), residual, size, holds, not is_explained)
+            yield Miss(condition, found, residual, size, holds, not is_explained)
             residuals = self._in_balls() if holds else residuals
 
     def explains(self, miss: Miss) -> bool:

@@ -27,7 +27,7 @@ _FEW_NUMBERS = 3
 _PROBED_TREES = 300
 _AMPLY_SMALL = 1e-11  # with such radii, few copies and their large safety factor still leave most digits
 _FEWEST_COPIES, _SOME_COPIES, _MOST_COPIES = 3, 8, 16
-_WORK = 500_000  # entries, times trees, times copies
+_WORK = 500_000  # entries, times passes over them, times copies
 
 
 def samples(definition: Definition, exact: bool = False, order: int | None = None) -> Samples[Method]:
@@ -50,10 +50,12 @@ def copies_of(definition: Definition, order: int | None = None) -> Samples[Metho
     method, (moves, found) = definition.method, radii_of(definition)
     if not moves:
         return [method]
+    entries = sum(1 for _ in method.entries())
+    stages = 0 if order else math.isqrt(entries)  # stability takes a pass over the entries for each stage
     order = order or (found.value + 1 if found else method.truncation or 1)
-    trees = sum(islice(tree_counts(method.kind), min(order, 20)))
+    passes = max(stages, sum(islice(tree_counts(method.kind), min(order, 20))))
     fewest = _FEWEST_COPIES if max(map(size_of, moves)) < _AMPLY_SMALL else _SOME_COPIES
-    copies = min(max(_WORK // (trees * sum(1 for _ in method.entries())), fewest), _MOST_COPIES)
+    copies = min(max(_WORK // (passes * entries), fewest), _MOST_COPIES)
     return [method, *(disturbed(method, moves, seed) for seed in range(copies))]
 
 

@@ -72,6 +72,7 @@ class _Search:
     def __init__(self, case: Case) -> None:
         self.case, self._scale, self.found, self.is_ambiguous = case, Scale(case), list[Suggestion](), False
         self._proposer = cache(partial(Proposer, case))
+        self._tried: dict[frozenset[tuple[Entry, str]], float | None] = {}
         self._with_nodes = [True, False] if case.method.row_sums() else [False]
 
     def tiers(self) -> Iterator[Iterable[Proposal]]:
@@ -101,7 +102,8 @@ class _Search:
         if len(polynomials) <= _FEW_UNKNOWNS and not case.method.variable:
             yield self._fitted([first + second for first, second in combinations(polynomials, 2)])
         yield from pairs
-        for followers in 2, 3:
+        failing = int(self._proposer(self._with_nodes[0]).many.fails.sum())
+        for followers in range(2, min(4, failing)):  # fewer conditions cannot confirm so many new numbers
             yield self._fitted(_with_followers(repeated, numbers, followers), nodes_follow=True)
 
     def verify(self, proposals: list[Proposal]) -> None:
@@ -119,12 +121,19 @@ class _Search:
             for suggestion in ways:
                 if score(suggestion) < ENOUGH_EVIDENCE - _OUTCLASSED:
                     self.is_ambiguous = True
-                elif (mended := self.case.retyped(suggestion.changes)) and passes(mended):
-                    side_effects = self._scale.cost_of_side_effects(mended)
+                elif (side_effects := self._side_effects(suggestion.changes)) is not None:
                     if score(suggestion) - side_effects >= ENOUGH_EVIDENCE:
                         self.found.append(suggestion._replace(cost=cost(suggestion) + side_effects))
                     self.is_ambiguous = True
                     break
+
+    def _side_effects(self, changes: Mapping[Entry, Change]) -> float | None:
+        """Their cost, if the file passes with these changes typed in. Many fits lead to the same ones."""
+        texts = frozenset((entry, change.text) for entry, change in changes.items())
+        if texts not in self._tried:
+            mended = self.case.retyped(changes)
+            self._tried[texts] = self._scale.cost_of_side_effects(mended) if mended and passes(mended) else None
+        return self._tried[texts]
 
     def _sifted(self, suggestions: Iterable[Suggestion]) -> Iterator[Proposal]:
         listed, confirmation = list(suggestions), self._scale.confirmation_of_pattern()

@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterator
+from decimal import Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 from functools import lru_cache
 
 _SIGN, _POINT, _DIGIT = 3.0, 5.0, 1.0  # in bits; an edit of digits also has to be chosen from all such edits
 _LONGEST = 200
+_WIDE = Context(60, traps=[DivisionByZero, InvalidOperation, Overflow])  # terms may cancel
 
 
 def texts_near(text: str, target: float, reach: float) -> list[tuple[float, str]]:
@@ -17,17 +19,19 @@ def texts_near(text: str, target: float, reach: float) -> list[tuple[float, str]
 
 @lru_cache(maxsize=64)
 def _valued(text: str) -> list[tuple[float, str, float | None]]:
-    return [(cost, meant, _rough_value(meant)) for cost, meant in _meant_texts(text)]
-
-
-def _meant_texts(text: str) -> Iterator[tuple[float, str]]:
     if len(text) > _LONGEST:
-        return
-    yield _SIGN, f"-({text})"
+        return []
+    value = _rough_value(text)
+    scaled = [(_SIGN, f"-({text})", -1.0)]
+    for power in 1, -1, 2, -2, 3, -3:
+        scaled.append((_POINT + abs(power) + (0 if "." in text else 2), f"({text})*1e{power}", 10.0**power))
+    found = [(cost, meant, value and value * factor) for cost, meant, factor in scaled]
+    return found + [(cost, meant, _rough_value(meant)) for cost, meant in _edited_texts(text)]
+
+
+def _edited_texts(text: str) -> Iterator[tuple[float, str]]:
     for found in re.finditer(r"(?<=.)[-+]", text):
         yield _SIGN + 1, text[: found.start()] + {"+": "-", "-": "+"}[found[0]] + text[found.end() :]
-    for power in 1, -1, 2, -2, 3, -3:
-        yield _POINT + abs(power) + (0 if "." in text else 2), f"({text})*1e{power}"
     edited = []
     for found in re.finditer(r"(?<![\w.])[0-9.]+|(?<=[0-9.][eEdD])[0-9]+", text):
         before, digits, after = text[: found.start()], found[0], text[found.end() :]
@@ -48,9 +52,12 @@ def _edits(digits: str) -> set[str]:
 
 
 def _rough_value(text: str) -> float | None:
-    """Of a plain number or quotient, far faster than reading it exactly."""
-    top, slash, bottom = text.replace("//", "/").replace(" ", "").lower().replace("d", "e").partition("/")
+    """Of a sum of plain numbers and quotients, far faster than reading it exactly."""
+    plain, whole = text.replace("//", "/").replace(" ", "").lower().replace("d", "e"), Decimal()
     try:
-        return float(top) / float(bottom if slash else 1)
-    except (ValueError, ZeroDivisionError):
+        for term in re.split(r"(?<=[0-9.])(?=[-+])", plain):
+            top, slash, bottom = term.partition("/")
+            whole = _WIDE.add(whole, _WIDE.divide(*map(_WIDE.create_decimal, (top, bottom if slash else "1"))))
+        return float(whole)
+    except ArithmeticError:
         return None

@@ -1,6 +1,8 @@
 """Runge-Kutta methods, plain and additive."""
 
-from itertools import product
+from collections.abc import Iterable
+from itertools import chain, product
+from operator import sub
 
 from bseries_cli.core.methods.base import (
     PARTITIONED,
@@ -19,7 +21,7 @@ from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.methods.stepping import Stepper, System
 from bseries_cli.core.notation.formulas import Notation
 from bseries_cli.core.notation.sums import ROW_SUMS, Legend, stage_sum
-from bseries_cli.core.numbers.base import ONE, Number, Vector
+from bseries_cli.core.numbers.base import ONE, Number
 from bseries_cli.core.numbers.matrices import growth_factor, is_lower
 from bseries_cli.core.trees.kinds import GENERAL, TreeKind
 from bseries_cli.core.trees.table import TreeTable
@@ -85,20 +87,18 @@ class RungeKutta(StageMethod):
             shown |= {f"{prefix}A": stages.A[k], f"{prefix}b": stages.b[k], f"{prefix}c": stages.times(k)}
         return layout_of(stages, shown)
 
-    def proof(self, quality: str, problem: str) -> Vector | None:
+    def proof(self, quality: str, problem: str) -> Iterable[Number] | None:
         A, b, *_ = self.stages()
         parts, pairs = range(len(b)), list(product(range(len(b[0])), repeat=2))
         if quality == SYMMETRIC:
-            return [A[k][i][j] + A[k][~i][~j] - b[k][j] for k in parts for i, j in pairs]
+            return (A[k][i][j] + A[k][~i][~j] - b[k][j] for k in parts for i, j in pairs)
         if quality != SYMPLECTIC:
             return None
         couples = list(product(parts, repeat=2)) if problem == GENERAL or len(b) == 1 else [(0, 1)]
-        defects = [
+        defects = (
             b[k][i] * A[m][i][j] + b[m][j] * A[k][j][i] - b[k][i] * b[m][j] for k, m in couples for i, j in pairs
-        ]
-        if problem == PARTITIONED:
-            defects += [first - second for first, second in zip(b[0], b[-1], strict=True)]
-        return defects
+        )
+        return chain(defects, map(sub, b[0], b[-1])) if problem == PARTITIONED else defects
 
 
 class AdditiveRungeKutta(RungeKutta):

@@ -74,8 +74,8 @@ def ends_at_weights(method: Method) -> Vector:
 
 def _property(method: Method, key: str, claimed: Claimed) -> Iterator[Goal]:
     value, problem, stages = claimed.value, method.kind.problem, method.layout().stages
-    if key in (SYMPLECTIC, SYMMETRIC) and value is True and method.proof(key, problem):
-        yield Goal(lambda one: one.proof(key, problem) or [], False)
+    if key in (SYMPLECTIC, SYMMETRIC) and value is True and list(method.proof(key, problem) or []):
+        yield Goal(lambda one: list(one.proof(key, problem) or []), False)
     if key in ("stiffly_accurate", "first_same_as_last") and value is True:
         yield Goal(lambda one: one.layout().last_stage or [])
     if key == "first_same_as_last" and value is True:

@@ -121,7 +121,7 @@ class Method(Numbers):
         """For a method that carries several values: what a step does to them on y' = 0."""
         return None
 
-    def proof(self, quality: str, problem: str) -> Vector | None:
+    def proof(self, quality: str, problem: str) -> Iterable[Number] | None:
         """Numbers that prove the quality at every order, on this class of problems, if all of them vanish."""
         return None
 

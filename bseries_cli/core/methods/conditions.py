@@ -153,8 +153,12 @@ class Residuals:
         return value
 
     def __call__(self, condition: Condition) -> Number:
+        return self.of_value(condition, self.found(condition))
+
+    @staticmethod
+    def of_value(condition: Condition, found: Number) -> Number:
         owner, key, order = condition
-        residual: Number = (self._values(owner)(key) - condition.wanted) * owner.scale(key)
+        residual: Number = (found - condition.wanted) * owner.scale(key)
         if owner.span is not ONE and (size := magnitude(owner.span**order)) not in (0, 1):
             residual /= from_float(size)
         return residual

@@ -60,8 +60,14 @@ def row(*pieces: Notation) -> Notation:
     return items[0] if len(items) == 1 else Row(tuple(items))
 
 
+def interleaved(pieces: list[Notation], separator: str) -> list[Notation]:
+    items: list[Notation] = [separator] * (2 * len(pieces) - 1)
+    items[::2] = pieces
+    return items
+
+
 def separated(pieces: Iterable[Notation], separator: str = " ") -> Notation:
-    return row(*[one for piece in pieces for one in (separator, piece)][1:])
+    return row(*interleaved(list(pieces), separator))
 
 
 def named(name: str) -> Product:
@@ -71,6 +77,4 @@ def named(name: str) -> Product:
 
 def spaced(pieces: list[Notation]) -> Notation:
     """The pieces stay whole, so that a writer can reuse what it has written of them."""
-    items: list[Notation] = [" "] * (2 * len(pieces) - 1)
-    items[::2] = pieces
-    return Row(tuple(items))
+    return Row(tuple(interleaved(pieces, " ")))

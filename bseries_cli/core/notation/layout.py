@@ -76,7 +76,7 @@ def _multiplied(products: list[tuple[Product, fmpq]]) -> Product:
     """The product of these powers. Only a product with coefficient 1 may have a fractional exponent."""
     coefficient, bases, exponents = _ONE, list[Base](), list[fmpq]()  # hashing a sum would take longer than this
     for product, power in products:
-        coefficient *= product.coefficient ** int(power.p)
+        coefficient *= product.coefficient if power == _ONE else product.coefficient ** int(power.p)
         for base, exponent in product.factors:
             if base in bases:
                 exponents[bases.index(base)] += exponent * power
@@ -92,7 +92,8 @@ def _summed(terms: list[Product], digits: int | None, pull_out: bool) -> Product
     common = _ONE
     if pull_out and not digits:
         common = reduce(fmpq.gcd, (term.coefficient for term in terms)) * (1 if terms[0].coefficient > 0 else -1)
-        terms = [Product(term.coefficient / common, *term[1:]) for term in terms]
+        if common != _ONE:
+            terms = [Product(term.coefficient / common, *term[1:]) for term in terms]
     elif len(terms) == 2 and terms[0].coefficient < 0 < terms[1].coefficient:
         terms = terms[::-1]
     return Product(common, ((Sum(tuple(terms)), _ONE),))
@@ -149,25 +150,37 @@ def _monomial(ring: Ring, powers: tuple[int, ...]) -> tuple[Factor, ...]:
 
 
 def _polynomial(ring: Ring, polynomial: fmpq_mpoly, digits: int | None, pull_out: bool) -> Product:
-    terms = [
-        Product(term.coefficient, term.factors + _monomial(ring, powers), term.digits)
-        for powers, value in ring.terms(polynomial)
-        for term in _constant_terms(value, digits)
-    ]
+    if polynomial.is_constant():
+        return Product(polynomial.leading_coefficient(), (), digits)
+    terms = []
+    for powers, value in ring.terms(polynomial):
+        monomial = _monomial(ring, powers)
+        if isinstance(value, fmpq):
+            terms.append(Product(value, monomial, digits))
+        else:
+            terms += [term._replace(factors=term.factors + monomial) for term in _constant_terms(value, digits)]
     return _summed(terms, digits, pull_out)
 
 
 def _factors(polynomial: fmpq_mpoly, fully: bool) -> list[tuple[fmpq_mpoly, int]]:
     """The monomial, the factors that are free of surds, and the rest."""
+    has_surds = polynomial.degrees()[0] > 0
+    if len(polynomial) == 1 and not has_surds:
+        return [] if polynomial.is_one() else [(polynomial, 1)]
     monomial = polynomial.term_content()
-    monomial /= polynomial.context().gen(0) ** monomial.degrees()[0]
-    rest, found = polynomial / monomial, []
+    if has_surds:
+        monomial /= polynomial.context().gen(0) ** monomial.degrees()[0]
+    rest, found = polynomial if monomial.is_one() else polynomial / monomial, []
     if fully and 1 < len(rest) <= _FACTORED_TERMS:
-        found = [(factor, int(power)) for factor, power in rest.factor()[1] if factor.degrees()[0] == 0]
+        content, factors = rest.factor()
+        rest = rest.context().constant(content)
+        for factor, power in factors:
+            if has_surds and factor.degrees()[0]:
+                rest *= factor**power
+            else:
+                found.append((factor, int(power)))
         if found[1:]:
             found.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
-        for factor, power in found:
-            rest /= factor**power
     return [pair for pair in [(monomial, 1), *found, (rest, 1)] if not pair[0].is_one()]
 
 
@@ -186,9 +199,13 @@ def _by_roots(number: RationalFunction) -> list[RationalFunction]:
 def _quotient(number: RationalFunction, digits: int | None, factored: bool) -> Product:
     ring, top, bottom = number.ring, number.numerator, number.denominator
     powers: list[tuple[Product, fmpq]] = []
-    for symbol, shared in zip(ring.symbols, top.term_content().degrees()[1:], strict=True):
+    for k, symbol in enumerate(ring.symbols, 1):
         # A root takes up its radicand from the denominator: √P / P² is P^(−3/2).
-        if shared and symbol.name == ROOT and common_ring([number, symbol.arguments[0]]) is ring:
+        if (
+            symbol.name == ROOT
+            and top.term_content().degrees()[k]
+            and common_ring([number, symbol.arguments[0]]) is ring
+        ):
             radicand, divisor = ring.split(symbol.arguments[0])
             while divisor.is_one() and (bottom % radicand).is_zero():
                 bottom /= radicand
@@ -196,10 +213,12 @@ def _quotient(number: RationalFunction, digits: int | None, factored: bool) -> P
     above = _factors(top, not digits) if factored else [(top, 1)]
     powers += [(_polynomial(ring, factor, digits, factored), fmpq(k)) for factor, k in above]
     for factor, k in _factors(bottom, factored):
-        is_short = all(value.height_bits() < 40 for value in factor.coeffs())
+        is_short = not digits or all(value.height_bits() < 40 for value in factor.coeffs())
         powers.append((_polynomial(ring, factor, None if is_short else digits, True), fmpq(-k)))
-    product = _multiplied(powers)._replace(digits=digits)
-    return product._replace(factors=tuple(sorted(product.factors, key=_place))) if digits else _signed(product)
+    product = _multiplied(powers)
+    return (
+        Product(product.coefficient, tuple(sorted(product.factors, key=_place)), digits) if digits else _signed(product)
+    )
 
 
 def _place(factor: Factor) -> tuple[bool, bool, bool]:

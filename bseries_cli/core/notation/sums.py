@@ -13,6 +13,7 @@ _LETTERS = "ijklmnpqrstuvw"
 Legend: TypeAlias = tuple[Notation, ...]  # equations that define symbols, and sentences as Words
 
 
+@cache
 def index_letter(number: int) -> str:
     return _LETTERS[number % len(_LETTERS)] + "'" * (number // len(_LETTERS))
 
@@ -57,25 +58,25 @@ def _factors_above(
 ) -> tuple[list[Notation], int]:
     """For a node whose index has the number `own`; and the number of the next free index."""
     children, index, free, factors = canonical_children(table, node), index_letter(own), own + 1, list[Notation]()
+    inner = [child for child in children if table.order[child] > 1]
 
-    def add(letter: str, marked: int, indices: str, power: int = 1) -> None:
-        factors.append(coefficient(letter, indices, power, table.color[marked] + 1 if marks else None))
+    def mark(tree: int) -> int | None:
+        return table.color[tree] + 1 if marks else None
 
-    for leaf in sorted({child for child in children if table.order[child] == 1}):
+    for leaf in sorted(set(children[len(inner) :])):  # the leaves come last
         letter, power = link(node, leaf) if link else None, children.count(leaf)
         if leaf == table.time_leaf:
-            add(f"(c+{letter})" if letter else "c", node, index, power)
+            factors.append(coefficient(f"(c+{letter})" if letter else "c", index, power, mark(node)))
         elif table.kind.timed:
             for number in range(free, free + power):
-                add(letter or "a", leaf, index + index_letter(number))
+                factors.append(coefficient(letter or "a", index + index_letter(number), 1, mark(leaf)))
             free += power
         else:
-            add(letter or "c", leaf, index, power)
-    for child in children:
-        if table.order[child] > 1:
-            add((link and link(node, child)) or "a", child, index + index_letter(free))
-            above, free = _branch(table, child, free, link, marks)
-            factors.append(above)
+            factors.append(coefficient(letter or "c", index, power, mark(leaf)))
+    for child in inner:
+        edge = coefficient((link and link(node, child)) or "a", index + index_letter(free), 1, mark(child))
+        above, free = _branch(table, child, free, link, marks)
+        factors += edge, above
     return factors, free
 
 

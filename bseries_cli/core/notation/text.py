@@ -16,6 +16,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("0123456789-+()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾")
 # Python reads no longer integer, and compiles no much longer flat sum.
 _LONGEST_INTEGER, _LONGEST_SUM = 4000, 200
+_ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)  # FLINT is slow to compare with an int
 _SAFE_IN_SYMPY = re.compile(r"pi|(?:[a-zA-DF-HJ-MPRT-Z]|alpha|delta|theta|mu|omega)[0-9_]*")
 
 
@@ -91,17 +92,23 @@ class Writer:
 
     def sum(self, base: Sum) -> str:
         first, *others = base.terms
-        rest = ((self.minus if term.coefficient < 0 else self.plus) + self.product(term.unsigned()) for term in others)
+        rest = [(self.minus if term.coefficient < _ZERO else self.plus) + self.magnitude(term) for term in others]
         return self.product(first) + "".join(rest)
 
     def product(self, product: Product) -> str:
         """As a factor or a term: a sum is in brackets."""
+        return self.negative + self.magnitude(product) if product.coefficient < _ZERO else self.magnitude(product)
+
+    def magnitude(self, product: Product) -> str:
         size = abs(product.coefficient)
         top, bottom = (decimal(size, product.digits), "1") if product.digits else (str(size.p), str(size.q))
-        above = [factor for factor in product.factors if factor[1] > 0]
-        below = [(base, -exponent) for base, exponent in product.factors if exponent < 0]
-        text = self.quotient(top, above, bottom, below)
-        return self.negative + text if product.coefficient < 0 else text
+        above, below = [], []
+        for base, exponent in product.factors:
+            if exponent > _ZERO:
+                above.append((base, exponent))
+            else:
+                below.append((base, -exponent))
+        return self.quotient(top, above, bottom, below)
 
     def quotient(self, top: str, above: list[Factor], bottom: str, below: list[Factor]) -> str:
         numerator, denominator = self.pieces(top, above), self.pieces(bottom, below)
@@ -118,9 +125,9 @@ class Writer:
         return text
 
     def power(self, base: Base, exponent: fmpq) -> str:
-        if exponent == fmpq(1, 2):
+        if exponent == _HALF:
             return f"sqrt({self.formula(as_product(base))})"
-        if exponent == 1:
+        if exponent == _ONE:
             return self.base(base)
         return self.raised(self._below_exponent(base), str(exponent))
 
@@ -165,14 +172,17 @@ class ReusingWriter(Writer):
         self._written: dict[int, tuple[Notation, str]] = {}
 
     def write(self, notation: Notation) -> str:
-        return "".join(map(self._piece, notation.items)) if type(notation) is Row else super().write(notation)
-
-    def _piece(self, piece: Notation) -> str:
-        if type(piece) is str:
-            return piece
-        if id(piece) not in self._written:
-            self._written[id(piece)] = piece, self.write(piece)  # holding the piece keeps its id its own
-        return self._written[id(piece)][1]
+        if type(notation) is not Row:
+            return super().write(notation)
+        texts, written = [], self._written
+        for piece in notation.items:
+            if type(piece) is str:
+                texts.append(piece)
+            else:
+                if id(piece) not in written:
+                    written[id(piece)] = piece, self.write(piece)  # holding the piece keeps its id its own
+                texts.append(written[id(piece)][1])
+        return "".join(texts)
 
 
 class _SympyWriter(Writer):

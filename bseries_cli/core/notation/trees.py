@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from functools import cache
-from itertools import accumulate, count
+from itertools import count
 from typing import Any
 
-from bseries_cli.core.notation.formulas import Either, Notation, Script, Sketch, row, separated, spaced
+from bseries_cli.core.notation.formulas import Either, Notation, Script, Sketch, interleaved, row, separated, spaced
 from bseries_cli.core.notation.sums import index_letter
 from bseries_cli.core.trees.level_sequences import LevelSequences, canonical_children
 from bseries_cli.core.trees.table import TreeTable
@@ -18,6 +18,7 @@ class TreeNotation:
         self.table = table
         self.sequences = LevelSequences(table)
         self._is_colored = table.kind.colors > 1
+        self._symbols = [self._colored("f", color + 1) for color in range(table.kind.colors + table.kind.timed)]
         self._differentials: dict[int, Notation] = {}
         self._forms: dict[tuple[int, int], Notation] = {}
 
@@ -38,10 +39,10 @@ class TreeNotation:
             return Either("∂t", Script("∂", "t"))
         if tree not in self._differentials:
             children = list(map(self.differential, self.table.children(tree)))
-            head = self._colored("f", self.table.color[tree] + 1)
-            head = Script(head, upper=f"({len(children)})") if len(children) > 3 else row(head, "'" * len(children))
-            arguments = ["(", separated(children, ", "), ")"] if len(children) > 1 else children
-            self._differentials[tree] = row(head, *arguments)
+            head = _derivative(self._symbols[self.table.color[tree]], len(children))
+            self._differentials[tree] = (
+                row(head, "(", *interleaved(children, ", "), ")") if len(children) > 1 else row(head, *children)
+            )
         return self._differentials[tree]
 
     def _nodes(self, tree: int) -> list[tuple[int, int, list[int]]]:
@@ -77,17 +78,21 @@ class TreeNotation:
         nodes = zip(*self.sequences(tree), strict=True)
         return row("[", separated((self._colored(str(level), color) for level, color in nodes), ", "), "]")
 
-    def _index_forms(self, tree: int, first: int) -> Notation:
-        if (tree, first) not in self._forms:
-            self._forms[tree, first] = self.index_form(tree, first)
-        return self._forms[tree, first]
-
     def index_form(self, tree: int, first: int = 1) -> Notation:
         """Such as f^j_kl f^k f^l. The root has the letter with the number `first`."""
-        children = canonical_children(self.table, tree)
-        starts = tuple(accumulate((self.table.order[child] for child in children), initial=first + 1))[:-1]
-        own = _indexed(self._colored("f", self.table.color[tree] + 1), first, starts)
-        return spaced([own, *map(self._index_forms, children, starts)])
+        start, starts, forms = first + 1, [], []
+        for child in canonical_children(self.table, tree):
+            if (key := (child, start)) not in self._forms:
+                self._forms[key] = self.index_form(child, start)
+            forms.append(self._forms[key])
+            starts.append(start)
+            start += self.table.order[child]
+        return spaced([_indexed(self._symbols[self.table.color[tree]], first, tuple(starts)), *forms])
+
+
+@cache
+def _derivative(symbol: Notation, times: int) -> Notation:
+    return Script(symbol, upper=f"({times})") if times > 3 else row(symbol, "'" * times)
 
 
 @cache

@@ -36,6 +36,8 @@ def ball(number: Any) -> arb:
 
 def in_ball(number: Number) -> Number:
     """In floating point at the working precision, unless it is 0 or has symbols."""
+    if isinstance(number, fmpq):
+        return arb(number) if number else number
     if isinstance(number, Compound):
         return number.mapped(in_ball)
     return number if is_zero(number) or symbols_of(number) else ball(number)
@@ -66,6 +68,8 @@ def rational_near(number: Number, bits: int = WORKING_BITS) -> fmpq:
 
 def magnitude(number: Any) -> float:
     """The absolute value; for a rational function, that of its coefficients."""
+    if isinstance(number, arb):
+        return abs(float(number))
     if isinstance(number, fmpq):
         return abs(float(arb(number)))  # which cannot overflow
     if isinstance(number, Compound):

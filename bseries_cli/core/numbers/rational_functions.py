@@ -64,7 +64,8 @@ class Ring:
     def terms(self, polynomial: fmpq_mpoly) -> list[tuple[tuple[int, ...], Number]]:
         """The exponents of the symbols, with their coefficients in the field, leading term first."""
         if self.modulus is None:
-            return [(tuple(map(int, powers[1:])), value) for powers, value in polynomial.terms()]
+            exponents = [tuple(map(int, powers[1:])) for powers in polynomial.monoms()]
+            return list(zip(exponents, polynomial.coeffs(), strict=True))
         elements: dict[tuple[int, ...], fmpq_poly] = {}
         for powers, value in polynomial.terms():
             elements.setdefault(tuple(map(int, powers[1:])), fmpq_poly())[int(powers[0])] = value

@@ -14,6 +14,7 @@ from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, highest_order
 from bseries_cli.core.trees.table import TreeTable, tree_table
 
 _MOST_TREES = 6000
+_DIGITS = 15  # a table may be right to no more, however many it prints
 
 
 def is_blind(definition: Definition) -> bool:
@@ -27,15 +28,17 @@ def is_blind(definition: Definition) -> bool:
         main, other = one.weights(table), embedded_row(one).weights(table)
         return lambda tree: (main(tree) - other(tree)) * table.density[tree]
 
-    def coarsest(tree: int) -> float:
-        return COARSEST_NOISE * max(1.0, magnitude(weights(tree)) * table.density[tree])
+    def size(tree: int) -> float:
+        return max(1.0, magnitude(weights(tree)) * table.density[tree])
 
     copies = cache(lambda: [difference(one) for one in copies_of(definition)])
     with high_precision():
         own = method.in_balls() if definition.rounding else method
         typed, weights = difference(own), own.weights(table)
-        # Most estimates are plainly not 0, and then no copies are needed.
-        if any(magnitude(typed(tree)) > coarsest(tree) for tree in _words(table, min(depth, stages))):
+        # Most estimates show in the first half of the digits, and then no copies are needed.
+        digits = min(definition.rounding.fewest_digits if definition.rounding else _DIGITS, _DIGITS)
+        plain = min(COARSEST_NOISE, 10 ** (-digits / 2))
+        if any(magnitude(typed(tree)) > plain * size(tree) for tree in _words(table, min(depth, stages))):
             return False
         for tree in _words(table, depth):
             if is_zero(value := typed(tree)):
@@ -44,7 +47,7 @@ def is_blind(definition: Definition) -> bool:
                 return False
             if not vanishes(samples := [one(tree) for one in copies()]):
                 return False
-            if noise_of(samples) > coarsest(tree):
+            if noise_of(samples) > COARSEST_NOISE * size(tree):
                 return table.order[tree] > stages  # too few digits to go on
     return True
 

@@ -134,7 +134,8 @@ def modified_fields(methods: Samples[Method], order: int) -> Fields:
             table, depth, ZERO, lower + [weights(tree) - fmpq(1, table.density[tree]) for tree in table.of_order(depth)]
         )
 
-    return cache(lambda kind, depth: for_each_sample(partial(field, kind, depth), fast_samples(methods)))
+    in_balls = cache(lambda: fast_samples(methods))
+    return cache(lambda kind, depth: for_each_sample(partial(field, kind, depth), in_balls()))
 
 
 def fails_on_linear_problems(methods: Samples[Method], order: int, depth: int) -> int | None:

@@ -1,7 +1,7 @@
 """Which trees a series is indexed by, and how many there are."""
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import cache, reduce
 from itertools import islice
 from operator import mul
 from typing import NamedTuple
@@ -106,6 +106,7 @@ def tree_counts(kind: TreeKind) -> Iterator[int]:
         by_color = [(below[rule].trees if rule.only_one else below[rule].counts)[-1] for rule in own]
 
 
+@cache
 def highest_order(kind: TreeKind, max_trees: int) -> int:
     """The highest order through which there are at most `max_trees` trees."""
     counts, order = tree_counts(kind), 0
