@@ -170,8 +170,9 @@ def run_making(benchmark: Benchmark, tableaux: Path | None) -> None:
         def short(value: object) -> object:
             if isinstance(value, list):
                 return list(map(short, value))
-            top, _, bottom = str(value).partition("/")
-            return f"{Decimal(top) / Decimal(bottom or 1):.{digits}g}"
+            terms = str(value).replace(" - ", " + -").split(" + ")
+            exact = sum(Fraction(top) / Fraction(bottom or 1) for top, _, bottom in (t.partition("/") for t in terms))
+            return f"{Decimal(exact.numerator) / exact.denominator:.{digits}g}"
 
         return {
             key: short(value) if key in ("A", "b", "c", "b_embedded", "b_error") else value

@@ -70,9 +70,10 @@ class _Covector(_StageVector):
 
     __slots__ = ("below", "scaled", "support")
 
-    def __init__(self, values: Vector) -> None:
+    def __init__(self, values: Vector, within: list[int] | None = None) -> None:
         super().__init__(values, 1)
-        self.support = [stage for stage, value in enumerate(values) if not is_zero(value)]
+        stages = range(len(values)) if within is None else within
+        self.support = [stage for stage in stages if not is_zero(values[stage])]
         self.scaled: dict[int, _Covector] = {}
         self.below: dict[tuple[int, int], _Covector] = {}
 
@@ -149,7 +150,7 @@ class StageWeights:
             branch = self._branch(table.right[left], table.color[left], False).values
             for stage in rest.support:
                 values[stage] = rest.values[stage] * branch[stage]
-            covector.scaled[left] = _Covector(values)
+            covector.scaled[left] = _Covector(values, rest.support)
         return covector.scaled[left]
 
     def _descend(self, covector: _Covector, left: int, color: int) -> _Covector:

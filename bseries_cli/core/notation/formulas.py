@@ -4,7 +4,7 @@ A `str` is a run of one-letter symbols, digits and operators. Its spaces show in
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -50,14 +50,17 @@ Notation: TypeAlias = str | Row | Script | Words | Either | Sketch | Enclosed | 
 
 
 def row(*pieces: Notation) -> Notation:
-    items: list[Notation] = []
+    items: list[Any] = []
+    follows_text = False
     for piece in pieces:
-        for item in piece.items if isinstance(piece, Row) else (piece,):
-            if isinstance(item, str) and items and isinstance(items[-1], str):
+        for item in piece.items if type(piece) is Row else (piece,):
+            if follows_text and type(item) is str:
                 items[-1] += item
             else:
                 items.append(item)
-    return items[0] if len(items) == 1 else Row(tuple(items))
+                follows_text = type(item) is str
+    whole: Notation = items[0] if len(items) == 1 else Row(tuple(items))
+    return whole
 
 
 def interleaved(pieces: list[Notation], separator: str) -> list[Notation]:

@@ -74,7 +74,9 @@ def series_in(name: str, coefficients: list[Product]) -> Product:
 
 def _multiplied(products: list[tuple[Product, fmpq]]) -> Product:
     """The product of these powers. Only a product with coefficient 1 may have a fractional exponent."""
-    coefficient, bases, exponents = _ONE, list[Base](), list[fmpq]()  # hashing a sum would take longer than this
+    bases: list[Base] = []  # hashing a sum would take longer than searching these
+    exponents: list[fmpq] = []
+    coefficient = _ONE
     for product, power in products:
         coefficient *= product.coefficient if power == _ONE else product.coefficient ** int(power.p)
         for base, exponent in product.factors:
@@ -162,18 +164,18 @@ def _polynomial(ring: Ring, polynomial: fmpq_mpoly, digits: int | None, pull_out
     return _summed(terms, digits, pull_out)
 
 
-def _factors(polynomial: fmpq_mpoly, fully: bool) -> list[tuple[fmpq_mpoly, int]]:
+def _factors(ring: Ring, polynomial: fmpq_mpoly, fully: bool) -> list[tuple[fmpq_mpoly, int]]:
     """The monomial, the factors that are free of surds, and the rest."""
-    has_surds = polynomial.degrees()[0] > 0
+    has_surds = ring.modulus is not None and polynomial.degrees()[0] > 0
     if len(polynomial) == 1 and not has_surds:
         return [] if polynomial.is_one() else [(polynomial, 1)]
     monomial = polynomial.term_content()
     if has_surds:
-        monomial /= polynomial.context().gen(0) ** monomial.degrees()[0]
+        monomial /= ring.context.gen(0) ** monomial.degrees()[0]
     rest, found = polynomial if monomial.is_one() else polynomial / monomial, []
     if fully and 1 < len(rest) <= _FACTORED_TERMS:
         content, factors = rest.factor()
-        rest = rest.context().constant(content)
+        rest = ring.context.constant(content)
         for factor, power in factors:
             if has_surds and factor.degrees()[0]:
                 rest *= factor**power
@@ -188,8 +190,10 @@ def _by_roots(number: RationalFunction) -> list[RationalFunction]:
     """Splits A + B √P over P³ into A/P³ and B/P^(5/2), so that no root is left inside a sum."""
     ring = number.ring
     places = [k for k, symbol in enumerate(ring.symbols, 1) if symbol.name == ROOT]
+    if not places:
+        return [number]
     groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
-    for powers, value in number.numerator.terms() if places else ():
+    for powers, value in number.numerator.terms():
         groups.setdefault(tuple(powers[k] for k in places), {})[powers] = value
     pieces = [ring.quotient(ring.context.from_dict(terms), number.denominator) for terms in groups.values()]
     functions = [piece for piece in pieces if isinstance(piece, RationalFunction)]
@@ -210,9 +214,9 @@ def _quotient(number: RationalFunction, digits: int | None, factored: bool) -> P
             while divisor.is_one() and (bottom % radicand).is_zero():
                 bottom /= radicand
                 powers.append((_symbol(symbol), fmpq(-symbol.arguments[1])))
-    above = _factors(top, not digits) if factored else [(top, 1)]
+    above = _factors(ring, top, not digits) if factored else [(top, 1)]
     powers += [(_polynomial(ring, factor, digits, factored), fmpq(k)) for factor, k in above]
-    for factor, k in _factors(bottom, factored):
+    for factor, k in _factors(ring, bottom, factored):
         is_short = not digits or all(value.height_bits() < 40 for value in factor.coeffs())
         powers.append((_polynomial(ring, factor, None if is_short else digits, True), fmpq(-k)))
     product = _multiplied(powers)

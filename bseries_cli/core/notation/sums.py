@@ -57,13 +57,14 @@ def _factors_above(
     table: TreeTable, node: int, own: int, link: Callable[[int, int], str | None] | None, marks: bool
 ) -> tuple[list[Notation], int]:
     """For a node whose index has the number `own`; and the number of the next free index."""
-    children, index, free, factors = canonical_children(table, node), index_letter(own), own + 1, list[Notation]()
+    children, index, free = canonical_children(table, node), index_letter(own), own + 1
+    factors: list[Notation] = []
     inner = [child for child in children if table.order[child] > 1]
 
     def mark(tree: int) -> int | None:
         return table.color[tree] + 1 if marks else None
 
-    for leaf in sorted(set(children[len(inner) :])):  # the leaves come last
+    for leaf in dict.fromkeys(reversed(children[len(inner) :])):  # the leaves come last
         letter, power = link(node, leaf) if link else None, children.count(leaf)
         if leaf == table.time_leaf:
             factors.append(coefficient(f"(c+{letter})" if letter else "c", index, power, mark(node)))

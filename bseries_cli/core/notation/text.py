@@ -188,6 +188,9 @@ class ReusingWriter(Writer):
 class _SympyWriter(Writer):
     times = "*"
 
+    def __init__(self) -> None:
+        self._powers: dict[tuple[str, int], str] = {}  # of names, which most of a long report is made of
+
     def imaginary_unit(self) -> str:
         return "I"
 
@@ -196,6 +199,13 @@ class _SympyWriter(Writer):
 
     def name(self, name: str) -> str:
         return _sympy_name(name)
+
+    def power(self, base: Base, exponent: fmpq) -> str:
+        if type(base) is not str or exponent.q != 1:
+            return super().power(base, exponent)
+        if (key := (base, int(exponent.p))) not in self._powers:
+            self._powers[key] = super().power(base, exponent)
+        return self._powers[key]
 
     def sum(self, base: Sum) -> str:
         if len(base.terms) <= _LONGEST_SUM:

@@ -103,7 +103,11 @@ def unified(numbers: list[Number]) -> list[Number]:
     ring = common_ring(number for number in numbers if type(number) is not fmpq)
     if ring.field is RATIONALS and not ring.symbols:
         return numbers
-    return [ring.quotient(*ring.split(n)) if isinstance(n, RationalFunction | Algebraic) else n for n in numbers]
+
+    def is_foreign(number: Number) -> bool:
+        return number.ring is not ring if isinstance(number, RationalFunction) else isinstance(number, Algebraic)
+
+    return [ring.quotient(*ring.split(number)) if is_foreign(number) else number for number in numbers]
 
 
 def over_one_monomial(ring: Ring, numbers: Sequence[Number]) -> tuple[list[fmpq_mpoly], fmpq_mpoly] | None:

@@ -75,7 +75,9 @@ def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | N
 
 @lru_cache(1000)
 def canonical_children(table: TreeTable, tree: int) -> list[int]:
-    return sorted(table.children(tree), key=level_sequences(table).branch, reverse=True)
+    children = table.children(tree)
+    is_in_order = len(children) < 2 or (table.order[children[1]] == 1 and table.of_order(1).stop == 1)
+    return children if is_in_order else sorted(children, key=level_sequences(table).branch, reverse=True)
 
 
 @cache
