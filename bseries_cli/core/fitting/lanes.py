@@ -1,5 +1,6 @@
 """Many floating-point numbers as one, so that any family's own code evaluates thousands of candidates at once."""
 
+import gc
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -74,6 +75,7 @@ def with_slots(method: Method, values: Mapping[Slot, Number]) -> Method:
 
 def stacked(numbers: Iterable[Number], lanes: int) -> Array:
     """With a row for each lane."""
+    gc.collect(1)  # the last evaluation's caches hold large arrays in cycles, of too few objects to set it off
     with np.errstate(all="ignore"):  # a lane may overflow, and is then dropped
         values = list(map(floating, numbers))
     result = np.empty((len(values), lanes), np.result_type(float, *{np.asarray(one).dtype for one in values}))

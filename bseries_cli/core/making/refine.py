@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -30,6 +31,13 @@ _FEW_NUMBERS = 80  # for which a Jacobian in high precision is affordable
 _LONG_DENOMINATOR = 10**5  # of a fraction that may stand for a rounded number
 _FRACTION = re.compile(r"(?<![\w.^/*])(?<![\^/*] )([0-9]+) */+ *([0-9]+)(?![\w.]| *(?:\^|\*\*))")
 _DOUBLE_DIGITS, _DOUBLE_ERROR = 18, 2.0**-52
+_NEARBY = "Where the claims leave a choice, this is a nearby member of the family, and need not be the published one."
+
+
+class _Loosened(NamedTuple):
+    template: Template  # with an unknown for each rounded number
+    typed: Vector
+    radii: Array  # how far each may move
 
 
 def refine(definition: Definition, digits: int) -> Outcome:
@@ -43,12 +51,26 @@ def refine(definition: Definition, digits: int) -> Outcome:
         same = Examination(manuscript.retyped({}, claims), Request(), search=False)
         return Outcome([Solution(same, None)], remarks=["The table is exact as it stands."])
     claimed = manuscript.retyped({}, claims)
-    template, typed, radii = _loosened(claimed)
-    if not typed:
-        return Outcome(
-            list(filter(None, [checked(template, [])])), remarks=["The table has no rounded number to move."]
-        )
-    trial = Trial(claimed, Request(tolerance=loosest))
+    trial, freed = Trial(claimed, Request(tolerance=loosest)), _loosened(claimed, with_fractions=True)
+    if not freed.typed:
+        unmoved = filter(None, [checked(freed.template, [])])
+        return Outcome(list(unmoved), remarks=["The table has no rounded number to move."])
+    # Beside rounded decimals, a long fraction is more often exact than not.
+    held = _loosened(claimed, with_fractions=False)
+    for loosened in [held, freed] if 0 < len(held.typed) < len(freed.typed) else [freed]:
+        solution, moves = _nearest(trial, loosened, digits)
+        if solution:
+            limit = "its rounding or the stated tolerance" if definition.tolerance else "its rounding"
+            remark = f"No number has moved by more than {moves[-1].max():.1e}, and each by less than {limit}."
+            return Outcome([solution], remarks=[remark, _NEARBY])
+    if moves:
+        return _too_far(claimed, examination, min(moves, key=lambda one: (one / freed.radii).max()), freed.radii)
+    return Outcome(remarks=["Newton's method finds no exact method beside this table."])
+
+
+def _nearest(trial: Trial, loosened: _Loosened, digits: int) -> tuple[Solution | None, list[Array]]:
+    """With how far each number was from the typed one, in each method that met the conditions."""
+    template, typed, radii = loosened
     whole = EquationSystem(template, rows_of(goals_of(trial)))
     sample = EquationSystem(template, rows_of(goals_of(trial, most=_SAMPLE)))
     moves: list[Array] = []
@@ -71,16 +93,8 @@ def refine(definition: Definition, digits: int) -> Outcome:
 
     for system, start in attempts():
         if solution := finished(system, start, radii, digits, accepts):
-            limit = "its rounding or the stated tolerance" if definition.tolerance else "its rounding"
-            remark = f"No number has moved by more than {moves[-1].max():.1e}, and each by less than {limit}."
-            return Outcome([solution], remarks=[remark, _NEARBY])
-    if moves:
-        move = min(moves, key=lambda one: (one / radii).max())
-        return _too_far(claimed, examination, move, radii)
-    return Outcome(remarks=["Newton's method finds no exact method beside this table."])
-
-
-_NEARBY = "Where the claims leave a choice, this is a nearby member of the family, and need not be the published one."
+            return solution, moves
+    return None, moves
 
 
 def _too_far(definition: Definition, examination: Examination, move: Array, radii: Array) -> Outcome:
@@ -96,8 +110,7 @@ def _too_far(definition: Definition, examination: Examination, move: Array, radi
     return Outcome(remarks=[f"The nearest method that was found is {distance}. {advice}"])
 
 
-def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
-    """The template with an unknown for each rounded number; their values; and how far each may move."""
+def _loosened(definition: Definition, *, with_fractions: bool) -> _Loosened:
     manuscript, rounding = manuscript_of(definition), definition.rounding
     radii = {value: 2 * float(half) for value, half in manuscript.half_units().items()}  # the digits may be cut off
     names = {value: hidden_name(k) for k, value in enumerate(radii)}
@@ -110,7 +123,7 @@ def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
         radii[value] = 10 / float(value.q) ** 2
         return f"({names.setdefault(value, hidden_name(len(names)))})"
 
-    for entry, written in definition.written.items():
+    for entry, written in definition.written.items() if with_fractions else ():
         if (text := _FRACTION.sub(fraction_named, texts.get(entry, written.text))) != written.text:
             texts[entry] = text
     template = with_hidden(definition, texts, {"tolerance": None})
@@ -119,7 +132,7 @@ def _loosened(definition: Definition) -> tuple[Template, Vector, Array]:
     # A table of doubles has the round-off of the computation that gave it.
     is_double = not rounding or rounding.fewest_digits < _DOUBLE_DIGITS
     least = max(definition.tolerance or 0, 4 * _DOUBLE_ERROR * is_double) * sizes
-    return template, list(typed), np.maximum([radii[value] for value in typed], least)
+    return _Loosened(template, list(typed), np.maximum([radii[value] for value in typed], least))
 
 
 def _simplifying(method: Method, order: int) -> Iterator[Number]:

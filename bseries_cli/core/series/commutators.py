@@ -142,8 +142,10 @@ def product_weights(factors: int, of_letter: Callable[[int, Any], Number]) -> Ca
 
     @cache
     def in_factor(k: int, word: Sequence[Any]) -> Number:
-        last: Number = of_letter(k, word[-1])
-        return last if len(word) == 1 or is_zero(last) else in_factor(k, word[:-1]) * last * fmpq(1, len(word))
+        if len(word) == 1:
+            return of_letter(k, word[0])
+        last = in_factor(k, word[-1:])
+        return last if is_zero(last) else in_factor(k, word[:-1]) * last * fmpq(1, len(word))
 
     @cache
     def reached(word: Sequence[Any]) -> Vector:
