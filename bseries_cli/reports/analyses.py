@@ -127,12 +127,12 @@ class _Description:
         }
         if analysis.error:
             properties["leading_error_terms"] = [
-                self._notation.data(tree) | {"coefficient": self._precision.for_json(value)}
+                self._notation.data(tree) | {"coefficient": self._precision.for_json(*value)}
                 for tree, value in analysis.error.terms
             ]
         if analysis.commutators:
             properties["leading_error_commutators"] = [
-                word_data(word) | {"coefficient": self._precision.for_json(value)}
+                word_data(word) | {"coefficient": self._precision.for_json(*value)}
                 for word, value in analysis.commutators.items()
             ]
         parts = [{key: value for one in part for key, value in one.data.items()} for part in self._parts()]
@@ -204,7 +204,7 @@ class _Description:
         for key, value in facts.items():
             label = _LABELS.get(key, key.replace("_", " "))
             if isinstance(value, Settled):
-                yield _Property(label, {key: self._precision.for_json(value)}, self._number(value))
+                yield _Property(label, {key: self._precision.for_json(*value)}, self._number(value))
             else:
                 words = ("yes" if value else "no") if isinstance(value, bool) else _WORDS.get(value, str(value))
                 yield _Property(label, {key: value}, words)

@@ -34,7 +34,7 @@ def _of_fields(word: Word) -> Notation:
 
 def commutator_report(subject: Subject, terms: Mapping[Word, Settled], truncation: int, precision: Precision) -> Report:
     def listed() -> Iterator[dict[str, Any]]:
-        return (word_data(word) | {"coefficient": precision.for_json(value)} for word, value in terms.items())
+        return (word_data(word) | {"coefficient": precision.for_json(*value)} for word, value in terms.items())
 
     def data() -> dict[str, Any]:
         head = subject.data(True, truncation) | precision.data()

@@ -80,7 +80,7 @@ class Components:
         return Report(self.title, self._data, self._blocks)
 
     def _listed_terms(self, terms: dict[int, Settled]) -> list[dict[str, Any]]:
-        return [{"power": k, "expression": self._precision.for_json(v)} for k, v in terms.items()]
+        return [{"power": k, "expression": self._precision.for_json(*v)} for k, v in terms.items()]
 
     def _listed(self, components: list[dict[int, Settled]]) -> list[dict[str, Any]]:
         return [

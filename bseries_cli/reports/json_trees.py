@@ -13,9 +13,8 @@ def trees_in_json(table: TreeTable, order: int) -> Iterator[str]:
     """For each tree through this order, without the braces."""
     trees, sequences = tracked(table.through(order), "writing"), LevelSequences(table).through(order)
     for _, (levels, colors), symmetry, density in zip(trees, sequences, table.symmetry, table.density, strict=False):
-        colored = f', "colors": [{_listed(colors)}]' if colors else ""
-        sizes = f'"order": {len(levels)}, "symmetry": {symmetry}, "density": {density}'
-        yield f'"levels": [{_listed(levels)}]{colored}, {sizes}'
+        names = f'{_listed(levels)}], "colors": [{_listed(colors)}' if colors else _listed(levels)
+        yield f'"levels": [{names}], "order": {len(levels)}, "symmetry": {symmetry}, "density": {density}'
 
 
 def _listed(numbers: bytes) -> str:

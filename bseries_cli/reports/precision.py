@@ -8,7 +8,7 @@ from bseries_cli.core.accuracy.noise import Samples, Settled, settle
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding
 from bseries_cli.core.notation.layout import SHOWN_DIGITS, Product, tidy
 from bseries_cli.core.notation.text import SYMPY, decimal
-from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.typeset.document import Line
 
@@ -23,13 +23,14 @@ class Precision(NamedTuple):
             digits = min(self.digits, FINEST_DIGITS) if self.digits else min(number.digits, SHOWN_DIGITS)
         return tidy(number.value / divisor if divisor > 1 else number.value, digits)
 
-    def for_json(self, number: Settled) -> str:
-        value = number.value
-        if isinstance(value, fmpq) and not self.digits and value.height_bits() < 4000:
-            if number.digits:
-                return decimal(value, min(number.digits, SHOWN_DIGITS))
-            return f"{int(value.p)}/{int(value.q)}".removesuffix("/1")  # Python's integers print faster than FLINT's
-        return SYMPY.formula(self.product(number))
+    def for_json(self, value: Number, digits: int | None = None) -> str:
+        """Of a number that is exact, or can be trusted to so many digits."""
+        if type(value) is fmpq and not self.digits and value.height_bits() < 4000:
+            if digits:
+                return decimal(value, min(digits, SHOWN_DIGITS))
+            top, bottom = int(value.p), int(value.q)  # Python's integers print faster than FLINT's
+            return f"{top}/{bottom}" if bottom != 1 else str(top)
+        return SYMPY.formula(self.product(Settled(value, digits)))
 
     def data(self) -> dict[str, bool]:
         return {"rounded": self.rounded or self.digits is not None}

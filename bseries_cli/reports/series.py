@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterator
+from functools import cache
+from itertools import starmap
 from json.encoder import encode_basestring_ascii
 from typing import Any
 
@@ -9,6 +11,7 @@ from bseries_cli.core.accuracy.noise import Samples, Settled
 from bseries_cli.core.notation.formulas import Either, Script, Words, row
 from bseries_cli.core.notation.trees import TreeNotation
 from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.series.truncated import Series
 from bseries_cli.core.trees.kinds import DESCRIPTIONS, GENERAL
@@ -38,11 +41,13 @@ _CONVENTION: Line = [
 def series_report(subject: Subject, samples: Samples[Series], digits: int | None) -> Report:
     series, precision = samples[0], Precision(len(samples) > 1, digits)
     table, notation = series.table, TreeNotation(series.table)
-    coefficients = settled([one.coefficients for one in samples])
+    coefficients = cache(lambda: settled([one.coefficients for one in samples]))
 
     def terms() -> Iterator[str]:
-        for tree, value in zip(trees_in_json(table, series.truncation), coefficients, strict=True):
-            yield f'{{{tree}, "coefficient": {encode_basestring_ascii(precision.for_json(value))}}}'
+        write = precision.for_json
+        texts = starmap(write, coefficients()) if samples[1:] else map(write, unified(series.coefficients))
+        for tree, text in zip(trees_in_json(table, series.truncation), texts, strict=True):
+            yield f'{{{tree}, "coefficient": {encode_basestring_ascii(text)}}}'
 
     def data() -> dict[str, Any]:
         head = subject.data(series.is_field, series.truncation) | precision.data()
@@ -52,7 +57,7 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
         return report_data(
             subject.command,
             **head,
-            empty=precision.for_json(Settled(series.empty)),
+            empty=precision.for_json(series.empty),
             terms=Rows(lambda: map(json.loads, terms()), terms),
         )
 
@@ -64,7 +69,7 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
             remarks.append(["The parts of the ODE are ", *joined(legend), "."])
         if table.kind.problem != GENERAL:
             remarks.append(f"Only the trees that occur on {DESCRIPTIONS[table.kind.problem]}, are listed.")
-        return [*subject.opening(precision, remarks), expansion(subject, series, coefficients, precision)]
+        return [*subject.opening(precision, remarks), expansion(subject, series, coefficients(), precision)]
 
     return Report(subject.title, data, blocks)
 

@@ -1,5 +1,6 @@
 """Sums over the cuts of a large order. Rationals are summed as integers over one denominator, which needs no gcd."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,8 +34,10 @@ def bulk_cut_sums(table: TreeTable, order: int, trunk_values: Vector, branch_val
         sums += dots(of_trunk[trunks[rows]], of_branch[branches[rows]]).tolist()
     if not (first and second):
         return sums
-    denominator = fmpz(first[1] * second[1])
-    return [fmpq(value, denominator) if value else ZERO for value in sums]
+    # Without their common factor most fit a machine word, which FLINT takes far faster.
+    common = math.gcd(first[1] * second[1], *sums)
+    denominator = fmpz(first[1] * second[1] // common)
+    return [fmpq(value // common, denominator) if value else ZERO for value in sums]
 
 
 def _dots(left: Any, right: Any) -> Any:

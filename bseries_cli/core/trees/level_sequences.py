@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import Any
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.trees.table import TreeTable
+from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 _DEEPER = bytes([*range(1, 256), 0])
 
@@ -19,11 +20,7 @@ class LevelSequences:
 
     def __call__(self, tree: int) -> tuple[bytes, bytes]:
         """The levels and the colours of the nodes, depth first, both counted from 1."""
-        levels, colors = b"\1", bytes([self._table.color[tree] + 1])
-        for child_levels, child_colors in sorted(map(self.branch, self._table.children(tree)), reverse=True):
-            levels += child_levels
-            colors += child_colors
-        return levels, colors
+        return _rooted(self._table.color[tree], sorted(map(self.branch, self._table.children(tree)), reverse=True))
 
     def branch(self, tree: int) -> tuple[bytes, bytes]:
         branch = self._branches.get(tree)
@@ -35,19 +32,25 @@ class LevelSequences:
     def through(self, order: int) -> Iterator[tuple[bytes, bytes]]:
         """Those of all trees in turn. Plain trees have no colours here, which saves half of the time."""
         table, last = self._table, self._table.of_order(order).start
-        if table.of_order(1).stop > 1:
-            yield from map(self, table.through(order))
-            return
-        held: list[list[bytes]] = []
-        as_branch: list[bytes] = []
+        is_plain = table.of_order(1).stop == 1
+        held: list[list[Any]] = []
+        as_branch: list[Any] = []
         for tree, left, right in zip(table.through(order), table.left, table.right, strict=False):
-            branches = [*held[left], as_branch[right]] if tree else []
+            branches = [*held[left], as_branch[right]] if left != NO_TREE else []
             branches.sort(reverse=True)
-            levels = b"\1" + b"".join(branches)
+            levels, colors = (b"\1" + b"".join(branches), b"") if is_plain else _rooted(table.color[tree], branches)
             if tree < last:
                 held.append(branches)
-                as_branch.append(levels.translate(_DEEPER))
-            yield levels, b""
+                as_branch.append(levels.translate(_DEEPER) if is_plain else (levels.translate(_DEEPER), colors))
+            yield levels, colors
+
+
+def _rooted(color: int, branches: list[tuple[bytes, bytes]]) -> tuple[bytes, bytes]:
+    levels, colors = b"\1", bytes([color + 1])
+    for own_levels, own_colors in branches:
+        levels += own_levels
+        colors += own_colors
+    return levels, colors
 
 
 def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | None = None) -> int | None:
