@@ -1,5 +1,6 @@
 """The cuts of many trees at once, in NumPy. A tree of order n has n − 1, so an order's cuts are a matrix."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -28,33 +29,40 @@ class BulkCuts:
         lefts, rights, orders = (np.fromiter(column, np.int64, trees.stop) for column in columns)
         starts = np.cumsum([0, 0, *(table.of_order(n).start for n in range(1, order + 1))]).astype(np.int64)
 
-        def key(left: Any, right: Any) -> Any:
-            """The table is sorted by it."""
-            return (starts[orders[left] + orders[right]] + right << _BITS) | left
+        def block(left: Any, right: Any) -> Any:
+            """The table is sorted by this, and within a block by `left`."""
+            return starts[orders[left] + orders[right]] + right
 
         first = table.of_order(1).stop
-        keys = key(lefts[first : trees.start], rights[first : trees.start])
+        blocks = block(lefts[first : trees.start], rights[first : trees.start])
+        keys = blocks << _BITS | lefts[first : trees.start]
+        heads = first + np.searchsorted(blocks, np.arange(blocks.max(initial=0) + 1))
 
         def graft(left: Any, right: Any) -> Any:
             is_early = right < rights[left]  # then the left tree's last child stays the last
             if is_early.any():
                 left, right, stock = left.copy(), right.copy(), left[is_early]
                 left[is_early], right[is_early] = graft(lefts[stock], right[is_early]), rights[stock]
-            return first + np.searchsorted(keys, key(left, right))
+            if not table.is_unrestricted:
+                return first + np.searchsorted(keys, block(left, right) << _BITS | left)
+            head = heads[block(left, right)]
+            return head + left - lefts[head]  # a block has no gaps
 
-        trunks, branches = (np.empty((len(trees), order - 1), np.int32) for _ in range(2))
+        trunks, branches = (np.empty((len(trees), order - 1), np.int32, order="F") for _ in range(2))
         trunks[:, -1], branches[:, -1] = lefts[trees.start :], rights[trees.start :]
         for size in range(1, order):
-            rows = np.flatnonzero(orders[rights[trees.start :]] == size)
-            left, right = lefts[trees.start + rows], rights[trees.start + rows]
+            rows = slice(*np.searchsorted(branches[:, -1], [table.of_order(size).start, table.of_order(size).stop]))
+            left, right = lefts[trees.start :][rows], rights[trees.start :][rows]
             of_left, of_right = left - table.of_order(order - size).start, right - table.of_order(size).start
-            for k, (trunk, branch) in enumerate(zip(*(one.T for one in self._by_order[size]), strict=True)):
+            for k, (trunk, branch) in enumerate(self._columns(size)):
                 trunks[rows, k], branches[rows, k] = graft(left, trunk[of_right].astype(np.int64)), branch[of_right]
-            for k, (trunk, branch) in enumerate(
-                zip(*(one.T for one in self._by_order[order - size]), strict=True), size - 1
-            ):
+            for k, (trunk, branch) in enumerate(self._columns(order - size), size - 1):
                 trunks[rows, k], branches[rows, k] = graft(trunk[of_left].astype(np.int64), right), branch[of_left]
         return trunks, branches
+
+    def _columns(self, order: int) -> Iterator[tuple[Any, Any]]:
+        trunks, branches = self._by_order[order]
+        return zip(trunks.T, branches.T, strict=True)
 
 
 @cache

@@ -51,6 +51,7 @@ class TreeTable:
     def __init__(self, kind: TreeKind) -> None:
         self.kind, self._rules = kind, rules(kind)
         leaves = kind.colors + kind.timed
+        self.is_unrestricted = kind.problem == GENERAL and not kind.timed  # any tree may be grafted on any other
         self.time_leaf = kind.colors if kind.timed else None
         self.left = [NO_TREE] * leaves
         self.right = [NO_TREE] * leaves
@@ -125,22 +126,23 @@ class TreeTable:
         # An order counts only once its end is noted. What an interrupted attempt left behind goes first.
         for column in lefts, rights, density, symmetry, self.color, self.order, self._repeats:
             del column[ends[-1] :]
-        unrestricted = self.kind.problem == GENERAL and not self.kind.timed
+        unrestricted, colors, all_repeats = self.is_unrestricted, self.color, self._repeats
         for left_order in range(order - 1, 0, -1):
             if left_order > 1 and self.kind.problem == LINEAR:
                 continue
             first = ends[left_order - 1]
             for right in range(ends[order - left_order - 1], ends[order - left_order]):
                 # Within an order the trees are sorted by `right`, so those that fit are a prefix.
-                for left in range(first, bisect_right(rights, right, first, ends[left_order])):
+                end = ends[1] if left_order == 1 else bisect_right(rights, right, first, ends[left_order])
+                for left in range(first, end):
                     if unrestricted or self.may_graft(left, right):
-                        repeats = self._repeats[left] + 1 if rights[left] == right else 1
+                        repeats = all_repeats[left] + 1 if rights[left] == right else 1
                         lefts.append(left)
                         rights.append(right)
-                        self.color.append(self.color[left])
+                        colors.append(colors[left])
                         density.append(density[left] // left_order * density[right] * order)
                         symmetry.append(symmetry[left] * symmetry[right] * repeats)
-                        self._repeats.append(repeats)
+                        all_repeats.append(repeats)
         self.order += [order] * (len(lefts) - ends[-1])
         ends.append(len(lefts))
 
