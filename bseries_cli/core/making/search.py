@@ -13,9 +13,8 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.progress import announce
 
 _LANES = 1000
-_NEWTON = Effort(
-    iterations=40, patience=40, damping=0, longest=0.25
-)  # for steps, whose valleys are too narrow for damping
+# For the steps of a composition, whose valleys are too narrow for damping.
+_NEWTON = Effort(iterations=100, patience=100, damping=0, longest=0.25)
 _EFFORT = Effort(iterations=40, patience=40, damping=1e-3, accelerates=True)
 
 
