@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from click.testing import CliRunner
 from bseries_cli.commands.main import main
 
 pytest.register_assert_rewrite("support")
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # the workers already fill the cores
 
 
 class CommandLine:
