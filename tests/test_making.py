@@ -189,3 +189,9 @@ def test_a_double_root_is_refined():
 def test_an_estimate_whose_conditions_are_not_linear(name):
     check = bs.check_order(bs.extend(bs.load_method(name), embedded=True).methods[0])
     assert check and check.embedded_order == int(bundled(name)["order"]) - 1
+
+
+def test_an_exact_interpolant_is_kept_beside_rounded_weights():
+    pair = bundled("dormand_prince")
+    made = keys_of(bs.refine(bs.make_method(**in_decimals(pair, 8) | {"b_dense": pair["b_dense"]})))
+    assert made["b_dense"] == pair["b_dense"] and values(made["b"]) == values(pair["b"])

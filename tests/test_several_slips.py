@@ -114,6 +114,18 @@ def test_claimed_properties(cli, name, properties, failed, evidence):
     assert result["failed_claims"] == failed and evidence in cli.text("order m.yaml", status=int(bool(failed)))
 
 
+def test_two_wrong_signs_in_a_long_composition(cli):
+    """Suzuki's five steps, nested, have order 6."""
+    steps = [1]
+    for root in 3, 5:
+        p = 1 / (4 - 4 ** sympy.Rational(1, root))
+        steps = [step * share for share in (p, p, 1 - 4 * p, p, p) for step in steps]
+    typed = [{"method": "strang", "step": str(((-1) ** (k in (3, 12)) * x).n(25))} for k, x in enumerate(steps)]
+    first = cli.order(cli.file({"order": 6, "steps": typed}), status=1)["suggestions"][0]
+    found = {one["entry"]: float(one["value"]) for one in first["changes"]}
+    assert found == pytest.approx({f"steps[{k + 1}].step": float(steps[k]) for k in (3, 12)})
+
+
 def test_an_unstable_point_is_shown(cli):
     text = cli.text("order " + cli.file({"A": [["1/4"]], "b": [1], "properties": {"a_stable": True}}), status=1)
     z = float(sympy.sympify(re.search(r"at z = (\S+)\.", text)[1]))

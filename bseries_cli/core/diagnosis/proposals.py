@@ -17,7 +17,7 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.power_series import by_power, of_power
 
-_FEW_CLUES, _MANY_CLUES = 45, 500
+_FIRST_CLUES, _FEW_CLUES, _MANY_CLUES = 8, 45, 500
 _FITTING = Effort(iterations=30, patience=3, damping=0, stragglers=0.03)
 _GLANCING = Effort(iterations=7, patience=2, damping=0)
 _LANES_AT_ONCE = 4000
@@ -202,6 +202,13 @@ class Proposer:
                 pairs += [(lead, other) for other in np.argsort(-explained)[:_PARTNERS] if other != lead]
         chosen = np.array(pairs, np.int64).reshape(-1, 2)
         return self._fits_from(unknowns, chosen, np.column_stack([values[chosen[:, 0], 0], starts[chosen[:, 1]]]))
+
+    def pairs_from_low_orders(self, unknowns: Sequence[Unknown]) -> Iterator[Fit]:
+        """Conditions of high degree have false minima, in which a large slip is caught. The first few have not."""
+        first = Clues(self._case, self._case.clues(_FIRST_CLUES, self._with_nodes))
+        pairs = np.column_stack(np.triu_indices(len(unknowns), 1))
+        found = first.solved(unknowns, *_several_starts(pairs, first.starts(unknowns)[pairs]))
+        return self._fits_from(unknowns, *_distinct(*found))
 
     def likeliest_pairs(self, unknowns: Sequence[Unknown]) -> Array:
         """All pairs, by what they leave of the residuals to first order."""

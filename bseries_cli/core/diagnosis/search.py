@@ -73,6 +73,7 @@ class _Search:
         self.case, self._scale, self.found, self.is_ambiguous = case, Scale(case), list[Suggestion](), False
         self._proposer = cache(partial(Proposer, case))
         self._tried: dict[frozenset[tuple[Entry, str]], float | None] = {}
+        self._has_rivals = False
         self._with_nodes = [True, False] if case.method.row_sums() else [False]
 
     def tiers(self) -> Iterator[Iterable[Proposal]]:
@@ -92,14 +93,24 @@ class _Search:
         repeated = of_repeated_values(case)
         again = singles if case.method.row_sums() else []
         yield self._fitted([[one] for one in [*again, *repeated, *behind_differences(case)]], nodes_follow=True)
+        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
+        if not (self._has_rivals and self.is_ambiguous):  # one condition confirms no change of several numbers
+            yield from self._several_numbers(singles, by_entry, repeated, is_large)
+
+    def _several_numbers(
+        self, singles: list[Unknown], by_entry: Mapping[Entry, list[Unknown]], repeated: list[Unknown], is_large: bool
+    ) -> Iterator[Iterable[Proposal]]:
+        method = self.case.method
+        if method.factors() and _FEW_UNKNOWNS / 2 < len(singles) <= 3 * _MANY_UNKNOWNS:  # each step is in every term
+            yield self._proposals(self._proposer(False), self._proposer(False).pairs_from_low_orders(singles))
         for proposer in map(self._proposer, self._with_nodes if is_large else ()):
             yield self._proposals(proposer, proposer.pairs_with_a_lead(singles))
-        yield self._fitted([[one] for one in chain(*of_entries(case, set(case.entries) - by_entry.keys()).values())])
         pairs = self._pairs(singles)
         yield chain(self._lines(by_entry), [] if is_large else chain.from_iterable(pairs))
         numbers = [one for one in singles if not is_zero(one.start)]
         yield self._fitted(_with_followers(repeated, numbers, 1), nodes_follow=True)
-        if len(polynomials) <= _FEW_UNKNOWNS and not case.method.variable:
+        polynomials = [own for own in by_entry.values() if own[1:]]
+        if len(polynomials) <= _FEW_UNKNOWNS and not method.variable:
             yield self._fitted([first + second for first, second in combinations(polynomials, 2)])
         yield from pairs
         failing = int(self._proposer(self._with_nodes[0]).many.fails.sum())
@@ -168,7 +179,7 @@ class _Search:
         places = {id(one): k for k, one in enumerate(unknowns)}
         for proposer in map(self._proposer, self._with_nodes if sets else ()):
             fits = proposer.fits(unknowns, [[places[id(one)] for one in own] for own in sets])
-            yield from (found := self._beside_rivals(list(self._proposals(proposer, fits, nodes_follow))))
+            yield from (found := self._proposals(proposer, fits, nodes_follow))
             if found:  # what agrees with the nodes is likelier than anything that does not
                 return
 
@@ -177,18 +188,19 @@ class _Search:
         alone = {entry for ways in proposals for entry in ways[0].changes if len(ways[0].changes) == 1}
         if len(alone) < _RIVALS:
             return proposals
-        most = self._scale.confirmation(1)
+        most, self._has_rivals = self._scale.confirmation(1), True
         return [[one._replace(confirmation=min(one.confirmation, most)) for one in ways] for ways in proposals]
 
-    def _proposals(self, proposer: Proposer, fits: Iterable[Fit], nodes_follow: bool = False) -> Iterator[Proposal]:
+    def _proposals(self, proposer: Proposer, fits: Iterable[Fit], nodes_follow: bool = False) -> list[Proposal]:
         """Where a great many sets fit, none of them means anything, so only the first are looked at."""
-        solutions = (Solution(proposer.many, fit) for fit in fits)
+        solutions, proposals = (Solution(proposer.many, fit) for fit in fits), []
         for solution in islice((one for one in solutions if one.is_isolated), 5 * _MOST_SUGGESTIONS):
             with suppress(BSeriesError, ZeroDivisionError):
                 changed = solution.changed()
                 # Values that follow from a repeated one have no reason to change unless it does.
                 if changed and (0 in changed or len(solution.unknowns[0].places) == 1):
-                    yield self._ways(solution, changed, nodes_follow)
+                    proposals.append(self._ways(solution, changed, nodes_follow))
+        return self._beside_rivals(proposals)
 
     def _ways(self, solution: Solution, changed: list[int], nodes_follow: bool) -> Proposal:
         options = {k: solution.candidates(k, self._scale) for k in changed}
