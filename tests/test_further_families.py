@@ -144,3 +144,20 @@ def test_an_exponential_method_with_the_exact_jacobian():
     keys = {"c": [0, 1], "A": [[], ["phi(1, z)"]], "b": ["phi(1, z) - 2*phi(3, z)", "2*phi(3, z)"]}
     data = bs.check_order(bs.make_method(kind="exponential", **keys)).data
     assert (data["order"], data["order_with_the_exact_jacobian"]) == (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("roots", "is_stable"), [("I", True), ("I, I", False), ("11*I/10", False), ("I/2, I/2, (3 + 4*I)/5", True)]
+)
+def test_the_root_condition_with_complex_coefficients(cli, roots, is_stable):
+    w = sympy.Symbol("w")
+    rho = sympy.Poly((w - 1) * sympy.prod(w - root for root in sympy.sympify(f"[{roots}]")), w)
+    alpha = list(map(str, rho.all_coeffs()[::-1]))
+    keys = {"alpha": alpha, "beta": [str(rho.diff().eval(1)), *[0] * rho.degree()], "order": 1}
+    assert cli.order(cli.file(keys), status=int(not is_stable))["zero_stable"] == is_stable
+
+
+def test_a_complex_slip_beside_named_constants(cli):
+    keys = bundled("gill")
+    keys["b"][1] += " + sqrt(-3)/7"
+    assert cli.order(cli.file(keys), status=1)["suggestions"][0]["entry"] == "b[2]"

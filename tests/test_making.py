@@ -194,4 +194,4 @@ def test_an_estimate_whose_conditions_are_not_linear(name):
 def test_an_exact_interpolant_is_kept_beside_rounded_weights():
     pair = bundled("dormand_prince")
     made = keys_of(bs.refine(bs.make_method(**in_decimals(pair, 8) | {"b_dense": pair["b_dense"]})))
-    assert made["b_dense"] == pair["b_dense"] and values(made["b"]) == values(pair["b"])
+    assert list(map(str, made["b_dense"])) == pair["b_dense"] and values(made["b"]) == values(pair["b"])

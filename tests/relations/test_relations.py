@@ -105,6 +105,7 @@ def test_what_analyze_says_can_be_claimed_and_its_opposite_cannot(cli, random):
         claims |= {key: said[f"{key}_status"] == "proved"} if said.get(f"{key}_status") in ("proved", "fails") else {}
     orders = said.get("order_by_problem", {}) if "order" in keys else {}
     assert cli.order(cli.file(keys | {"properties": claims, "orders": orders}))["failed_claims"] == []
+    orders = {name: order for name, order in orders.items() if order < 18}  # where the Taylor terms of φ end
     higher = cli.order(f"{cli.file(keys | {'orders': {name: order + 1 for name, order in orders.items()}})}", None)
     assert set(higher["failed_claims"]) == {f"orders.{name}" for name in orders}
     opposites = {key: not value for key, value in claims.items() if isinstance(value, bool)}

@@ -42,11 +42,10 @@ def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Chang
 
 
 def _added(case: Case, typed: list[Entry], changes: Mapping[Entry, Change]) -> Cause:
-    first, second = sorted(typed, key=lambda entry: not is_zero(case.method[entry]))
-    is_moved = (
-        is_zero(case.method[first])
-        and magnitude(changes[first].value + changes[second].value - case.method[second]) < 1e-9
-    )
+    value_of = case.definition.value_of
+    first, second = sorted(typed, key=lambda entry: not is_zero(value_of(entry)))
+    missing = changes[first].value + changes[second].value - value_of(second)
+    is_moved = is_zero(value_of(first)) and magnitude(missing) < 1e-9
     what = "polynomial" if isinstance(changes[first].value, PowerSeries) else "weight"
     stages = [entry.place[-1] + 1 for entry in (first, second) if entry.place]
     return (

@@ -44,7 +44,7 @@ def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bo
 
 def _with_end_slope(definition: Definition) -> Definition:
     method, texts = definition.method, dict[Entry, str]()
-    if not isinstance(method, RungeKutta) or not all(f"{prefix}A" in method.arrays for prefix in method.prefixes):
+    if not isinstance(method, RungeKutta) or not all(p + key in method.arrays for p in method.prefixes for key in "Ab"):
         raise BSeriesError("--end-slope is for Butcher tableaux, plain or additive")
     if next(Trial(definition, Request()).judge.sure_misses(lambda one: one.layout().last_stage), None) is None:
         return definition

@@ -62,6 +62,10 @@ def real_part(number: Number) -> Number:
     return number.mapped(real_part) if isinstance(number, Compound) else number
 
 
+def conjugate(number: Number) -> Number:
+    return Complex(number.parts[0], -number.parts[1]) if type(number) is Complex else number
+
+
 def with_named_unit(number: Number) -> Number:
     if type(number) is not Complex:
         return number

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_poly
 
 from bseries_cli.core.numbers.base import ZERO, Number, as_rationals, is_zero, total
+from bseries_cli.core.numbers.complex import Complex, I
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
 
@@ -83,6 +84,9 @@ def gcd(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def as_quotient(number: Number, unknown: Symbol) -> tuple[Polynomial, Polynomial]:
     """The numerator and denominator of a number that has no other symbol than `unknown`."""
+    if isinstance(number, Complex):
+        (a, b), (c, d) = (as_quotient(part, unknown) for part in number.parts)
+        return add(multiply(a, d), multiply(c, b), I), multiply(b, d)
     if not isinstance(number, RationalFunction) or unknown not in number.ring.symbols:
         return trimmed([number]), [fmpq(1)]
     place = number.ring.symbols.index(unknown)

@@ -7,6 +7,7 @@ from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, Matrix, Vector, is_zero
+from bseries_cli.core.numbers.complex import conjugate, real_part
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.symbols import free_names
@@ -29,8 +30,8 @@ def _meets_root_condition(samples: Samples[Polynomial]) -> bool | None:
     on_circle = False
     while len(samples[0]) > 1:
         samples = [[value / one[-1] for value in one] for one in samples]
-        reduced = [[a - one[0] * b for a, b in zip(one, one[::-1], strict=True)][1:] for one in samples]
-        if (margin := sure_sign([one[-1] for one in reduced])) > 0:
+        reduced = [[a - one[0] * conjugate(b) for a, b in zip(one, one[::-1], strict=True)][1:] for one in samples]
+        if (margin := sure_sign([real_part(one[-1]) for one in reduced])) > 0:
             samples = reduced
             continue
         is_mirrored = margin == 0 and all_zero(zip(*reduced, strict=True))
