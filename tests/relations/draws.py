@@ -53,6 +53,8 @@ OPERATIONS = [
     "simulate {m} --ode {o} --step 0.1 --until 0.2",
     "conditions {m}",
     "solve {m} --seconds 0.1",
+    "solve {m} --seconds 0.1 --minimize error --bound 3",
+    "solve {m} --seconds 0.1 --maximize ssp",
     "refine {m}",
     "extend {m} --embedded",
     "extend {m} --dense --end-slope",
@@ -89,14 +91,25 @@ def with_parameter(keys, random, name):
     return with_term(keys, random, name) | {"parameters": [*keys.get("parameters", []), name]}
 
 
+def with_blanks(keys, random):
+    keys = copy.deepcopy(keys)
+    found = list(cells(keys))
+    for container, index in random.sample(found, min(len(found), random.randint(1, 3))):
+        container[index] = "?"
+    return keys
+
+
 def in_decimals(keys, digits):
     """Every constant, correctly rounded to so many digits, or to a double."""
+
+    def short(value):
+        return repr(float(value)) if digits == "double" else f"{Decimal(str(value)):.{digits}g}"
 
     def rounded(text):
         if not re.search(r"[a-zA-Z]", text.replace("sqrt", "")):
             with suppress(TypeError):
-                value = sympy.sympify(text.replace("^", "**"), rational=True).n(40)
-                return repr(float(value)) if digits == "double" else f"{Decimal(str(value)):.{digits}g}"
+                real, imaginary = sympy.sympify(text.replace("^", "**"), rational=True).n(40).as_real_imag()
+                return f"{short(real)} + {short(imaginary)}j" if imaginary else short(real)
         return text
 
     return with_texts(keys, rounded)
@@ -110,6 +123,7 @@ NUMBERS = {
     "doubles": lambda keys, random: in_decimals(keys, "double"),
     "few digits": lambda keys, random: in_decimals(keys, random.randint(3, 8)),
     "parameter": lambda keys, random: with_parameter(keys, random, random.choice(NAMES)),
+    "blanks": with_blanks,
 }
 
 

@@ -42,7 +42,9 @@ def values(report):
 
 def test_any_operation_gives_a_result_or_a_message(cli, random):
     for _ in range(12):
-        keys = random.choice(list(NUMBERS.values()))(member(random), random)
+        keys = member(random)
+        for kind in sorted(random.sample(range(len(NUMBERS)), random.randint(1, 2))):
+            keys = list(NUMBERS.values())[kind](keys, random)
         files = {"m": cli.file(keys), "o": cli.file(random.choice(list(ODES.values())), "ode.json")}
         files["p"] = random.choice(list(CLASSES))
         result = cli(f"{random.choice(OPERATIONS).format(**files)} {random.choice(FORMATS)}", None)
