@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import sympy
 import yaml
@@ -9,6 +10,7 @@ from relations.draws import in_decimals
 from support.reading import bundled
 
 import bseries_cli as bs
+from bseries_cli.core.fitting.descent import descended
 
 
 def keys_of(found, k=0):
@@ -195,3 +197,24 @@ def test_an_exact_interpolant_is_kept_beside_rounded_weights():
     pair = bundled("dormand_prince")
     made = keys_of(bs.refine(bs.make_method(**in_decimals(pair, 8) | {"b_dense": pair["b_dense"]})))
     assert list(map(str, made["b_dense"])) == pair["b_dense"] and values(made["b"]) == values(pair["b"])
+
+
+def test_the_descent_copes_with_dependent_conditions():
+    """The point of the unit circle that is nearest to (3, 4)."""
+
+    def circle_twice(_, points):
+        miss = (points**2).sum(axis=1) - 1
+        return np.column_stack([miss, miss * (2 + points[:, 0])])
+
+    found = descended(circle_twice, lambda _, points: points - [3, 4], np.array([[1.0, 0], [0, -1]]), lambda: True)
+    assert found[0] == pytest.approx([0.6, 0.8], abs=1e-3)
+
+
+def test_an_error_that_can_vanish_gives_the_next_order():
+    assert bs.check_order(bs.solve(stages=4, order=3, explicit=True, minimize="error").methods[0]).order == 4
+
+
+@pytest.mark.parametrize("digits", [6, 8, 12])
+def test_an_interpolant_is_solved_for_beside_rounded_weights(digits):
+    keys = in_decimals(bundled("rk4"), digits) | {"b_dense": ["?"] * 4, "dense_order": 3}
+    assert bs.check_order(bs.solve(bs.make_method(**keys)).methods[0])

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.fitting.descent import descended
 from bseries_cli.core.making.finishing import Solution
 from bseries_cli.core.making.system import EquationSystem, Rows
 from bseries_cli.core.making.template import Template
@@ -15,13 +16,15 @@ from bseries_cli.core.methods.base import Method, tableau_of
 from bseries_cli.core.methods.definition import ORDER
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers import matrices
-from bseries_cli.core.numbers.approximation import from_float
+from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ZERO, Vector, is_zero, total
 from bseries_cli.core.properties.analysis import analyze
 from bseries_cli.core.trees.table import tree_table
 
 ERROR_NORM, SSP = "error", "ssp"
 _ACTIVE = 1e-7
+_NEARLY_ZERO = 1e-7  # an error norm, beside which there may be a method of the next order
+_NEAR = 1.1  # a descent ends within this factor of its optimum
 
 
 def _error_terms(template: Template) -> Rows:
@@ -66,8 +69,32 @@ class Optimizer:
     def cost(self, values: Array) -> float:
         return -values[-1] if self._is_ssp else float(np.linalg.norm(self._other.in_lanes(values, values[None])))
 
-    def local(self, start: Array) -> Array | None:
-        """The optimum beside a solution. SLSQP needs independent conditions, so it gets combinations of them."""
+    def promising(self, solutions: list[Array], goes_on: Callable[[], bool]) -> list[Array]:
+        """From order 5 on, SLSQP loses its way unless it starts near the least error."""
+
+        def terms(starts: Array, values: Array) -> Array:
+            found = self._other.in_lanes(starts, values)
+            if not self._bound:
+                return found
+            excess = values * np.sign(values.real) / self._bound - 0.99
+            size = np.sqrt((found**2).sum(axis=1, keepdims=True))
+            return np.hstack([found, 100 * size * excess * (excess.real > 0)])
+
+        if self._is_ssp or not solutions:
+            return solutions
+        return list(descended(self._system.in_lanes, terms, self._system.for_lanes(np.array(solutions)), goes_on).real)
+
+    def local(self, start: Array, to_beat: float) -> Array | None:
+        """The optimum beside a promising start. None if there is none, or if it cannot be the best."""
+        if self._is_ssp:
+            return self._by_slsqp(start)
+        if self.cost(start) > _NEAR * to_beat or np.abs(start).max() > (self._bound or np.inf):
+            return None
+        found = self._by_slsqp(start)
+        return found if found is not None and self.cost(found) <= self.cost(start) else start
+
+    def _by_slsqp(self, start: Array) -> Array | None:
+        """It needs independent conditions, so it gets combinations of them."""
         from scipy.optimize import minimize
 
         bounds = [(-self._bound, self._bound) if self._bound else (None, None)] * len(start)
@@ -107,7 +134,7 @@ class Optimizer:
         }
         system = self._system.with_rows(lambda _, own: (own[k] - edge for k, edge in edges.items()))
         if not self._is_ssp:
-            return [system]
+            return [system.with_rows(self._rows), system] if self.cost(values) < _NEARLY_ZERO else [system]
         active = np.flatnonzero(self._other.linearized(values)[0] < _ACTIVE)
         zeros = np.flatnonzero(np.abs(values) < _ACTIVE)
         return [
@@ -115,15 +142,19 @@ class Optimizer:
             system.with_rows(lambda _, own: map(own.__getitem__, zeros)),
         ]
 
-    def measured(self, solution: Solution) -> Solution:
-        """As `analyze` finds it in the file."""
+    def measured(self, solution: Solution, cost: float) -> Solution | None:
+        """With the objective as `analyze` finds it in the file, if that is the expected one.
+
+        A method that has the next order has none.
+        """
+        main = solution.examination.main
+        if not self._is_ssp and main.order.value > (main.asked.claimed or 0):
+            return solution
         analysis = analyze(solution.examination.definition)
-        found = (
-            analysis.stability[0].facts.get("ssp_coefficient")
-            if self._is_ssp
-            else analysis.error and analysis.error.norm
-        )
-        return solution._replace(objective=found.value if isinstance(found, Settled) else None)
+        norm = analysis.error and analysis.error.norm
+        found = analysis.stability[0].facts.get("ssp_coefficient") if self._is_ssp else norm
+        is_expected = isinstance(found, Settled) and abs(magnitude(found.value) - abs(cost)) < 1e-5 * abs(cost) + 1e-12
+        return solution._replace(objective=found.value) if isinstance(found, Settled) and is_expected else None
 
 
 def _remembered(function: Callable[[Array], tuple[Array, Array]]) -> Callable[[Array], tuple[Array, Array]]:

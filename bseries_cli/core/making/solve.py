@@ -1,7 +1,8 @@
 """Finds a template's unknowns so that its claims hold: exactly if it can, and otherwise by a search."""
 
+import itertools
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _MOST_SOLUTIONS, _FURTHER_ROUNDS = 10, 8  # of isolated ones
+_COARSE = 1e-5  # with such noise, every start seems to converge
 _CONFIRMATIONS, _LEAST_STARTS, _MOST_STARTS = 3, 24, 60  # of an optimum
 
 
@@ -51,6 +53,9 @@ class _Solver:
         self._search = Search(wishes.seconds, wishes.seed, wishes.bound)
         rounding = template.definition.rounding
         self._digits = min(wishes.digits, rounding.digits + 3) if rounding else wishes.digits
+        # What the rounded numbers leave unmet may need the slack of new numbers that are no longer than they are.
+        shorter = [rounding.digits, rounding.digits - 1] if rounding else []
+        self._lengths = [self._digits, *(digits for digits in shorter if digits < self._digits)]
         # Rounded numbers that stay leave residuals, and no exact argument holds for the numbers that they stand for.
         self._noise = template.definition.tolerance or (
             min(10.0 ** (4 - rounding.fewest_digits), LOOSEST_TOLERANCE) if rounding else 0.0
@@ -72,10 +77,14 @@ class _Solver:
         effort = f"{search.starts:,} random starts in {search.elapsed:.1f} s"
         if found:
             best = " The optimum is the best that they led to, and is not proved." if self._wishes.objective else ""
+            if best and found[0].objective is None:
+                best = " All error terms of the next order vanish. Claim that order to minimize those after it."
             return Outcome(found, False, [f"This comes from {effort}, so there may be other solutions.{best}"])
         closest = f"The least residual was {search.least:.1e}"
         if search.least < 1e-9:
             closest = "What met the equations in doubles failed a claim, or the check at high precision"
+        elif search.least < self._noise:
+            closest += ", so the table's digits may be too few: run `bseries refine` on it first"
         return Outcome(remarks=[f"Nothing was found from {effort}. {closest}. This is no proof that there is none."])
 
     def _is_within(self, values: Vector) -> bool:
@@ -112,17 +121,19 @@ class _Solver:
 
     def _finished(self, system: EquationSystem, values: Array, radius: float) -> Solution | None:
         start: Vector = list(map(from_float, values.tolist()))
-        return finished(system, start, np.full(len(start), radius), self._digits, self._is_within, self._noise)
+        radii = np.full(len(start), radius)
+        found = (finished(system, start, radii, digits, self._is_within, self._noise) for digits in self._lengths)
+        return next(filter(None, found), None)
 
     def _candidates(self, system: EquationSystem) -> Iterator[list[Array]]:
         return self._search.rounds(system, max(self._noise, 1e-10))
 
     def _any(self, system: EquationSystem) -> list[Solution]:
         """One member of a family. Of isolated solutions, those that a few more rounds find, the smallest first."""
-        rounds = self._candidates(system)
+        rounds, tries = self._candidates(system), itertools.count()
         for found in rounds:
             for values in found:
-                if not self._search.goes_on():
+                if not self._search.goes_on() or (self._noise > _COARSE and next(tries) == _MOST_STARTS):
                     return []
                 if solution := self._finished(system, values, 1e-9):
                     if np.linalg.matrix_rank(system.linearized(values)[1], 1e-9) < len(values):
@@ -136,26 +147,23 @@ class _Solver:
         return []
 
     def _optimum(self, system: EquationSystem) -> list[Solution]:
-        optimizer = Optimizer(system, self._wishes.objective or "", self._wishes.bound)
-        best: tuple[float, Solution] | None = None
-        confirmations = 0
-        for count, start in enumerate(one for found in self._candidates(system) for one in found[:_LEAST_STARTS]):
-            if not self._search.goes_on() or (
-                best and count >= (_LEAST_STARTS if confirmations >= _CONFIRMATIONS else _MOST_STARTS)
-            ):
+        optimizer, search = Optimizer(system, self._wishes.objective or "", self._wishes.bound), self._search
+        best, least, confirmations = list[Solution](), np.inf, 0
+        rounds = (optimizer.promising(found[:_LEAST_STARTS], search.goes_on) for found in self._candidates(system))
+        for count, start in enumerate(chain.from_iterable(rounds), 1):
+            if (values := optimizer.local(start, least)) is not None:
+                cost = optimizer.cost(values)
+                if cost + 1e-7 * abs(cost) > least:
+                    confirmations += cost - 1e-7 * abs(cost) < least
+                elif solution := self._at_optimum(optimizer, values):
+                    if solution.objective is None:  # no error term is left
+                        return [solution]
+                    best, least, confirmations, search.best = [solution], cost, 1, f"the best value is {abs(cost):.9g}"
+            is_enough = count >= (_LEAST_STARTS if confirmations >= _CONFIRMATIONS else _MOST_STARTS)
+            if (best and is_enough) or not search.goes_on():
                 break
-            if (values := optimizer.local(start)) is None:
-                continue
-            cost = optimizer.cost(values)
-            if best and cost > best[0] - 1e-7 * abs(best[0]):
-                confirmations += cost < best[0] + 1e-7 * abs(best[0])
-                continue
-            for solution in filter(None, (self._finished(one, values, 1e-6) for one in optimizer.held(values))):
-                solution = optimizer.measured(solution)
-                if (
-                    solution.objective is not None
-                    and abs(magnitude(solution.objective) - abs(cost)) < 1e-5 * abs(cost) + 1e-12
-                ):
-                    best, confirmations, self._search.best = (cost, solution), 1, f"the best value is {abs(cost):.9g}"
-                    break
-        return [best[1]] if best else []
+        return best
+
+    def _at_optimum(self, optimizer: Optimizer, values: Array) -> Solution | None:
+        solutions = filter(None, (self._finished(system, values, 1e-6) for system in optimizer.held(values)))
+        return next(filter(None, (optimizer.measured(one, optimizer.cost(values)) for one in solutions)), None)
