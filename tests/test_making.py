@@ -218,3 +218,12 @@ def test_an_error_that_can_vanish_gives_the_next_order():
 def test_an_interpolant_is_solved_for_beside_rounded_weights(digits):
     keys = in_decimals(bundled("rk4"), digits) | {"b_dense": ["?"] * 4, "dense_order": 3}
     assert bs.check_order(bs.solve(bs.make_method(**keys)).methods[0])
+
+
+def test_a_file_in_another_folder_keeps_its_members(cli):
+    cli.file(bundled("implicit_midpoint"), "given/base.yaml")
+    cli.file(bundled("euler"), "made/base.yaml")
+    steps = [{"method": "base.yaml", "step": step} for step in ("a", "?", "a")]
+    cli(f"solve {cli.file({'order': 4, 'parameters': ['a'], 'steps': steps}, 'given/jump.yaml')} -o made/jump.yaml")
+    assert cli.order("made/jump.yaml")["order"] == 4
+    assert yaml.safe_load(Path("made/jump.yaml").read_text())["steps"][0]["method"] == "../given/base.yaml"

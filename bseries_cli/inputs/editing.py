@@ -1,7 +1,9 @@
 """Types other texts into a method file."""
 
+import os
 from collections.abc import Mapping
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from bseries_cli.core.methods.definition import Written
@@ -47,6 +49,16 @@ def edited(
         put(key, value)
     ordered = sorted(plain, key=lambda key: _HEAD.index(key) if key in _HEAD else len(_HEAD))
     return from_plain({key: plain[key] for key in ordered}, Source(document.source.label, path=document.source.path))
+
+
+def moved_to(document: Node, folder: Path) -> Node:
+    """For a file in another folder: a composition names the files of its members from where it lies."""
+    plain, home = as_plain(document), document.source.folder
+    for step in plain.get(_as_typed(plain, "steps")) or []:
+        key = _as_typed(step, "method")
+        if key in step and not os.path.isabs(step[key]) and os.path.isfile(member := home / step[key].strip()):
+            step[key] = Path(os.path.relpath(member.parent.resolve() / member.name, folder.resolve())).as_posix()
+    return from_plain(plain, document.source)
 
 
 def _inside(holder: Any, step: str | int) -> Any:

@@ -103,9 +103,8 @@ class MethodLoader:
         return method, reader, section
 
     def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Definition:
-        beside = node.source.path.parent if node.source.path else Path()
         try:
-            source = catalogue.resolve(node.text("method"), beside=beside)
+            source = catalogue.resolve(node.text("method"), beside=node.source.folder)
         except BSeriesError as error:
             node.fail(str(error))
         if source.path and source.path.resolve() in self._including:

@@ -29,6 +29,11 @@ class Source:
         """`label` is what the user called it."""
         self.label, self.text, self.path = label, text, path
 
+    @property
+    def folder(self) -> Path:
+        """Where the paths in it start."""
+        return self.path.parent if self.path else Path()
+
     @cached_property
     def lines(self) -> list[str]:
         return self.text.split("\n")

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import bseries_cli as bs
@@ -12,6 +13,7 @@ from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs import documents
+from bseries_cli.inputs.editing import moved_to
 from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.method_files import MethodFile, MethodLoader
 from bseries_cli.inputs.nodes import Node
@@ -59,8 +61,13 @@ class Method:
         """The last order that is known, if the method is a stored series."""
         return self._definition.method.truncation
 
-    def to_yaml(self) -> str:
-        """A method file, for a method that was read from one, made from its keys, or probed to be a tableau."""
+    def to_yaml(self, folder: FileName | None = None) -> str:
+        """A method file, for a method that was read from one, made from its keys, or probed to be a tableau.
+
+        Give the `folder` that it is for, and a composition still finds the files of its members from there.
+        """
+        if folder is not None:
+            return documents.as_yaml(moved_to(self._document, Path(folder)))
         return self._document.source.text or documents.as_yaml(self._document)
 
     @property

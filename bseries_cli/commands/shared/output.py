@@ -109,7 +109,7 @@ class Output:
         with progress_bar():
             found = find()
         if file and found:
-            write_file(file, [found.methods[0].to_yaml().encode()])
+            write_file(file, [found.methods[0].to_yaml(file.parent).encode()])
         self.show(found)
         sys.exit(0 if found else 1)
 
