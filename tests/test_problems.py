@@ -212,3 +212,13 @@ def test_the_conditions_are_as_many_as_published(cli):
 
     assert count("parabolic --order 5") == 1 + 16
     assert count("linear-varying --order 6") == 1 + 1 + 2 + 4 + 8 + 16
+
+
+def test_a_weak_stage_order_that_only_the_tolerance_allows_is_doubted(cli):
+    """For one stage the first defect is a², which is below the tolerance here, and far above the rounding."""
+    keys = {"A": [["1.234567890123457e-5"]], "b": [1], "properties": {"weak_stage_order": 2}}
+    assert "may be lower" in cli.text(f"analyze {cli.file(keys)}")
+    assert [one["kind"] for one in cli.order("m.yaml")["warnings"]] == ["unproved_claim"]
+    assert cli.order(cli.file(keys | {"A": [["1/100000"]]}))["warnings"]
+    radau = {"A": [[5 / 12, -1 / 12], [0.75, 0.25]], "b": [0.75, 0.25], "properties": {"weak_stage_order": 2}}
+    assert not cli.order(cli.file(radau))["warnings"]

@@ -1,6 +1,5 @@
 """Phrases and keys that several reports share."""
 
-import math
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
@@ -10,14 +9,10 @@ def order_number(order: Order) -> str:
     return f"at least {order.value}" if order.is_lower_bound or not order.is_decided else str(order.value)
 
 
-def held_digits(order: Order) -> int:
-    return max(0, int(-math.log10(max(order.residual, 1e-90))))
-
-
 def exactness(order: Order) -> str:
     if order.conditions.is_observed:
         return "observed"
-    return "exact" if order.exact else f"holds to {held_digits(order)} digits"
+    return "exact" if order.exact else f"holds to {order.held_digits} digits"
 
 
 def accuracy(order: Order) -> str:

@@ -1,5 +1,6 @@
 """Finds the order on a set of conditions, by going on until one fails."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
@@ -14,6 +15,7 @@ from bseries_cli.core.methods.base import Method, node_defects, order_conditions
 from bseries_cli.core.methods.conditions import Condition, Conditions, Equation, Equations, Residuals
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import Entry
+from bseries_cli.core.methods.rounding import Rounding
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero
 from bseries_cli.core.numbers.precision import high_precision
@@ -21,6 +23,7 @@ from bseries_cli.core.trees.kinds import DEEPEST, MAX_TREES
 
 _ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats
 _DOUBTFUL_CONDITIONS = 3000
+_LOST_DIGITS = 5
 
 
 class Miss(NamedTuple):
@@ -48,6 +51,10 @@ class Order(NamedTuple):
     @property
     def residual(self) -> float:
         return self.worst.size if self.worst else 0.0
+
+    @property
+    def held_digits(self) -> int:
+        return max(0, int(-math.log10(max(self.residual, 1e-90))))
 
     @property
     def is_decided(self) -> bool:
@@ -140,10 +147,13 @@ class Judge:
             yield Miss(condition, found, residual, size, holds, not is_explained)
             residuals = self._in_balls() if holds else residuals
 
-    def explains(self, miss: Miss) -> bool:
-        """Whether the rounding alone can cause it."""
+    def falls_short(self, order: Order, decimals: Rounding) -> bool:
+        """Whether its conditions hold to far fewer digits than the table prints, and rounding does not explain it."""
+        if not order.worst or not self.tolerance.moves:
+            return False
+        is_short = order.held_digits < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
         with high_precision():
-            return self._noise.explains(miss.condition, miss.residual)
+            return is_short and not self._noise.explains(order.worst.condition, order.worst.residual)
 
     def allowed(self, order: Order) -> float:
         """How far the worst of its conditions was allowed to miss."""
@@ -157,8 +167,12 @@ class Judge:
 
     def sure_misses(self, quantities: Callable[[Any], Vector]) -> Iterator[int]:
         """Which of some functions of the method, each of natural size 1, are further from 0 than rounding explains."""
-        equations = Equations(lambda method: [Equation("", ZERO, one) for one in quantities(method)], self.method)
-        return (cast(int, miss.condition.key) for miss in self.failing(equations.through(1)) if miss.is_sure)
+        exactly = not self.tolerance.moves
+        with high_precision():
+            method = self.method if exactly else self.method.in_balls()
+            equations = Equations(lambda own: [Equation("", ZERO, one) for one in quantities(own)], method)
+        misses = self.failing(equations.through(1), exactly=exactly)
+        return (cast(int, miss.condition.key) for miss in misses if miss.is_sure)
 
     def wrong_nodes(self) -> dict[Entry, Number]:
         """Those that differ from their row sums, each with that sum."""

@@ -13,7 +13,7 @@ from bseries_cli.core.verdicts.verdict import Answer
 from bseries_cli.reports.order.claims import FAILED, LOWER_WITH_TIME, claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult, Mark, mark
 from bseries_cli.reports.precision import Precision
-from bseries_cli.reports.wording import accuracy, exactness, held_digits, order_data, order_number, undecided_order
+from bseries_cli.reports.wording import accuracy, exactness, order_data, order_number, undecided_order
 from bseries_cli.typeset.document import (
     Block,
     Code,
@@ -29,7 +29,6 @@ from bseries_cli.typeset.document import (
     runs_of,
 )
 
-_LOST_DIGITS = 5
 _LISTED_CHANGES = 30
 
 
@@ -87,7 +86,7 @@ def _data(examination: Examination) -> dict[str, Any]:
     }
     data |= {} if request.expect is None else {"expected_order": request.expect}
     data |= {} if request.problem is None else {"problem": request.problem}
-    data |= {"exact": order.exact, "digits": held_digits(order) if order.worst else None}
+    data |= {"exact": order.exact, "digits": order.held_digits if order.worst else None}
     data["tolerance"] = examination.widest_tolerance
     for asked, found, with_time in examination.answers:
         key, number = asked.question.key, found.value if found.is_decided else None
@@ -199,10 +198,8 @@ def _notes_on_digits(examination: Examination) -> Iterator[str]:
     elif order.worst:
         yield f"The tolerance is {examination.judge.tolerance.floor:g}."
     yield from dict.fromkeys(undecided_order(one.lowest) for one in examination.answers if not one.lowest.is_decided)
-    if decimals and order.worst and examination.judge.tolerance.moves:
-        is_short = held_digits(order) < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
-        if is_short and not examination.judge.explains(order.worst):
-            yield f"The table prints {decimals.digits} digits, but its conditions hold to only {held_digits(order)}."
+    if decimals and examination.judge.falls_short(order, decimals):
+        yield f"The table prints {decimals.digits} digits, but its conditions hold to only {order.held_digits}."
 
 
 def _marks(examination: Examination, data: dict[str, Any], verdicts: list[Line]) -> list[Mark]:
