@@ -222,3 +222,11 @@ def test_a_weak_stage_order_that_only_the_tolerance_allows_is_doubted(cli):
     assert cli.order(cli.file(keys | {"A": [["1/100000"]]}))["warnings"]
     radau = {"A": [[5 / 12, -1 / 12], [0.75, 0.25]], "b": [0.75, 0.25], "properties": {"weak_stage_order": 2}}
     assert not cli.order(cli.file(radau))["warnings"]
+
+
+def test_a_stage_that_only_the_estimate_uses_does_not_spoil_stiff_accuracy(cli):
+    """The trapezoidal rule, and then the midpoint rule, each with one more stage."""
+    more = {"properties": {"stiffly_accurate": True, "first_same_as_last": False}}
+    cli.order(cli.file({"A": [[], ["1/2", "1/2"], ["1/4", "1/4", "1/2"]], "b": ["1/2", "1/2", 0]} | more))
+    failed = cli.order(cli.file({"A": [["1/2"], ["1/2", "1/2"]], "b": [1, 0]} | more), status=1)
+    assert failed["failed_claims"] == ["stiffly_accurate"]

@@ -134,7 +134,7 @@ class Method(Numbers):
 
 def layout_of(stages: Stages, shown: Arrays) -> Layout:
     first = None if stages.Gamma else [value for matrix in stages.A for value in matrix[0]]
-    return Layout(stages.A, shown, stages, first, stages.last_stage_defects())
+    return Layout(stages.A, shown, stages, first, stages.defects(-1))
 
 
 def tableau_of(method: Method) -> Stages | None:

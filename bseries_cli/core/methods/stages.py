@@ -38,10 +38,14 @@ class Stages(NamedTuple):
         is_shifted = any(self.times(part) != self.row_sums(0) for part in range(len(self.A)))
         return is_shifted or self.time_slopes() != self._replace(d=None).time_slopes()
 
-    def last_stage_defects(self) -> Vector:
-        """Zero if the last stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
-        defects = [x - y for k, b in enumerate(self.b) for x, y in zip(self.with_jacobian(k)[-1], b, strict=True)]
-        return [*defects, self.row_sums(0)[-1] - 1] if self.Gamma else defects
+    def defects(self, stage: int) -> Vector:
+        """Zero if that stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
+        defects = [x - y for k, b in enumerate(self.b) for x, y in zip(self.with_jacobian(k)[stage], b, strict=True)]
+        return [*defects, self.row_sums(0)[stage] - 1] if self.Gamma else defects
+
+    def last_weighted(self) -> int:
+        """The last stage that has a weight in the result. Later ones serve an error estimate or an interpolant."""
+        return max((i for b in self.b for i, weight in enumerate(b) if not is_zero(weight)), default=0)
 
     def moves(self, stage: int) -> bool:
         return not all(is_zero(value) for matrix in self.A for value in matrix[stage])

@@ -116,7 +116,7 @@ class _Roots(Conditions):
 
 def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     stages, first_stage = stages_of(method), method.layout().first_stage
-    is_stiffly_accurate = not stages.Gamma and vanishes(lambda one: stages_of(one).last_stage_defects())
+    is_stiffly_accurate = not stages.Gamma and vanishes(lambda one: stages_of(one).defects(-1))
     if (
         first_stage
         and all(map(is_zero, first_stage))
@@ -151,7 +151,7 @@ def _as_tableau(method: Method) -> Method:
 def _last_stage(method: Method) -> list[Equation]:
     stages = stages_of(method)
     lefts = (row(Script("a", f"{stages.size},{j}"), " − ", Script("b", str(j))) for j in count(1))
-    return list(map(Equation, lefts, repeat(ZERO), stages.last_stage_defects()))
+    return list(map(Equation, lefts, repeat(ZERO), stages.defects(-1)))
 
 
 DAE = Problem("dae", "index-1 DAEs, y' = f(y, z), 0 = g(y, z)", _conditions)
