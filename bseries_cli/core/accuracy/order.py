@@ -74,7 +74,8 @@ class Judge:
     def __init__(self, method: Method, tolerance: Tolerance, max_trees: int = MAX_TREES) -> None:
         self.method, self.tolerance, self.max_trees = method, tolerance, max_trees
         self._exactly = Residuals(method)
-        self._in_balls = cache(lambda: Residuals(method.in_balls()))
+        self._method_in_balls = cache(method.in_balls)
+        self._in_balls = cache(lambda: Residuals(self._method_in_balls()))
         self._noise = Noise[Condition](method, tolerance.moves, lambda one: Residuals(one.in_balls()))
 
     def order(self, conditions: Conditions, through: int = DEEPEST, known: Order | None = None) -> Order:
@@ -169,9 +170,13 @@ class Judge:
         """Which of some functions of the method, each of natural size 1, are further from 0 than rounding explains."""
         exactly = not self.tolerance.moves
         with high_precision():
-            method = self.method if exactly else self.method.in_balls()
-            equations = Equations(lambda own: [Equation("", ZERO, one) for one in quantities(own)], method)
-        misses = self.failing(equations.through(1), exactly=exactly)
+            method = self.method if exactly else self._method_in_balls()
+            typed = quantities(method)
+
+        def listed(own: Method) -> list[Equation]:
+            return [Equation("", ZERO, one) for one in (typed if own is method else quantities(own))]
+
+        misses = self.failing(Equations(listed, method).through(1), exactly=exactly)
         return (cast(int, miss.condition.key) for miss in misses if miss.is_sure)
 
     def wrong_nodes(self) -> dict[Entry, Number]:
