@@ -85,7 +85,7 @@ class _Search:
             return
         by_entry = of_entries(case, filter(case.fits_shape, case.entries))
         singles = [*of_constants(case), *chain(*by_entry.values())]
-        polynomials = [own for own in by_entry.values() if own[1:]]
+        polynomials = _polynomials(by_entry)
         is_large = len(singles) > _MANY_UNKNOWNS  # then the costly tiers wait for their turn
         first = [self._fitted([[one] for one in singles]), self._fitted(polynomials), self._sifted(misplaced)]
         yield from [*first, self._sifted(moved)] if is_large else [chain(*first, self._sifted(moved))]
@@ -109,7 +109,7 @@ class _Search:
         yield chain(self._lines(by_entry), [] if is_large else chain.from_iterable(pairs))
         numbers = [one for one in singles if not is_zero(one.start)]
         yield self._fitted(_with_followers(repeated, numbers, 1), nodes_follow=True)
-        polynomials = [own for own in by_entry.values() if own[1:]]
+        polynomials = _polynomials(by_entry)
         if len(polynomials) <= _FEW_UNKNOWNS and not method.variable:
             yield self._fitted([first + second for first, second in combinations(polynomials, 2)])
         yield from pairs
@@ -228,6 +228,11 @@ class _Search:
             entry: value for entry, value in mended.wrong_nodes.items() if value != case.trial.wrong_nodes.get(entry)
         }
         return {entry: case.tidy_change(value, digits) for entry, value in moved.items()}
+
+
+def _polynomials(by_entry: Mapping[Entry, list[Unknown]]) -> list[list[Unknown]]:
+    """The unknowns of each entry that has several coefficients."""
+    return [own for own in by_entry.values() if own[1:]]
 
 
 def _with_followers(repeated: list[Unknown], numbers: list[Unknown], followers: int) -> list[list[Unknown]]:

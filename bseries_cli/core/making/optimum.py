@@ -88,10 +88,11 @@ class Optimizer:
         """The optimum beside a promising start. None if there is none, or if it cannot be the best."""
         if self._is_ssp:
             return self._by_slsqp(start)
-        if self.cost(start) > _NEAR * to_beat or np.abs(start).max() > (self._bound or np.inf):
+        at_start = self.cost(start)
+        if at_start > _NEAR * to_beat or np.abs(start).max() > (self._bound or np.inf):
             return None
         found = self._by_slsqp(start)
-        return found if found is not None and self.cost(found) <= self.cost(start) else start
+        return found if found is not None and self.cost(found) <= at_start else start
 
     def _by_slsqp(self, start: Array) -> Array | None:
         """It needs independent conditions, so it gets combinations of them."""
@@ -153,8 +154,10 @@ class Optimizer:
         analysis = analyze(solution.examination.definition)
         norm = analysis.error and analysis.error.norm
         found = analysis.stability[0].facts.get("ssp_coefficient") if self._is_ssp else norm
-        is_expected = isinstance(found, Settled) and abs(magnitude(found.value) - abs(cost)) < 1e-5 * abs(cost) + 1e-12
-        return solution._replace(objective=found.value) if isinstance(found, Settled) and is_expected else None
+        if not isinstance(found, Settled):
+            return None
+        is_expected = abs(magnitude(found.value) - abs(cost)) < 1e-5 * abs(cost) + 1e-12
+        return solution._replace(objective=found.value) if is_expected else None
 
 
 def _remembered(function: Callable[[Array], tuple[Array, Array]]) -> Callable[[Array], tuple[Array, Array]]:

@@ -1,8 +1,7 @@
 """Finds a template's unknowns so that its claims hold: exactly if it can, and otherwise by a search."""
 
-import itertools
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -130,7 +129,7 @@ class _Solver:
 
     def _any(self, system: EquationSystem) -> list[Solution]:
         """One member of a family. Of isolated solutions, those that a few more rounds find, the smallest first."""
-        rounds, tries = self._candidates(system), itertools.count()
+        rounds, tries = self._candidates(system), count()
         for found in rounds:
             for values in found:
                 if not self._search.goes_on() or (self._noise > _COARSE and next(tries) == _MOST_STARTS):
@@ -150,20 +149,20 @@ class _Solver:
         optimizer, search = Optimizer(system, self._wishes.objective or "", self._wishes.bound), self._search
         best, least, confirmations = list[Solution](), np.inf, 0
         rounds = (optimizer.promising(found[:_LEAST_STARTS], search.goes_on) for found in self._candidates(system))
-        for count, start in enumerate(chain.from_iterable(rounds), 1):
+        for tries, start in enumerate(chain.from_iterable(rounds), 1):
             if (values := optimizer.local(start, least)) is not None:
                 cost = optimizer.cost(values)
                 if cost + 1e-7 * abs(cost) > least:
                     confirmations += cost - 1e-7 * abs(cost) < least
-                elif solution := self._at_optimum(optimizer, values):
+                elif solution := self._at_optimum(optimizer, values, cost):
                     if solution.objective is None:  # no error term is left
                         return [solution]
                     best, least, confirmations, search.best = [solution], cost, 1, f"the best value is {abs(cost):.9g}"
-            is_enough = count >= (_LEAST_STARTS if confirmations >= _CONFIRMATIONS else _MOST_STARTS)
+            is_enough = tries >= (_LEAST_STARTS if confirmations >= _CONFIRMATIONS else _MOST_STARTS)
             if (best and is_enough) or not search.goes_on():
                 break
         return best
 
-    def _at_optimum(self, optimizer: Optimizer, values: Array) -> Solution | None:
+    def _at_optimum(self, optimizer: Optimizer, values: Array, cost: float) -> Solution | None:
         solutions = filter(None, (self._finished(system, values, 1e-6) for system in optimizer.held(values)))
-        return next(filter(None, (optimizer.measured(one, optimizer.cost(values)) for one in solutions)), None)
+        return next(filter(None, (optimizer.measured(one, cost) for one in solutions)), None)

@@ -32,7 +32,7 @@ class LevelSequences:
     def through(self, order: int) -> Iterator[tuple[bytes, bytes]]:
         """Those of all trees in turn. Plain trees have no colours here, which saves half of the time."""
         table, last = self._table, self._table.of_order(order).start
-        is_plain = table.of_order(1).stop == 1
+        is_plain = table.is_plain
         held: list[list[Any]] = []
         as_branch: list[Any] = []
         for tree, left, right in zip(table.through(order), table.left, table.right, strict=False):
@@ -79,7 +79,7 @@ def find_tree(table: TreeTable, levels: Sequence[int], colors: Sequence[int] | N
 @lru_cache(1000)
 def canonical_children(table: TreeTable, tree: int) -> list[int]:
     children = table.children(tree)
-    is_in_order = len(children) < 2 or (table.order[children[1]] == 1 and table.of_order(1).stop == 1)
+    is_in_order = len(children) < 2 or (table.order[children[1]] == 1 and table.is_plain)
     return children if is_in_order else sorted(children, key=level_sequences(table).branch, reverse=True)
 
 

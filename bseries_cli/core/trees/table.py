@@ -51,6 +51,7 @@ class TreeTable:
     def __init__(self, kind: TreeKind) -> None:
         self.kind, self._rules = kind, rules(kind)
         leaves = kind.colors + kind.timed
+        self.is_plain = leaves == 1  # all nodes are alike
         self.is_unrestricted = kind.problem == GENERAL and not kind.timed  # any tree may be grafted on any other
         self.time_leaf = kind.colors if kind.timed else None
         self.left = [NO_TREE] * leaves
