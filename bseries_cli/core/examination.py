@@ -51,9 +51,16 @@ class Examination:
 
     @property
     def converges(self) -> bool:
-        """As far as a claimed order needs it. With parameters, the claim is for the values at which it does."""
-        is_asked = self.method.propagation() and self.main.asked.claimed
-        return bool(not is_asked or self.zero_stable or (self.zero_stable is None and self.method.parameters()))
+        """Whether it is zero-stable, if an order is claimed on any class of problems or for any row.
+
+        With parameters, the claim is for the values at which it is.
+        """
+        claims_an_order = any(answer.asked.claimed for answer in self.answers)
+        if not claims_an_order or not self.method.propagation():
+            return True
+        if self.zero_stable is None:
+            return bool(self.method.parameters())
+        return self.zero_stable
 
     @cached_property
     def samples(self) -> Samples[Method]:
