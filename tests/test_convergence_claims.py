@@ -2,19 +2,17 @@
 
 import pytest
 
-import bseries_cli as bs
-
 # The explicit two-step method of order 3. Its ρ is (w − 1)(w + 5).
 UNSTABLE_TWO_STEP = {"kind": "multistep", "alpha": [-5, 4, 1], "beta": [2, 4, 0]}
 ADAMS_BASHFORTH = {"kind": "multistep", "alpha": [0, -1, 1], "beta": ["-1/2", "3/2", 0]}
 
 
 @pytest.mark.parametrize("problem", ["linear", "linear-forced", "quadratic", "scalar"])
-def test_an_order_on_any_class_needs_zero_stability(problem):
+def test_an_order_on_any_class_needs_zero_stability(cli, problem):
     claim = {"orders": {problem: 2}}
-    assert not bs.check_order(UNSTABLE_TWO_STEP | claim).ok
-    assert bs.check_order(ADAMS_BASHFORTH | claim).ok
+    assert cli.order(cli.file(UNSTABLE_TWO_STEP | claim), status=1)["zero_stable"] is False
+    assert cli.order(cli.file(ADAMS_BASHFORTH | claim))["ok"]
 
 
-def test_without_a_claim_nothing_fails():
-    assert bs.check_order(UNSTABLE_TWO_STEP).ok
+def test_without_a_claim_nothing_fails(cli):
+    assert cli.order(cli.file(UNSTABLE_TWO_STEP))["ok"]
