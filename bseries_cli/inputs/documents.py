@@ -19,7 +19,8 @@ _TOO_DEEP = f"lists are nested deeper than the limit of {limits.NESTING}"
 _LARGE = 2**20
 _STRING, _SURROGATES = r'"(?:[^"\\]|\\.)*+"', r"(?i)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})|\\."
 # YAML takes a bare ? for the start of a key, so it passes the parser as another character.
-_BARE_QUESTION_MARK, _MASK = r"(?m)([\[,:&-] *|^ +)\?(?= *(?:[,\]}&#?]|$))", "\ue03f"
+_MASK = "\ue03f"
+_EXPLICIT_KEY = r"(?m)^( *)\?(?= .*\n\1:\s)"  # "? key", with ": value" on the next line
 
 
 def parse(source: Source) -> Node:
@@ -36,7 +37,7 @@ def parse(source: Source) -> Node:
         if is_json and (node := _parse_json(source)):
             return node
         try:
-            return _parse_yaml(source, _without_latex_braces(source.text))
+            return _parse_yaml(source, _with_plain_rows(source.text))
         except yaml.YAMLError as remaining:
             _explain(remaining if "\\frac" in source.text else error, source)
 
@@ -64,11 +65,15 @@ def _parse_json(source: Source) -> Node | None:
         return None
 
 
-def _without_latex_braces(text: str) -> str:
-    """YAML forbids brackets inside [...], so \\frac{1}{2} becomes \\frac(1)(2), which keeps every column."""
+def _with_plain_rows(text: str) -> str:
+    """Respell what YAML forbids in a row, and keep every column.
+
+    \\frac{1}{2} becomes \\frac(1)(2), and a row with spaces such as ["?" 2/3] loses its quotes.
+    """
     lines = text.split("\n")
     for number, line in enumerate(lines):
-        if "{" in line and len(line) < 20_000 and not re.match(r"(?i)[\s-]*(name|description|source)\s*:", line):
+        if len(line) < 20_000 and not re.match(r"(?i)[\s-]*(name|description|source)\s*:", line):
+            line = re.sub(r"""(["'])\?\1""", " ? ", line)
             line = re.sub(r"\\sqrt\[(\d+)\]", r"\\sqrt⟦\1⟧", line)
             for _ in range(limits.NESTING):
                 line, changes = re.subn(_LATEX_GROUP, r"\1(\2)", line)
@@ -76,6 +81,12 @@ def _without_latex_braces(text: str) -> str:
                     break
             lines[number] = line
     return "\n".join(lines)
+
+
+def _with_blanks_masked(text: str) -> str:
+    if "?" not in text:
+        return text
+    return re.sub(rf"{_EXPLICIT_KEY}|\?", lambda mark: _MASK if mark[1] is None else mark[0], text)
 
 
 class _Open:
@@ -90,9 +101,7 @@ def _parse_yaml(source: Source, text: str) -> Node:
     stack = [_Open(top, None, 0, 1)]
     anchors: dict[str, tuple[Node, int]] = {}
     values = aliased = 0
-    events: Iterable[Any] = yaml.parse(
-        re.sub(_BARE_QUESTION_MARK, rf"\1{_MASK}", text) if "?" in text else text, _Loader
-    )
+    events: Iterable[Any] = yaml.parse(_with_blanks_masked(text), _Loader)
     for event in events:
         kind = type(event)
         if kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
@@ -177,17 +186,6 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
     if start and "flow" in context:
         hint = f"Check the commas and the closing bracket of the list that starts on line {start.line + 1}"
     place.fail(f"not valid YAML: {getattr(error, 'problem', '')}. {hint}")
-
-
-class _PlainDumper(yaml.SafeDumper):
-    yaml_implicit_resolvers = {}  # every scalar is text, so none needs quotes to stay so
-
-
-def as_yaml(document: Node) -> str:
-    keys = {key: value for key, value in as_plain(document).items() if value != [] or key != "parameters"}
-    return yaml.dump(
-        keys, Dumper=_PlainDumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=10**9
-    )
 
 
 def as_keys(document: Node) -> dict[str, Any]:

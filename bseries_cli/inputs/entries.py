@@ -17,6 +17,7 @@ from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.power_series import power_series
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.symbols import PI, Symbol, free_names, symbols_of, unused_name
+from bseries_cli.core.progress import note
 from bseries_cli.inputs.decimals import Units, rounded_decimals
 from bseries_cli.inputs.expressions import Nudge, Value
 from bseries_cli.inputs.nodes import Node
@@ -56,7 +57,7 @@ class Entries:
         return combined(roundings)
 
     def number(self, node: Node, entry: Entry) -> Number:
-        if node.value == BLANK:
+        if node.is_blank():
             self.written[entry] = Written(BLANK, node.location())
             return self._blank(entry)
         if not isinstance(node.value, str) or node.value not in self._known:
@@ -66,6 +67,13 @@ class Entries:
         if approximated:
             self._approximated.append(entry)
         return value.number
+
+    def fixed_zero(self, entry: Entry, value: Number) -> Number:
+        """Return the value of an entry that the method's form fixes at 0: a ? there can only be 0."""
+        if entry not in self.written or self.written[entry].text != BLANK:
+            return value
+        note(f"{self.written[entry].location}: {entry} is 0 in every method of this form, so its ? is read as 0")
+        return ZERO
 
     def _blank(self, entry: Entry) -> Number:
         """An unknown with a name such as a31. A dense weight is a polynomial of unknowns."""

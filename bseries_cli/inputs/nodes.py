@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.definition import BLANK
 from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import did_you_mean, quoted
 
@@ -29,6 +30,10 @@ class Node:
                 f"{what} is missing" if self.value is None else f"{what} must be one value, not a list or mapping"
             )
         return self.value.strip()
+
+    def is_blank(self) -> bool:
+        """Whether this is the ? of an unknown. In a row that is one text, YAML leaves the quotes on it."""
+        return isinstance(self.value, str) and self.value.strip(" \"'") == BLANK
 
     def items(self, what: str) -> "list[Node]":
         if not isinstance(self.value, list):

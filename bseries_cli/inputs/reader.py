@@ -55,7 +55,7 @@ class Reader(Entries):
         _refuse_decimal_comma(cells if re.search(r"[0-9], ", node.source.text) else [])
         values = [self.number(cell, Entry(entry.key, (*entry.place, j))) for j, cell in enumerate(cells)]
         for j in range(size, len(values)):
-            if not is_zero(values[j]):
+            if not is_zero(self.fixed_zero(Entry(entry.key, (*entry.place, j)), values[j])):
                 cells[j].fail(f"{Entry(entry.key, (*entry.place, j))} is not 0, but {rule}")
             self.written.pop(Entry(entry.key, (*entry.place, j)), None)
         self.written.setdefault(entry, Written("", node.location()))

@@ -39,9 +39,15 @@ class Scope:
 
     def read_declarations(self, section: Section) -> None:
         for node in names_in(section["parameters"], "parameters") if "parameters" in section else []:
-            self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
+            self._declare_parameter(node)
         for key, node in section["let"].pairs("let") if "let" in section else ():
-            self.constants[self.declare(key, self.value(node, key.value))] = node
+            if not node.is_blank():
+                self.constants[self.declare(key, self.value(node, key.value))] = node
+            elif key.value not in self.parameters:  # an unknown constant is a parameter
+                self._declare_parameter(key)
+
+    def _declare_parameter(self, node: Node) -> None:
+        self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
 
     def value(self, node: Node, what: str) -> Value:
         value = self._value(node, what)

@@ -69,6 +69,11 @@ def tokens(text: str) -> Iterator[Token]:
 def stray_character(text: str, position: int) -> str:
     if re.search(r"[0-9],[0-9]", text):
         return f"{quoted(text)} has a decimal comma. Write decimals with a point, such as 0.5"
+    if "?" in text:
+        return (
+            f'{quoted(text)} cannot be an unknown: "?" stands for a whole entry of a method, or a constant of `let`. '
+            "Anywhere else, use a name that is declared under `parameters`"
+        )
     if text[position] in ",;":
         return f"one value is expected, but {quoted(text)} holds a '{text[position]}'. Write lists as [a, b]"
     return f"the character {quoted(text[position])} has no meaning in an expression"

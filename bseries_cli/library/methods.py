@@ -18,6 +18,7 @@ from bseries_cli.inputs.expressions import Value
 from bseries_cli.inputs.method_files import MethodFile, MethodLoader
 from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.python_values import document_of, sympy_symbols
+from bseries_cli.inputs.writing import as_yaml
 from bseries_cli.library.files import FileName, source_of
 from bseries_cli.library.parameters import Parameters, Values, declaring, parameters_of
 from bseries_cli.library.values import Symbols, from_python, whole_number
@@ -67,8 +68,8 @@ class Method:
         Give the `folder` that it is for, and a composition still finds the files of its members from there.
         """
         if folder is not None:
-            return documents.as_yaml(moved_to(self._document, Path(folder)))
-        return self._document.source.text or documents.as_yaml(self._document)
+            return as_yaml(moved_to(self._document, Path(folder)))
+        return self._document.source.text or as_yaml(self._document)
 
     @property
     def _document(self) -> Node:

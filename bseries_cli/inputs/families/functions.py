@@ -25,6 +25,7 @@ def _exponential(reader: Reader, section: Section) -> Method:
 def _exponential_rosenbrock(reader: Reader, section: Section) -> Method:
     reader.expand = lambda number: taylor_polynomial(number, "z")
     arrays = read_tableau(reader, section)
+    arrays["A"][0] = [reader.fixed_zero(Entry("A", (0, j)), value) for j, value in enumerate(arrays["A"][0])]
     if not all(map(is_zero, arrays["A"][0])):
         section["A"].fail("A starts with an empty row [], for the stage y itself")
     return ExponentialRosenbrock(arrays)
@@ -33,6 +34,7 @@ def _exponential_rosenbrock(reader: Reader, section: Section) -> Method:
 def _mri_gark(reader: Reader, section: Section) -> Method:
     reader.read_polynomials_in("tau")
     c = reader.vector(section, "c")
+    c[0] = reader.fixed_zero(Entry("c", (0,)), c[0])
     if not is_zero(c[0]) or len(c) < 2:
         section["c"].fail("c starts at 0, for the stage y itself, and has the time of each further stage")
     rule = "Gamma has a row for each entry of c. The first is empty, and no stage uses a later one"

@@ -2,12 +2,12 @@
 
 from bseries_cli.core.families.storage_forms import ShuOsher, ThreeRegisters, VanDerHouwen, Williamson
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.entries import Arrays
+from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.families.tableaux import read_weights
-from bseries_cli.inputs.nodes import Section
+from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.reader import Reader
 
 _REGISTERS = ("gamma1", "gamma2", "gamma3", "delta", "beta")
@@ -15,6 +15,18 @@ _REGISTERS = ("gamma1", "gamma2", "gamma3", "delta", "beta")
 
 def _with_times(reader: Reader, section: Section, arrays: Arrays, size: int) -> Arrays:
     return arrays | ({"c": reader.vector(section, "c", size)} if "c" in section else {})
+
+
+def _starts_with_zeros(reader: Reader, matrices: dict[str, list[list[Node]]]) -> bool:
+    """Whether alpha and beta start with a row of zeros, for the stage y itself."""
+    for key, lines in matrices.items():
+        for cell in lines[0]:
+            if not cell.is_blank() and not is_zero(reader.scope.value(cell, key).number):
+                return False
+    if not any(cell.is_blank() for lines in matrices.values() for cell in lines[0]):
+        return True
+    # A ? may be 0 or not, so the shape decides: with that row, there are more rows than columns.
+    return all(len(line) < len(lines) for lines in matrices.values() for line in lines)
 
 
 def _shu_osher(reader: Reader, section: Section) -> Method:
@@ -28,8 +40,8 @@ def _shu_osher(reader: Reader, section: Section) -> Method:
         section["alpha"].fail(
             "alpha is a flat list, and must be a list of rows. A multistep method has `kind: multistep`"
         )
-    is_blank = [all(is_zero(reader.scope.value(cell, key).number) for cell in own[0]) for key, own in lines.items()]
-    sizes = range(not all(is_blank), len(lines["alpha"]) + (not all(is_blank)))
+    first_size = 0 if _starts_with_zeros(reader, lines) else 1
+    sizes = range(first_size, first_size + len(lines["alpha"]))
     if not sizes[-1]:
         section["alpha"].fail("alpha and beta have only their row of zeros")
     rule = (
@@ -46,6 +58,8 @@ def _williamson(reader: Reader, section: Section) -> Method:
             f"A has {given} entries and B has {len(B)}. A needs as many as B, or leaves out its leading 0"
         )
     A = reader.vector(section, "A") if given else []
+    if given == len(B):
+        A[0] = reader.fixed_zero(Entry("A", (0,)), A[0])
     if given == len(B) and not is_zero(A[0]):
         reader.doubts.append(
             (section["A"], "A starts with 0, or leaves that out and is one shorter than B. Is B short?")

@@ -93,6 +93,9 @@ def _transformed_rosenbrock(reader: Reader, section: Section) -> Method:
     gamma, C = reader.number(section["gamma"], Entry("gamma")), reader.matrix(section, "C", len(arrays["b"]))
     if is_zero(gamma):
         section["gamma"].fail("gamma is 0, and the transformed form divides by it")
+    for i, row in enumerate(C):
+        for j in range(i, len(row)):
+            row[j] = reader.fixed_zero(Entry("C", (i, j)), row[j])
     if not is_lower(C, strictly=True):
         section["C"].fail("C must be strictly lower triangular: the diagonal belongs to gamma")
     return _with_jacobian(section, TransformedRosenbrock(_dense(reader, section, arrays | {"gamma": gamma, "C": C})))
