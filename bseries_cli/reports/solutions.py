@@ -5,6 +5,7 @@ from typing import Any
 
 from bseries_cli.core.making.outcome import IMPOSSIBLE, NOT_FOUND, Outcome
 from bseries_cli.reports.order.verdicts import file_result
+from bseries_cli.reports.whole_method import whole_method_blocks
 from bseries_cli.reports.wording import accuracy, counted
 from bseries_cli.typeset.document import Block, Heading, Line, Listing, Paragraph, Report, formula, report_data
 
@@ -39,7 +40,7 @@ def solutions_report(
         proof = ", and it is proved that there is no other" if outcome.complete else ""
         verdict = _VERDICTS.get(outcome.status) or f"{counted(len(checks), 'solution')}{proof}."
         shown: list[Block] = [Paragraph([verdict, *outcome.remarks]), *(fault.blocks if fault else [])]
-        for number, (one, (_, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
+        for number, (one, (keys, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
             answers = [answer for answer in one.examination.answers if answer.asked.claim]
             lines: list[Line] = [
                 answer.asked.question.sentence.format(accuracy(answer.lowest)) + "." for answer in answers
@@ -47,7 +48,8 @@ def solutions_report(
             lines += [f"The claim {claim.key}: {claim.text} holds." for claim in one.examination.claims]
             lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
             shown += [Heading(f"Solution {number}")] if checks[1:] else []
-            shown += [Listing(text.splitlines()), Paragraph(lines)]
+            typeset = whole_method_blocks(one.examination.definition, keys)
+            shown += [Listing(text.splitlines(), typeset), Paragraph(lines)]
         return shown
 
     return Report(f"{command.capitalize()}: {name}", data, blocks)

@@ -116,9 +116,10 @@ class Items(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """The lines of a file."""
+    """The lines of a file. A format that can typeset shows the blocks `typeset` in their place, if there are any."""
 
     lines: Sequence[str]
+    typeset: "Sequence[Block]" = ()
 
 
 class Table(NamedTuple):

@@ -5,13 +5,14 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bseries_cli.typeset.document import Formula, Line, Math, Picture, Run, Table, Tableau, runs_of
+from bseries_cli.typeset.document import Block, Formula, Line, Listing, Math, Picture, Run, Table, Tableau, runs_of
 from bseries_cli.typeset.filters import text
 from bseries_cli.typeset.long_formulas import is_outsize
 
 _TEXT_WIDTH = 100
 _NARROWEST_PROSE = 17
 _LATEX_WIDTH = 88  # characters in a line of the LaTeX document
+_SMALLEST_SCALE = 0.7  # a tableau that would have to shrink further is listed entry by entry
 
 
 def aligned(rows: Sequence[Sequence[Line | None]], right: bool = False) -> list[list[str]]:
@@ -28,6 +29,14 @@ def wrapped(line: str, indent: int) -> str:
     return ("\n" + " " * indent).join(pieces).replace("\0", " ")
 
 
+def in_print(blocks: Sequence[Block]) -> list[Block]:
+    """The blocks, with each file replaced by its typeset form."""
+    printed: list[Block] = []
+    for block in blocks:
+        printed += block.typeset if isinstance(block, Listing) and block.typeset else [block]
+    return printed
+
+
 def tableau_rows(tableau: Tableau) -> list[list[Math | None]]:
     return [[label, *cells] for band in tableau.bands for label, cells in band]
 
@@ -39,7 +48,7 @@ def fits(tableau: Tableau, stacked: bool = False) -> bool:
         return 2 + max(map(len, text(cell).split("/") if stacked else [text(cell)]))
 
     widths = [max(map(width, column)) for column in zip(*tableau_rows(tableau), strict=True)]
-    return sum(widths) <= (_LATEX_WIDTH if stacked else _TEXT_WIDTH + 20)
+    return sum(widths) <= (_LATEX_WIDTH / _SMALLEST_SCALE if stacked else _TEXT_WIDTH + 20)
 
 
 def without_outsize_cells(table: Table) -> tuple[Table, list[Line]]:
@@ -97,5 +106,5 @@ def _unbreakable_width(line: Line) -> float:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
-    for function in (aligned, wrapped, tableau_rows, fits, printed_tables, without_outsize_cells)
+    for function in (aligned, wrapped, in_print, tableau_rows, fits, printed_tables, without_outsize_cells)
 }

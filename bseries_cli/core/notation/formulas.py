@@ -46,7 +46,13 @@ class Enclosed(NamedTuple):
     inner: "Notation"
 
 
-Notation: TypeAlias = str | Row | Script | Words | Either | Sketch | Enclosed | Product
+class Accented(NamedTuple):
+    """With a hat, as embedded weights have."""
+
+    inner: "Notation"
+
+
+Notation: TypeAlias = str | Row | Script | Words | Either | Sketch | Enclosed | Accented | Product
 
 
 def row(*pieces: Notation) -> Notation:

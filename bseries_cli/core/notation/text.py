@@ -6,7 +6,7 @@ from functools import cache
 
 from flint import fmpq, fmpz
 
-from bseries_cli.core.notation.formulas import Either, Enclosed, Notation, Row, Script, Sketch, Words
+from bseries_cli.core.notation.formulas import Accented, Either, Enclosed, Notation, Row, Script, Sketch, Words
 from bseries_cli.core.notation.layout import Base, Call, Factor, Product, Sum, as_base, as_product
 from bseries_cli.core.numbers.approximation import significand
 from bseries_cli.core.numbers.complex import UNIT
@@ -58,6 +58,8 @@ class Writer:
                 return self.either(notation)
             case Sketch():
                 return self.sketch(notation)
+            case Accented(inner):
+                return self.accented(self.write(inner))
 
     def symbols(self, symbols: str) -> str:
         return symbols
@@ -67,6 +69,9 @@ class Writer:
 
     def enclosed(self, text: str) -> str:
         return self.bracketed(text)
+
+    def accented(self, text: str) -> str:
+        return f"{text}\N{COMBINING CIRCUMFLEX ACCENT}"
 
     def either(self, choice: Either) -> str:
         return self.write(choice.in_text)

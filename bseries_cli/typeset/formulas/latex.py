@@ -28,6 +28,9 @@ class _LatexWriter(PrintWriter):
     def enclosed(self, text: str) -> str:
         return rf"\mathopen{{}}\left({text}\right)"
 
+    def accented(self, text: str) -> str:
+        return rf"\hat{{{text}}}"
+
     def sketch(self, sketch: Sketch) -> str:
         """For the macro in the LaTeX templates."""
         listed = (f"{place:g}/{level}/{color}/{below:g}" for place, level, color, below in sketch.nodes)

@@ -47,6 +47,9 @@ class _MathmlWriter(PrintWriter):
     def words(self, words: str) -> str:
         return f"<mtext>{escape_html(words).replace(' ', '&#160;')}</mtext>"
 
+    def accented(self, text: str) -> str:
+        return f'<mover accent="true">{_whole(text)}<mo stretchy="false">^</mo></mover>'
+
     def sketch(self, sketch: Sketch) -> str:
         return f"{_CUT}{_PICTURE}{_tree_svg(sketch)}{_CUT}"
 
