@@ -23,6 +23,8 @@ def extend(method: str, embedded: bool, dense: bool, end_slope: bool, inputs: In
       bseries extend rk4 --dense
       bseries extend rk4 --embedded --end-slope
     """
+    if not (embedded or dense or end_slope):
+        raise bs.BSeriesError("say what to add: --embedded, --dense or --end-slope")
     loaded = inputs.method(method)
     inputs.finish()
     output.make(lambda: bs.extend(loaded, embedded=embedded, dense=dense, end_slope=end_slope))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 from flint import fmpq
@@ -13,6 +13,7 @@ from bseries_cli.core.fitting.least_squares import polished
 from bseries_cli.core.making.system import EquationSystem, floats
 from bseries_cli.core.making.template import Template
 from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import from_float, rational_near
 from bseries_cli.core.numbers.base import Number, Vector
@@ -30,13 +31,30 @@ class Solution(NamedTuple):
     objective: Number | None = None
 
 
+class _Writable(Protocol):
+    """The library gives each manuscript this ability before it hands one to `solve`, `refine` or `extend`."""
+
+    def as_written(self) -> Definition:
+        """Turn the file into its text, and load that with the ordinary loader."""
+
+
+def examined_as_written(template: Template, values: Vector, digits: int | None = None) -> Examination:
+    """Return what `order` says of the text that these values make. Every result is judged here."""
+    filled = template.filled(values, digits)
+    return Examination(cast(_Writable, filled.manuscript).as_written(), Request(), search=False)
+
+
 def checked(template: Template, values: Vector, digits: int | None = None) -> Solution | None:
-    """The file as it will be written, if `order` passes it."""
+    """Return the filled template if `order` passes its text. Without `digits`, its orders must hold exactly."""
     with suppress(BSeriesError, ZeroDivisionError):
-        examination = Examination(template.filled(values, digits), Request(), search=False)
-        if examination.ok and (digits or all(one.lowest.exact for one in examination.answers if one.asked.claimed)):
+        examination = examined_as_written(template, values, digits)
+        if examination.ok and (digits or holds_exactly(examination)):
             return Solution(examination, digits)
     return None
+
+
+def holds_exactly(examination: Examination) -> bool:
+    return all(answer.lowest.exact for answer in examination.answers if answer.asked.claimed)
 
 
 class Tangent(NamedTuple):
