@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, as_rationals, dot, is_zero, total
@@ -36,6 +37,7 @@ def linear_map(matrix: Matrix) -> Callable[[Vector], Vector]:
     in_balls = cache(lambda: packed([value for row in matrix for value in row], len(matrix)))
 
     def apply(vector: Vector) -> Vector:
+        spend()
         if (column := packed(vector, len(vector))) is not None and (whole := in_balls()) is not None:
             return [ZERO if value.is_zero() else value for value in (whole * column).entries()]
         return [dot(values, map(vector.__getitem__, support)) for support, values in rows]

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, total
 from bseries_cli.core.numbers.fields import RATIONALS, NumberField, join
@@ -154,7 +155,11 @@ class RationalFunction(FieldElement):
             return NotImplemented
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
-        return ring.quotient(a + c, b) if b == d else ring.quotient(a * d + c * b, b * d)
+        if b == d:
+            spend(len(a) + len(c))
+            return ring.quotient(a + c, b)
+        spend(len(a) * len(d) + len(c) * len(b) + len(b) * len(d))
+        return ring.quotient(a * d + c * b, b * d)
 
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, fmpq | int):
@@ -163,6 +168,7 @@ class RationalFunction(FieldElement):
             return NotImplemented
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
+        spend(len(a) * len(c) + len(b) * len(d))
         return ring.quotient(ring.reduced(a * c), b * d)
 
     def inverse(self) -> Number:
