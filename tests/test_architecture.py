@@ -13,8 +13,8 @@ from bseries_cli.core.problems.problem import Problem
 
 PACKAGE = Path(bseries_cli.__file__).parent
 # From the bottom up. A package of core may import those before it.
-CORE = """errors progress budget numbers trees notation series methods conditions families accuracy problems expansions odes
-    properties fitting verdicts diagnosis examination making probing simulation""".split()
+CORE = """errors progress budget numbers trees notation series methods conditions families accuracy problems expansions
+    odes properties fitting verdicts diagnosis examination making probing simulation""".split()
 BASICS = ("core.errors", "core.progress", "core.numbers", "core.trees")
 MAY_IMPORT = {
     "core": ("core",),

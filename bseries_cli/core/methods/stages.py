@@ -1,7 +1,7 @@
 """The stage form that Runge-Kutta methods and their relatives share, and its elementary weights."""
 
 from collections.abc import Callable
-from operator import add, mul
+from operator import add, mul, sub
 from typing import NamedTuple
 
 from bseries_cli.core.numbers import matrices
@@ -39,13 +39,47 @@ class Stages(NamedTuple):
         return is_shifted or self.time_slopes() != self._replace(d=None).time_slopes()
 
     def defects(self, stage: int) -> Vector:
-        """Zero if that stage is the result. For a Rosenbrock method that is said of A + Gamma, with c = 1."""
-        defects = [x - y for k, b in enumerate(self.b) for x, y in zip(self.with_jacobian(k)[stage], b, strict=True)]
-        return [*defects, self.row_sums(0)[stage] - 1] if self.Gamma else defects
+        """All are 0 if that stage is the result and no later stage has a weight, which is stiff accuracy.
 
-    def last_weighted(self) -> int:
-        """The last stage that has a weight in the result. Later ones serve an error estimate or an interpolant."""
-        return max((i for b in self.b for i, weight in enumerate(b) if not is_zero(weight)), default=0)
+        For a Rosenbrock method that is said of A + Gamma, with c = 1.
+        """
+        stage %= self.size
+        defects: Vector = []
+        for part, b in enumerate(self.b):
+            row = self.A[part][stage]
+            if self.Gamma:
+                row = list(map(add, row, self.Gamma[stage]))
+            defects += map(sub, row, b)
+        if self.Gamma:
+            defects.append(total(self.A[0][stage]) - 1)
+        for b in self.b:
+            defects += b[stage + 1 :]
+        return defects
+
+    def without_unused(self) -> "Stages":
+        """Only the stages on which the result depends. The others serve an error estimate or an interpolant."""
+        couplings = [*self.A, self.Gamma] if self.Gamma else self.A
+        used = [j for j in range(self.size) if not all(is_zero(b[j]) for b in self.b)]
+        for i in used:  # the list grows
+            others = (j for j in range(self.size) if j not in used)
+            used += [j for j in others if not all(is_zero(matrix[i][j]) for matrix in couplings)]
+        if len(used) in (0, self.size):
+            return self
+        used.sort()
+
+        def entries(vector: Vector) -> Vector:
+            return [vector[j] for j in used]
+
+        def submatrix(matrix: Matrix) -> Matrix:
+            return [entries(matrix[i]) for i in used]
+
+        return Stages(
+            list(map(submatrix, self.A)),
+            list(map(entries, self.b)),
+            [c and entries(c) for c in self.c],
+            self.Gamma and submatrix(self.Gamma),
+            self.d and entries(self.d),
+        )
 
     def moves(self, stage: int) -> bool:
         return not all(is_zero(value) for matrix in self.A for value in matrix[stage])

@@ -16,7 +16,7 @@ from bseries_cli.core.methods.conditions import Conditions, Equation, Equations,
 from bseries_cli.core.notation.formulas import Notation, Script, row
 from bseries_cli.core.notation.sums import ROW_SUMS, coefficient, index_letters, summed
 from bseries_cli.core.notation.trees import EMPTY_TREE
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot
 from bseries_cli.core.numbers.matrices import is_lower, linear_map
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.problems.stiff_limit import (
@@ -115,14 +115,10 @@ class _Roots(Conditions):
 
 
 def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
-    stages, first_stage = stages_of(method), method.layout().first_stage
+    stages = stages_of(method)
     is_stiffly_accurate = not stages.Gamma and vanishes(lambda one: stages_of(one).defects(-1))
-    if (
-        first_stage
-        and all(map(is_zero, first_stage))
-        and not is_lower(stages.A[0], strictly=True)
-        and not is_stiffly_accurate
-    ):
+    starts_at_y = not stages.Gamma and not stages.moves(0)
+    if starts_at_y and not is_lower(stages.A[0], strictly=True) and not is_stiffly_accurate:
         raise DoesNotApply("its first stage is explicit, and then its last one must be the result")
     damping = damping_of(method, vanishes)
     in_y = _Roots(False, True) if stages.Gamma else Sums(TreeKind()).but(ceiling=2 * stages.size).viewed(_as_tableau)

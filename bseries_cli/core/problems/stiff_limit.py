@@ -25,10 +25,11 @@ WITH_INVERSE = row(
 
 
 def stages_of(method: Method) -> Stages:
+    """Those that the result depends on. Another stage, such as f(y1), could make the matrix singular."""
     stages = method.layout().stages
     if stages is None or len(stages.A) > 1:
         raise DoesNotApply("it is for implicit Runge-Kutta methods with one part, and for Rosenbrock methods")
-    return stages
+    return stages.without_unused()
 
 
 def inverse_of(stages: Stages) -> Matrix:

@@ -29,9 +29,9 @@ def structure(methods: Samples[Method]) -> Facts:
         if first is not None:
             facts["first_same_as_last"] = both(len(couplings[0]) > 1 and all(map(is_zero, first)), ends_on_result)
         facts["stiffly_accurate"] = ends_on_result
-        if stages and ends_on_result is False and (stage := stages.last_weighted()) < stages.size - 1:
+        for stage in range(stages.size - 1) if stages and ends_on_result is False else ():
             defects = (one.stages.defects(stage) for one in layouts if one.stages)
-            facts["stiffly_accurate"] = all_zero(zip(*defects, strict=True))
+            facts["stiffly_accurate"] = facts["stiffly_accurate"] or all_zero(zip(*defects, strict=True))
     if stages and not stages.Gamma:
         facts["stage_order"] = _stage_order([one.stages for one in layouts if one.stages])
     if (propagation := methods[0].propagation()) and not free_names(chain(*propagation)):
