@@ -8,6 +8,7 @@ from bseries_cli.core.methods.entries import Entry
 from bseries_cli.inputs import documents
 from bseries_cli.inputs.method_files import MethodFile, MethodLoader
 from bseries_cli.inputs.sources import Source
+from bseries_cli.inputs.writing import as_yaml
 
 
 class WritableFile(MethodFile):
@@ -22,7 +23,7 @@ class WritableFile(MethodFile):
     def as_written(self) -> Definition:
         """Load the file's YAML text as `order` would: with a new loader, and without the values of --set."""
         origin = self.document.source
-        source = Source(origin.label, documents.as_yaml(self.document), origin.path)
+        source = Source(origin.label, as_yaml(self.document), origin.path)
         return writable(MethodLoader({}).read(documents.parse(source)))
 
 
