@@ -214,14 +214,30 @@ def test_the_conditions_are_as_many_as_published(cli):
     assert count("linear-varying --order 6") == 1 + 1 + 2 + 4 + 8 + 16
 
 
-def test_a_weak_stage_order_that_only_the_tolerance_allows_is_doubted(cli):
-    """For one stage the first defect is a², which is below the tolerance here, and far above the rounding."""
-    keys = {"A": [["1.234567890123457e-5"]], "b": [1], "properties": {"weak_stage_order": 2}}
-    assert "may be lower" in cli.text(f"analyze {cli.file(keys)}")
-    assert [one["kind"] for one in cli.order("m.yaml")["warnings"]] == ["unproved_claim"]
-    assert cli.order(cli.file(keys | {"A": [["1/100000"]]}))["warnings"]
-    radau = {"A": [[5 / 12, -1 / 12], [0.75, 0.25]], "b": [0.75, 0.25], "properties": {"weak_stage_order": 2}}
-    assert not cli.order(cli.file(radau))["warnings"]
+@pytest.mark.parametrize("entry", ["1.234567890123457e-5", "1/100000"])
+def test_a_weak_stage_order_condition_is_judged_by_its_own_size(cli, entry):
+    """For one stage the defect of m = 2 is a², which is below the tolerance here, and is not 0."""
+    keys = {"A": [[entry]], "b": [1], "properties": {"weak_stage_order": 2}}
+    assert cli.order(cli.file(keys), status=1)["failed_claims"] == ["weak_stage_order"]
+    assert cli.properties("m.yaml")["weak_stage_order"] == 1
+
+
+def radau_iia(stages, digits):
+    """Collocation at the roots of P_s(2c − 1) − P_(s−1)(2c − 1)."""
+    x = sympy.Symbol("x")
+    nodes = sympy.Poly(sympy.legendre(stages, 2 * x - 1) - sympy.legendre(stages - 1, 2 * x - 1)).nroots(60)
+    powers = sympy.Matrix([[c**k for k in range(stages)] for c in nodes])
+    integrals = sympy.Matrix([[c ** (k + 1) / (k + 1) for k in range(stages)] for c in nodes])
+    A = [[str(value.n(digits)) for value in row] for row in (integrals * powers.inv()).tolist()]
+    return {"A": A, "b": A[-1]}
+
+
+@pytest.mark.parametrize(("stages", "digits"), [(2, 16), (5, 8), (7, 10), (7, 17)])
+def test_radau_iia_has_the_weak_stage_order_of_its_stages(cli, stages, digits):
+    """Its stage order is s. A weak stage order s + 1 would need b B^l τ = 0 for all l, and so τ = 0."""
+    for claimed, status in (stages, 0), (stages + 1, 1):
+        keys = radau_iia(stages, digits) | {"properties": {"weak_stage_order": claimed}}
+        assert not cli.order(f"{cli.file(keys)} --max-trees 500", status)["warnings"]
 
 
 def test_a_stage_that_only_the_estimate_uses_does_not_spoil_stiff_accuracy(cli):

@@ -146,11 +146,10 @@ class _Description:
         return [*self._whole(), *parts]
 
     def notes(self) -> list[Line]:
-        analysis, notes = self.analysis, self._precision.notes()
+        analysis = self.analysis
+        notes = self._precision.notes([analysis.definition])
         if open_labels := [one.label for one in self.properties() if _TOO_FEW in str(one.shown)]:
             notes.append(f"The table has too few digits to tell: {'; '.join(open_labels)}. Give more digits.")
-        if analysis.weak_stage_doubt:
-            notes.append(f"The weak stage order is in doubt: {analysis.weak_stage_doubt}.")
         if is_zero(analysis.definition.method.empty):
             notes.append("The input is a field. These are the properties of its exact flow.")
         if any("a_stable" not in part.facts for part in analysis.stability):

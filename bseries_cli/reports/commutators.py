@@ -37,7 +37,7 @@ def commutator_report(subject: Subject, terms: Mapping[Word, Settled], truncatio
         return (word_data(word) | {"coefficient": precision.for_json(*value)} for word, value in terms.items())
 
     def data() -> dict[str, Any]:
-        head = subject.data(True, truncation) | precision.data()
+        head = subject.data(True, truncation) | precision.data(subject.definitions)
         names = free_names(one.value for one in terms.values())
         return report_data(subject.command, basis="lyndon", **head, parameters=names, terms=Rows(listed))
 

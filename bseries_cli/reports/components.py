@@ -89,7 +89,7 @@ class Components:
         ]
 
     def _data(self) -> dict[str, Any]:
-        data = self._subject.data(self._is_field, self._truncation) | self._precision.data()
+        data = self._subject.data(self._is_field, self._truncation) | self._precision.data(self._subject.definitions)
         data |= {"empty": formula(self._empty).sympy, "ode": self._ode.name, "step_symbol": self._subject.step}
         if self._point:
             data["at"] = {symbol.name: formula(value).sympy for symbol, value in self._point.items()}

@@ -35,7 +35,7 @@ class Subject(NamedTuple):
     def opening(self, precision: Precision, more: list[Line]) -> list[Block]:
         blocks = tableau_blocks(self.definitions[0], _SHOWN_STAGES) if len(self.definitions) == 1 else []
         order: list[Line] = [f"The result has {accuracy(self.order())}."] if self.order else []
-        lines = [*self.remarks, *order, *more, *precision.notes()]
+        lines = [*self.remarks, *order, *more, *precision.notes(self.definitions)]
         return [*blocks, Paragraph(lines)] if lines else blocks
 
     def shift(self, is_field: bool) -> int:

@@ -50,7 +50,7 @@ def series_report(subject: Subject, samples: Samples[Series], digits: int | None
             yield f'{{{tree}, "coefficient": {encode_basestring_ascii(text)}}}'
 
     def data() -> dict[str, Any]:
-        head = subject.data(series.is_field, series.truncation) | precision.data()
+        head = subject.data(series.is_field, series.truncation) | precision.data(subject.definitions)
         if table.kind.colors > 1:
             head |= {"color_count": table.kind.colors, "problem": table.kind.problem}
         head["parameters"] = free_names([series.empty, *series.coefficients])

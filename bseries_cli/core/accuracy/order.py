@@ -150,11 +150,15 @@ class Judge:
 
     def falls_short(self, order: Order, decimals: Rounding) -> bool:
         """Whether its conditions hold to far fewer digits than the table prints, and rounding does not explain it."""
+        is_short = order.held_digits < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
+        return is_short and self.exceeds_rounding(order)
+
+    def exceeds_rounding(self, order: Order) -> bool:
+        """Whether the worst of its conditions misses by more than the table's last digits can cause."""
         if not order.worst or not self.tolerance.moves:
             return False
-        is_short = order.held_digits < min(decimals.fewest_digits - _LOST_DIGITS, 0.7 * decimals.fewest_digits)
         with high_precision():
-            return is_short and not self._noise.explains(order.worst.condition, order.worst.residual)
+            return not self._noise.explains(order.worst.condition, order.worst.residual)
 
     def allowed(self, order: Order) -> float:
         """How far the worst of its conditions was allowed to miss."""

@@ -7,9 +7,10 @@ from itertools import islice
 from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Samples, noise_of, vanishes
-from bseries_cli.core.accuracy.order import Order, order_of
+from bseries_cli.core.accuracy.order import Judge, Order, order_of
+from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.base import Method, order_conditions_of
 from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import Entry
@@ -24,6 +25,7 @@ from bseries_cli.core.trees.kinds import tree_counts
 
 _LONG_DECIMAL = 7  # with this many digits, a decimal counts as rounded whatever the conditions say
 _FEW_NUMBERS = 3
+_UNREMARKABLE_LOSS = 3  # digits; a table that was computed in doubles often loses so many
 _PROBED_TREES = 300
 _AMPLY_SMALL = 1e-11  # with such radii, few copies and their large safety factor still leave most digits
 _FEWEST_COPIES, _SOME_COPIES, _MOST_COPIES = 3, 8, 16
@@ -37,10 +39,10 @@ def samples(definition: Definition, exact: bool = False, order: int | None = Non
     methods = [definition.method] if exact else copies_of(definition, order)
     for equations in zip(*(method.preconditions() for method in methods), strict=True):
         if not vanishes([one.found - one.wanted for one in equations]):
-            hints = "".join(f"{one.sentence} " for one in definition.method.conventions() if not one.changes)
+            hints = "".join(f"{sentence} " for sentence in definition.method.observations())
             raise BSeriesError(
                 f"{definition.name} has no B-series: it needs {TEXT.write(equations[0].left)} = {equations[0].wanted}. "
-                f"{hints}`bseries order` with --expect looks for the cause"
+                f"{hints}`bseries order` looks for the cause"
             )
     return methods
 
@@ -72,6 +74,19 @@ def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:
     else:
         return [], found
     return _widened(method, moves, found) if moves and found and not found.exact else moves, found
+
+
+def digits_that_hold(definition: Definition) -> int | None:
+    """To how many digits a rounded table meets its conditions, if that is clearly fewer than it prints.
+
+    Its radii are then widened, so that results leave out more than its last digits explain.
+    """
+    if not definition.rounding or definition.method.empty != ONE:
+        return None
+    judge = Judge(definition.method, tolerance_of(definition), _PROBED_TREES)
+    order = judge.order(order_conditions_of(definition.method).viewed(None, definition.span))
+    is_short = order.held_digits < definition.rounding.fewest_digits - _UNREMARKABLE_LOSS
+    return order.held_digits if is_short and judge.exceeds_rounding(order) else None
 
 
 def _widened(method: Method, moves: Sequence[Move], found: Order) -> Sequence[Move]:

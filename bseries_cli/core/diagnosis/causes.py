@@ -1,14 +1,20 @@
-"""Says in one sentence what several changes have in common."""
+"""Says in one sentence what several changes have in common.
+
+The changes are verified as a whole. A sentence links them only by a relation that their numbers show.
+"""
 
 from collections.abc import Mapping
 
 from bseries_cli.core.diagnosis import patterns
-from bseries_cli.core.diagnosis.case import Case, Cause, Change
+from bseries_cli.core.diagnosis.case import Case, Cause, Change, Suggestion
 from bseries_cli.core.diagnosis.unknowns import Unknown
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.entries import Entry
-from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.approximation import magnitude, negligible
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.power_series import PowerSeries
+
+_SHARE_OF_A_SHIFT = 0.01  # two shifts that are within the last digits would cancel by chance
 
 
 def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Change]) -> tuple[str, Cause]:
@@ -19,7 +25,7 @@ def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Chang
     if len(first.places) > 1 and all(
         case.definition.value_of(one) in (first.start, -first.start) for one in first.places
     ):
-        others = ", and the other entries follow from it" if len(changes) > len(first.places) else ""
+        others = ", and other entries must change with it" if len(changes) > len(first.places) else ""
         return "repeated_value", (f"One wrong value is typed in {len(first.places)} places{others}.",)
     if len(unknowns) == 1 and not case.trial.wrong_nodes.keys() & changes.keys():
         return "repeated_value", (f"`{typed[0]}` is wrong, and `{list(changes)[-1].key}` was computed from it.",)
@@ -37,8 +43,33 @@ def described(case: Case, unknowns: list[Unknown], changes: Mapping[Entry, Chang
                     values = [piece for entry in filter(case.fits_shape, entries) for piece in (", ", entry)][1:]
                     return kind, (f"{patterns.capital(name)} should be ", *values, f"{copied}.")
     if len(changes) == 2:
-        return "two_entries", ("There are two independent slips.",)
-    return "several_entries", (f"{len(changes)} entries are wrong.",)
+        return "two_entries", ("Two entries must change together.",)
+    return "several_entries", (f"{len(changes)} entries must change together.",)
+
+
+def with_common_cause(case: Case, suggestion: Suggestion, mended: Method) -> Suggestion:
+    """Describes a change of two entries as one slip, where their values in the mended method show that it is one."""
+    entries = sorted(suggestion.changes)
+    if suggestion.kind != "two_entries" or any(entry.key not in mended.arrays for entry in entries):
+        return suggestion
+    first, second = entries
+    typed, rounding = case.method, case.definition.rounding
+    shifts = [mended[entry] - typed[entry] for entry in entries]
+    allowed = 0.0
+    if rounding:
+        # The new values are decimals too, and may be as far off as the sum of a row of them.
+        allowed = min(10.0 ** (1 - rounding.fewest_digits), _SHARE_OF_A_SHIFT * magnitude(shifts[0]))
+    if first.key != second.key:
+        return suggestion
+    if negligible([mended[first] - typed[second], mended[second] - typed[first]], allowed):
+        return suggestion._replace(kind="exchanged", cause=(f"`{first}` and `{second}` are exchanged.",))
+    is_one_row = first.place[:-1] == second.place[:-1]
+    if not is_one_row or not negligible([shifts[0] + shifts[1]], allowed):
+        return suggestion
+    words = f"There is one slip: of `{first}` and `{second}`, one follows from the other by the row sum."
+    if first.place[-1] == 0:  # papers give the first column as what the row sum leaves
+        words = f"There is one slip: `{second}` is wrong, and `{first}` follows from it by the row sum."
+    return suggestion._replace(kind="repeated_value", cause=(words,))
 
 
 def _added(case: Case, typed: list[Entry], changes: Mapping[Entry, Change]) -> Cause:

@@ -106,8 +106,8 @@ def capital(words: str) -> str:
 
 def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
     method = case.method
-    for sentence, values in method.conventions():
-        yield from _suggestion(case, "convention", values, sentence, fewest=1)
+    for convention in method.conventions():
+        yield from _suggestion(case, "convention", convention.changes, convention.sentence, fewest=1)
     if seconds := [
         entry for entry in case.entries if entry.role.row in (EMBEDDED, ERROR) and entry.in_row(MAIN) in case.entries
     ]:
@@ -120,6 +120,8 @@ def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
         if is_difference:
             kind, words = "embedded_weights", "holds the embedded weights: they belong under `b_embedded`."
         yield from _suggestion(case, kind, differences, f"{_keys(seconds)} {words}", fewest=1)
+        if not is_difference:
+            yield from _mirrored_weights(case, mains, seconds)
     yield from _row_sums(case)
     matrices = [one for one in arrays(case) if len(one.entries[0].place) == 2]
     for chosen in [*([one] for one in matrices), matrices]:
@@ -128,6 +130,21 @@ def misplaced_arrays(case: Case) -> Iterator[Suggestion]:
         if below and set(above) <= set(case.entries):
             words = f"{_keys(below)} is transposed: each row must hold the weights of one stage."
             yield from _suggestion(case, "transposed", _exchange(case, below, above), words)
+
+
+def _mirrored_weights(case: Case, mains: list[Entry], seconds: list[Entry]) -> Iterator[Suggestion]:
+    """Libraries store b − b̂ or b̂ − b. A row that is rebuilt with the other sign is mirrored in the other row."""
+    method = case.method
+    for wrong, right, formula in (seconds, mains, "2b − b̂"), (mains, seconds, "2b̂ − b"):
+        mirrored = {entry: 2 * method[centre] - method[entry] for entry, centre in zip(wrong, right, strict=True)}
+        words = (
+            f"The error term has the wrong sign: {_keys(wrong)} holds {formula}, "
+            "where b and b̂ are the true main and embedded weights."
+        )
+        yield from _suggestion(case, "mirrored_weights", mirrored, words)
+    sums = {second: method[main] + method[second] for main, second in zip(mains, seconds, strict=True)}
+    words = "holds the embedded weights less the main ones: with the opposite sign, it belongs under `b_error`."
+    yield from _suggestion(case, "error_weights", sums, f"{_keys(seconds)} {words}")
 
 
 def _keys(entries: Iterable[Entry]) -> str:

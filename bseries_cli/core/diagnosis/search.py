@@ -12,7 +12,7 @@ import numpy as np
 
 from bseries_cli.core.diagnosis import patterns
 from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion, passes
-from bseries_cli.core.diagnosis.causes import described
+from bseries_cli.core.diagnosis.causes import described, with_common_cause
 from bseries_cli.core.diagnosis.proposals import Fit, Proposer
 from bseries_cli.core.diagnosis.score import ENOUGH_EVIDENCE, NODES, Scale, cost_of_choice, cost_of_misfit, score
 from bseries_cli.core.diagnosis.unknowns import (
@@ -25,11 +25,13 @@ from bseries_cli.core.diagnosis.unknowns import (
 )
 from bseries_cli.core.diagnosis.values import Solution
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
+from bseries_cli.core.verdicts.causes import holds_at_fitting_tolerance
 from bseries_cli.core.verdicts.verdict import Answer, Trial
 
 _PAIRS_AT_ONCE = 1200
@@ -46,6 +48,12 @@ class Diagnosis(NamedTuple):
     is_ambiguous: bool = False  # entries could mend the claim, but nothing points at them
     complete: bool = True  # False if time ran out
     too_few_digits: bool = False  # rounding alone can explain the failure
+    is_approximate: bool = False  # the claims hold at the tolerance that fits the digits, and a stricter one was set
+
+
+class _Mended(NamedTuple):
+    method: Method
+    side_effects: float  # their cost, in bits
 
 
 def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
@@ -55,24 +63,26 @@ def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
     if not case.entries or not trial.definition.manuscript:
         return Diagnosis([])
     search, complete = _Search(case), True
+    # In a table of approximations every entry is a little off, so only the simplest slips are worth a search.
+    is_approximate = holds_at_fitting_tolerance(trial, answers)
     with high_precision(), np.errstate(all="ignore"):  # fits may overflow, and are then dropped
         try:
             for tier in search.tiers():
                 search.verify(list(tier))
-                if search.found:
+                if search.found or is_approximate:
                     break
         except OutOfTime:
             complete = False
     # All of them meet the same claims, so only their costs tell them apart. Round-off must not decide a tie.
     ranked = sorted(search.found, key=lambda one: (round(one.cost, 6), list(one.changes)))
-    return Diagnosis(ranked, search.is_ambiguous, complete)
+    return Diagnosis(ranked, search.is_ambiguous, complete, is_approximate=is_approximate)
 
 
 class _Search:
     def __init__(self, case: Case) -> None:
         self.case, self._scale, self.found, self.is_ambiguous = case, Scale(case), list[Suggestion](), False
         self._proposer = cache(partial(Proposer, case))
-        self._tried: dict[frozenset[tuple[Entry, str]], float | None] = {}
+        self._tried: dict[frozenset[tuple[Entry, str]], _Mended | None] = {}
         self._has_rivals = False
         self._with_nodes = [True, False] if case.method.row_sums() else [False]
 
@@ -132,18 +142,21 @@ class _Search:
             for suggestion in ways:
                 if score(suggestion) < ENOUGH_EVIDENCE - _OUTCLASSED:
                     self.is_ambiguous = True
-                elif (side_effects := self._side_effects(suggestion.changes)) is not None:
-                    if score(suggestion) - side_effects >= ENOUGH_EVIDENCE:
-                        self.found.append(suggestion._replace(cost=cost(suggestion) + side_effects))
+                elif mended := self._mended(suggestion.changes):
+                    if score(suggestion) - mended.side_effects >= ENOUGH_EVIDENCE:
+                        verified = with_common_cause(self.case, suggestion, mended.method)
+                        self.found.append(verified._replace(cost=cost(suggestion) + mended.side_effects))
                     self.is_ambiguous = True
                     break
 
-    def _side_effects(self, changes: Mapping[Entry, Change]) -> float | None:
-        """Their cost, if the file passes with these changes typed in. Many fits lead to the same ones."""
+    def _mended(self, changes: Mapping[Entry, Change]) -> _Mended | None:
+        """The file with these changes typed in, if it then passes. Many fits lead to the same changes."""
         texts = frozenset((entry, change.text) for entry, change in changes.items())
         if texts not in self._tried:
-            mended = self.case.retyped(changes)
-            self._tried[texts] = self._scale.cost_of_side_effects(mended) if mended and passes(mended) else None
+            trial = self.case.retyped(changes)
+            self._tried[texts] = None
+            if trial and passes(trial):
+                self._tried[texts] = _Mended(trial.method, self._scale.cost_of_side_effects(trial))
         return self._tried[texts]
 
     def _sifted(self, suggestions: Iterable[Suggestion]) -> Iterator[Proposal]:

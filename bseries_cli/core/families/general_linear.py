@@ -15,7 +15,7 @@ from flint import fmpq
 
 from bseries_cli.core.conditions.conjugates import AfterStartingMethod
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Amplification, Convention, Layout, Method
+from bseries_cli.core.methods.base import Amplification, Layout, Method
 from bseries_cli.core.methods.conditions import Conditions, Equation, Question, TreeConditions
 from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
@@ -130,7 +130,7 @@ class GeneralLinear(Method):
             with suppress(BSeriesError):
                 misses = [self[entry] - time for entry, time in GeneralLinear(self.arrays, k).row_sums().items()]
                 if negligible(misses, 1e-6):
-                    return f" By its c, entry {k + 1} of x may be y itself: `solution: {k + 1}`." if k else ""
+                    return f" With `solution: {k + 1}`, the stages would be at the times c." if k else ""
         return ""
 
     def row_sums(self) -> dict[Entry, Number]:
@@ -167,9 +167,9 @@ class GeneralLinear(Method):
         by_power_of_z = [line[len(A) + 1 :] for line in matrices.eliminated(values, len(A) + 1)]
         return [matrices.transposed(by_power_of_z)]
 
-    def conventions(self) -> Iterator[Convention]:
+    def observations(self) -> Iterator[str]:
         if magnitude(self.preconditions()[0].found) > 1e-6:
-            yield Convention(f"{NO_ONE_STEP_METHOD}.")
+            yield f"{NO_ONE_STEP_METHOD}."
 
 
 class _Outputs(TreeConditions):

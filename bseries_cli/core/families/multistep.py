@@ -81,10 +81,12 @@ class Multistep(GeneralLinear):
             entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries() if entry.key != "times"
         }
         yield Convention("The coefficients are listed newest first, as Dedalus and Nektar++ store them.", reverse)
+
+    def observations(self) -> Iterator[str]:
         if magnitude(total(self.arrays["alpha"])) > 1e-6:
-            yield Convention(f"{_NO_ROOT}.")
+            yield f"{_NO_ROOT}."
         if self.parameters() and "times" not in self.arrays:
-            yield Convention("The steps are taken to be equal. If a parameter is a ratio of steps, give `times`.")
+            yield "The steps are taken to be equal, since the file gives no `times`."
 
 
 class _Moments(Conditions):

@@ -61,7 +61,6 @@ class ShuOsher(StoredRungeKutta):
                 "The weight of y is left implied, as NodePy stores it: the first column of alpha needs 1 − Σ alpha."
             )
             yield Convention(sentence, {entry: value for entry, value in changes.items() if magnitude(value) > 1e-3})
-            yield Convention(sentence)
 
 
 class Williamson(StoredRungeKutta):
@@ -112,11 +111,18 @@ class ThreeRegisters(StoredRungeKutta):
         return [Equation(_weight_of_y(i), ONE, a + b * held + c) for i, (a, b, c, held) in rows]
 
     def conventions(self) -> Iterator[Convention]:
-        if magnitude(self.preconditions()[0].found - 1) > 1e-3:
-            yield Convention(
-                "OrdinaryDiffEq.jl leaves out the first entry of each list. If these come from there, put back "
-                "gamma1 = 0, gamma2 = 1, gamma3 = 0, delta = 1, c = 0, and its beta1 as the first beta."
-            )
+        sentence = (
+            "The first entry of each list is left out, as OrdinaryDiffEq.jl stores them. Put back "
+            "gamma1 = 0, gamma2 = 1, gamma3 = 0, delta = 1, c = 0, and its beta1 as the first beta."
+        )
+        # The file does not hold the first beta. The sum of the weights is linear in it, and must be 1.
+        at_zero, at_one = (total(self._with_first_stage(beta).stages().b[0]) for beta in (ZERO, ONE))
+        if at_one != at_zero:
+            yield Convention(sentence, {}, self._with_first_stage((1 - at_zero) / (at_one - at_zero)))
+
+    def _with_first_stage(self, beta: Number) -> "ThreeRegisters":
+        first = {"gamma1": ZERO, "gamma2": ONE, "gamma3": ZERO, "delta": ONE, "beta": beta}
+        return ThreeRegisters({key: [value, *self.arrays[key]] for key, value in first.items()})
 
 
 def _weight_of_y(stage: int) -> Notation:

@@ -23,7 +23,10 @@ def floating(number: Any) -> Any:
         return number.values
     if isinstance(number, Complex):
         return complex(*map(floating, number.parts))
-    return float(number if isinstance(number, int | fmpq) else ball(number))
+    try:
+        return float(number if isinstance(number, int | fmpq) else ball(number))
+    except OverflowError:
+        return float(ball(number))  # infinite, so that its lane is dropped
 
 
 class Lanes(FieldElement):

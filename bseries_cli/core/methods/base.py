@@ -38,10 +38,11 @@ class Layout(NamedTuple):
 
 
 class Convention(NamedTuple):
-    """Another way to store a family, with the changes that undo it, if any can."""
+    """Another way to store a family, and how to undo it. A report names it only if undoing it helps."""
 
     sentence: str
-    changes: Mapping[Entry, Number] = {}
+    changes: Mapping[Entry, Number]
+    undone: "Method | None" = None  # where no change of entries undoes it, as when a stage is missing
 
 
 class Method(Numbers):
@@ -129,6 +130,10 @@ class Method(Numbers):
         raise BSeriesError(f"a method of kind {self.family} cannot be simulated: {self.why_no_step}")
 
     def conventions(self) -> Iterable[Convention]:
+        return ()
+
+    def observations(self) -> Iterable[str]:
+        """What is true of its numbers and worth knowing when a claim fails. They name no cause."""
         return ()
 
 

@@ -31,6 +31,7 @@ from bseries_cli.core.trees.forests import forests
 
 _DRAWS = 4
 _NEGLIGIBLE = 1e-11
+_NEGLIGIBLE_SHARE = 1e-3  # of a miss that is itself so small, as with --exact
 Route: TypeAlias = tuple[int, ...]  # from the root to a vertex
 Combination: TypeAlias = tuple[tuple[int, fmpq], ...]  # powers of z with their factors
 
@@ -145,13 +146,15 @@ class _Identities(Conditions):
         """Its lowest Taylor term."""
         defects, chosen, term = _Defects(method), dict[Route, Combination](), ONE
 
+        negligible = min(_NEGLIGIBLE, magnitude(found) * _NEGLIGIBLE_SHARE)
+
         def value() -> Number:
             return defects.of(key, lambda path: chosen.get(path) or _drawn(str(path)))[-1]
 
         for k, path in enumerate(key.paths()):
             for power in range(1 if self._is_weakened and not path else TAYLOR_TERMS):
                 chosen[path] = _coefficient(power)
-                if magnitude(value()) * factorial(power) > _NEGLIGIBLE:
+                if magnitude(value()) * factorial(power) > negligible:
                     break
             term *= variable(f"z{k or ''}") ** chosen[path][0][0]
         lowest: Number = without_balls(value()) * term

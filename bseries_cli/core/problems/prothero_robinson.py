@@ -3,15 +3,19 @@
 For p = t^m the stages should have the values C_m and the slopes D_m. They miss by B D_m − C_m.
 """
 
+import math
 from functools import cache, partial, reduce
 from operator import add, sub
 
+from bseries_cli.core.accuracy.noise import Samples, noise_of
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Conditions, Values
+from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
+from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot
-from bseries_cli.core.numbers.matrices import linear_map
+from bseries_cli.core.numbers.matrices import linear_map, transposed
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.problems.stiff_limit import R_INFINITY, caveats, damping_of, inverse_of, stages_of
 
@@ -35,27 +39,62 @@ def _last_power(stages: Stages) -> int:
     return 2 * stages.size + 3
 
 
+class _Factors:
+    """The two vectors whose product is a condition of the weak stage order."""
+
+    def __init__(self, method: Method) -> None:
+        self._stages = stages_of(method)
+        B = self._stages.with_jacobian(0)
+        self._from_left, self._from_right = linear_map(B), linear_map(transposed(B))
+        self.defect = cache(self._defect)
+        self.weights = cache(self._weights)
+
+    def _defect(self, m: int) -> Vector:
+        """B D_m − C_m."""
+        values, slopes = _powers(self._stages, m)
+        return list(map(sub, self._from_left(slopes), values))
+
+    def _weights(self, power: int) -> Vector:
+        """b B^power."""
+        return self._from_right(self.weights(power - 1)) if power else self._stages.b[0]
+
+
+def _size(samples: Samples[Vector]) -> float:
+    """The 2-norm of a vector. It is 1 for one that may be 0, whose noise must not be magnified."""
+    if not samples:
+        return 1.0
+    size = math.hypot(*map(magnitude, samples[0]))
+    noise = math.hypot(*map(noise_of, zip(*samples, strict=True)))
+    return size if size > max(noise, 10.0**-FINEST_DIGITS) else 1.0
+
+
 class WeakStageOrder(Conditions):
-    """A key is m and a power of B."""
+    """b B^l (B D_m − C_m) = 0 for every power l below the number of stages. A key is m and l.
+
+    Both factors can be tiny: for Radau IIA with 7 stages, the first product that is not 0 is 5e-10. So a miss is
+    taken relative to their sizes.
+    """
 
     legend = _LEGEND
 
-    def __init__(self, stages: Stages) -> None:
+    def __init__(self, stages: Stages, methods: Samples[Method] = ()) -> None:
+        """The sizes are those in `methods`: the method, with its disturbed copies. Without any, misses are absolute."""
         self._size, self.ceiling = stages.size, _last_power(stages)
+        self._factors = cache(lambda: [_Factors(method.in_balls()) for method in methods])
+        self._size_of_defect = cache(lambda m: _size([factors.defect(m) for factors in self._factors()]))
+        self._size_of_weights = cache(lambda power: _size([factors.weights(power) for factors in self._factors()]))
 
     def keys(self, order: int) -> list[tuple[int, int]]:
         return [(order, power) for power in range(self._size)]
 
     def values(self, method: Method) -> Values:
-        stages = stages_of(method)
-        B = linear_map(stages.with_jacobian(0))
+        factors = _Factors(method)
+        return lambda key: dot(factors.weights(key[1]), factors.defect(key[0]))
 
-        @cache
-        def defect(m: int, power: int) -> Vector:
-            values, slopes = _powers(stages, m)
-            return B(defect(m, power - 1)) if power else list(map(sub, B(slopes), values))
-
-        return lambda key: dot(stages.b[0], defect(*key))
+    def scale(self, key: tuple[int, int]) -> Number:
+        m, power = key
+        size = self._size_of_defect(m) * self._size_of_weights(power)
+        return 1 / from_float(size) if 0 < size < math.inf else ONE
 
     def left(self, key: tuple[int, int]) -> Notation:
         m, power = key

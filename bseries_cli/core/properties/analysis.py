@@ -117,28 +117,14 @@ class Analysis:
         )
 
     @cached_property
-    def _weak_stage_order(self) -> Order | None:
-        stages = self.method.layout().stages
-        return self._judge.order(WeakStageOrder(stages)) if stages and len(stages.A) == 1 else None
-
-    @property
     def weak_stage_order(self) -> Facts:
-        if not (found := self._weak_stage_order):
+        stages = self.method.layout().stages
+        if not stages or len(stages.A) > 1:
             return {}
+        found = self._judge.order(WeakStageOrder(stages, self.methods))
         if found.value == found.conditions.ceiling:
             return {"weak_stage_order": UNBOUNDED}
         return {"weak_stage_order": found.value if found.is_decided else None}
-
-    @cached_property
-    def weak_stage_doubt(self) -> str:
-        """High powers of a matrix can be so small that a false condition on them is within the tolerance."""
-        found, decimals = self._weak_stage_order, self.definition.rounding
-        if not found or found.exact or (decimals and not self._judge.falls_short(found, decimals)):
-            return ""
-        return (
-            f"its conditions hold to only {found.held_digits} digits. "
-            "The table's rounding does not explain that, so the true value may be lower"
-        )
 
 
 def analyze(

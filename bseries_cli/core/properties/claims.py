@@ -50,9 +50,7 @@ def judge_claims(definition: Definition, methods: Samples[Method], judge: Judge)
         if key.removesuffix("_order") in QUALITIES:
             claims.append(_geometric(key, claimed, analysis, judge.max_trees))
         elif judged := [_judged(key, claimed, *found) for found in _found(key, analysis)]:
-            worst = min(judged, key=lambda claim: [False, None, True].index(claim.holds))
-            doubt = key == "weak_stage_order" and worst.holds and analysis.weak_stage_doubt
-            claims.append(worst._replace(evidence=[doubt], is_proved=False) if doubt else worst)
+            claims.append(min(judged, key=lambda claim: [False, None, True].index(claim.holds)))
         else:
             raise BSeriesError(
                 f"{key} is claimed, but is not supported for this method of kind {analysis.method.family}"

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.examination import Examination
-from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER
+from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Code, Flagged, Formula, Line, plain_text
 
@@ -30,7 +30,8 @@ def _zero_stability(examination: Examination) -> list[Line]:
         return ["It is zero-stable."]
     words, verdict = "It is not zero-stable.", " it does not converge, whatever its order."
     if examination.zero_stable is None:
-        words = "Whether it is zero-stable cannot be told: it has parameters, or too few digits."
+        reason = "it has parameters" if examination.method.parameters() else "the table has too few digits"
+        words = f"Whether it is zero-stable cannot be told: {reason}."
         verdict = " a claimed order needs that."
     return [words if examination.converges else [words, " ", FAILED, verdict]]
 
@@ -50,8 +51,28 @@ def _warnings(examination: Examination) -> list[dict[str, str]]:
     if (main := examination.main).lowest is not main.order:
         message = f"The order is {main.order.value} only on autonomous problems: on others it is {main.lowest.value}."
         warnings.append({"kind": LOWER_WITH_TIME, "message": message})
+    warnings += _single_precision(examination.definition)
     unproved = [claim for claim in examination.claims if claim.holds and not claim.is_proved]
     return warnings + [{"kind": "unproved_claim", "message": f"{one.key}: {one.evidence[0]}."} for one in unproved]
+
+
+def _single_precision(definition: Definition) -> list[dict[str, str]]:
+    if not definition.rounding:
+        return []
+    from bseries_cli.core.accuracy.single_precision import single_precision_decimals
+
+    decimals = single_precision_decimals(definition)
+    if not decimals:
+        return []
+    first = repr(float(decimals[0]))
+    which = f"The decimal {first} is exactly a single-precision number"
+    if len(decimals) > 1:
+        which = f"{len(decimals)} long decimals, such as {first}, are exactly single-precision numbers"
+    message = (
+        f"{which}, and single precision has only 7 digits. "
+        "That is a known bug of solvers: a constant such as 1./6. in Fortran is rounded before it becomes a double."
+    )
+    return [{"kind": "single_precision", "message": message}]
 
 
 def claim_data(examination: Examination) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from bseries_cli.core.numbers.taylor import is_cut_off
 from bseries_cli.typeset.document import Block, Code, Items, Line, Paragraph, Run, formula, plain_text, runs_of
 
 _SHOWN, _SHOWN_CHANGES = 4, 30
+_TOO_FEW_DIGITS = "The table has too few digits to confirm the claim: each miss is within what its rounding can cause."
 
 
 def _location(definition: Definition, entry: Entry) -> str:
@@ -127,7 +128,9 @@ def diagnosis_blocks(examination: Examination, diagnosis: Diagnosis) -> list[Blo
             Items(lines),
         ]
     if diagnosis.too_few_digits:
-        return [Paragraph(["The table has too few digits to confirm the claim: its rounding can explain the miss."])]
+        return [Paragraph([_TOO_FEW_DIGITS])]
+    if diagnosis.is_approximate:
+        return []
     if not definition.written or any(answer.order.conditions.obstacle for answer in examination.failed):
         return []
     if not diagnosis.complete:
@@ -140,9 +143,7 @@ def diagnosis_blocks(examination: Examination, diagnosis: Diagnosis) -> list[Blo
             Paragraph(["The claim does not hold for all values of the parameters, and no swap explains it.", advice])
         ]
     elif diagnosis.is_ambiguous:
-        lines = ["No simple slip explains it: so few conditions are at stake that nothing singles out an entry."]
+        lines = ["No simple slip explains it: the search found no change that the failing conditions single out."]
     else:
         lines = ["No simple slip explains it: the search found no entry or two, row or swap that restores the claim."]
-    if any(answer.order.value == 0 and not answer.asked.problem for answer in examination.failed):
-        return [Paragraph([*lines, "It is not even consistent: check the numbers, and the form they are in."])]
-    return [Paragraph([*lines, "The claim itself may be wrong."] if diagnosis.complete else lines)]
+    return [Paragraph(lines)]

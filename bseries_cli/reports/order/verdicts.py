@@ -23,7 +23,6 @@ from bseries_cli.typeset.document import (
     Math,
     Paragraph,
     Run,
-    formula,
     joined,
     plain_text,
     runs_of,
@@ -110,13 +109,15 @@ def _facts(examination: Examination, answer: Answer) -> Iterator[tuple[Fact, For
         yield fact, Formula(Precision(True).product(settle(values)))
 
 
-def _claim(answer: Answer) -> list[Run]:
+def _claim(answer: Answer, converges: bool) -> list[Run]:
     claimed = answer.asked.claimed
     if claimed is None:
         return []
     if not answer.holds:
         doubt = ", and cannot be confirmed" if answer.may_hold else ""
         return [" ", FAILED, f" order {claimed} is claimed{doubt}."]
+    if not converges:
+        return [f" The conditions of the claimed order {claimed} hold."]
     return [
         " The claim holds." if answer.lowest.value == claimed else f" That is more than the claimed order {claimed}."
     ]
@@ -135,7 +136,7 @@ def _orders(examination: Examination) -> Iterator[Line]:
         yield [
             _part_name(examination.definition, question.part),
             f"{question.sentence.replace('{}', words)}.",
-            *_claim(answer),
+            *_claim(answer, examination.converges),
         ]
         if answer is examination.main or answer.asked.claim == claim_on(answer.asked.problem):
             for fact, shown in _facts(examination, answer):
@@ -155,13 +156,14 @@ def _notes(examination: Examination) -> list[Line]:
     notes: list[Line] = list(definition.remarks) if examination.failed or not examination.main.asked.claimed else []
     notes += definition.notes
     if examination.failed or not order.value:
-        notes += [one.sentence for one in definition.method.conventions() if not one.changes]
-    if examination.narrower:
+        notes += definition.method.observations()
+    if examination.narrower and examination.converges:
         classes = "; ".join(CLASSES[name].description for name in examination.narrower)
         notes.append(
             f"The claimed order does hold on {classes}. Name such a class under `orders` in a file, or as `problem`."
         )
     notes += _notes_on_nodes(examination)
+    notes += _causes(examination)
     notes += _notes_on_digits(examination)
     if order.is_lower_bound:
         ended = order.value == order.conditions.end
@@ -170,8 +172,18 @@ def _notes(examination: Examination) -> list[Line]:
     return notes
 
 
+def _causes(examination: Examination) -> list[Line]:
+    main = examination.main
+    sets_tolerance = examination.request.tolerance is not None or examination.definition.tolerance is not None
+    if not examination.failed and main.lowest is main.order and main.order.value and not sets_tolerance:
+        return []
+    from bseries_cli.reports.order.causes import cause_lines
+
+    return cause_lines(examination)
+
+
 def _notes_on_nodes(examination: Examination) -> list[Line]:
-    definition, main, wrong = examination.trial.definition, examination.main, list(examination.trial.wrong_nodes)
+    wrong = list(examination.trial.wrong_nodes)
     if not wrong:
         return []
     names = " and ".join(dict.fromkeys(entry.role.name for entry in wrong))
@@ -180,12 +192,7 @@ def _notes_on_nodes(examination: Examination) -> list[Line]:
     is_harmless = not examination.failed and all(one.lowest is one.order for one in examination.rows)
     if is_harmless and not examination.request.problem:
         note.append(" The order is the same on non-autonomous problems.")
-    keys = {entry.key for entry in wrong}
-    sums = [value for entry, value in definition.method.row_sums().items() if entry.key in keys]
-    if main.lowest is main.order or len(keys) > 1 or len(sums) > 12:
-        return [note]
-    shown = joined(formula(one, 12 if definition.rounding else None) for one in sums)
-    return [note, ["With the row sums, ", *shown, f", it would have order {main.order.value} there too."]]
+    return [note]
 
 
 def _notes_on_digits(examination: Examination) -> Iterator[str]:
