@@ -12,7 +12,7 @@ from bseries_cli.inputs.sources import Source
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "seq", "map"))}
-_LATEX_GROUP = r"((?:\\[dt]?frac|\\sqrt(?:⟦\d+⟧)?|\^|\\[dt]?frac\([^{}\n]*\)) *)\{([^{}\n]*)\}"
+_LATEX_GROUP = r"((?:\\[dt]?frac|\\sqrt(?:⟦\d+⟧)?|\^|\\[dt]?frac *(?:\([^{}\n]*\)|\w|\\[a-z]+)) *)\{([^{}\n]*)\}"
 _OVERLONG_ROW = rf"\[(?:[^\[\],{{}}]*+,){{{limits.STAGES}}}\s*+[^\]]"
 _TOO_LONG = f"this list is longer than the limit of {limits.STAGES} entries, or stages"
 _TOO_DEEP = f"lists are nested deeper than the limit of {limits.NESTING}"
@@ -179,6 +179,8 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
         _place(source, fence.start()).fail("this is a Markdown code fence. Remove the lines with ```")
     if source.text.lstrip().startswith(("{", "/")) and (comment := re.search(r"(?m)(?:^|(?<=\s))/[/*]", source.text)):
         _place(source, comment.start()).fail("JSON has no comments. Remove this one, or write YAML, where # starts one")
+    if re.search(r"[\[,] *: *[,\]]", line):
+        place.fail('an entry is a lone colon, which is what Prettier makes of a bare ?. Write "?", with the quotes')
     if "nesting" in str(error):
         place.fail(_TOO_DEEP)
     context, start = getattr(error, "context", "") or "", getattr(error, "context_mark", None)

@@ -4,7 +4,9 @@ sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed | power}     the bare power only after a number, as in 2alpha
 signed  = {"+" | "-"} power
 power   = primary [superscript | "^" signed]
-primary = number | name | function group | "\\frac" group group | "√" primary | group
+primary = number | name | function group | "\\frac" argument argument | "√" primary | group
+
+An argument of TeX is a group, a digit or a name.
 """
 
 import re
@@ -120,6 +122,8 @@ class _Parser:
             return ExpressionError(f"{text} ends too early: a number or a name must follow", token.offset)
         if token.text == ",":
             return ExpressionError(stray_character(self._text, token.offset), token.offset)
+        if self._last.kind == NUMBER and (token.kind == FRACTION or token.text.endswith("frac")):
+            return ExpressionError(f"{text} may be a mixed number or a product: write + or * in it", token.offset)
         if token.kind in (NUMBER, FRACTION, NAME) or token.text in (*_BRACKETS, *_RADICALS):
             return ExpressionError(
                 f"a comma or an operator is missing before {quoted(token.text)} in {text}", token.offset
@@ -250,20 +254,39 @@ class _Parser:
         self._take()
         return value
 
+    def _tex_argument(self) -> Number:
+        token = self.next
+        if token.kind == NUMBER and re.fullmatch("[0-9]{2}", token.text):
+            # TeX takes one digit. The other is the next argument, or is refused as a stray number.
+            self._last, self.next = token, Token(NUMBER, token.text[1], token.offset + 1)
+            return fmpq(int(token.text[0]))
+        is_single = len(token.text) == 1 or token.text.startswith("\\")
+        if token.kind in (NUMBER, NAME) and is_single:
+            return self._nested(self._primary)
+        if token.kind in (NUMBER, NAME):
+            message = f"{quoted(self._text)} is ambiguous: put each argument in braces, as in \\frac{{1}}{{24}}"
+            raise ExpressionError(message, token.offset)
+        return self._group()
+
+    def _tex_root(self, token: Token) -> Number:
+        if self.next.text not in ("[", "⟦"):
+            return self._apply(token, "sqrt", self._tex_argument())
+        exponent = self._combine(token, "/", fmpq(1), self._group())
+        return self._combine(token, "^", self._tex_argument(), exponent)
+
     def _named(self, token: Token) -> Number:
         name, follows_number = token.text.lstrip("\\"), self._text[: token.offset][-1:] in tuple("0123456789.)")
         function = _SYNONYMS.get(name.lower(), name.lower())
         if token.text in ("\\frac", "\\dfrac", "\\tfrac"):
-            return self._combine(token, "/", self._group(), self._group())
+            return self._combine(token, "/", self._tex_argument(), self._tex_argument())
         if name in self._names:
             self.literals |= self._names[name].literals
             return self._names[name].after(self._nudge)
         if function in functions.FUNCTIONS:
+            if token.text == "\\sqrt":
+                return self._tex_root(token)
             if self.next.text not in _BRACKETS:
                 raise ExpressionError(f"{name} needs its argument in brackets, as in {function}(2)", token.offset)
-            if token.text == "\\sqrt" and self.next.text in ("[", "⟦"):
-                exponent = self._combine(token, "/", fmpq(1), self._group())
-                return self._combine(token, "^", self._group(), exponent)
             return self._apply(token, function, self._group())
         if name.lower() in _PI:
             return variable(PI)
@@ -278,6 +301,8 @@ class _Parser:
             return self._compute(token, lambda: I)
         if self._free:
             return variable(name)
+        if follows_number and name in ("e", "E", "d", "D"):
+            raise ExpressionError(f"the exponent of {quoted(self._text)} is cut off. Write it as in 1e-3", token.offset)
         hint = _VARIABLES.get(name) or did_you_mean(name, [*self._names, "pi"])
         raise ExpressionError(
             f"unknown name {quoted(name)}.{hint} Declare names under `let` or `parameters`", token.offset

@@ -23,6 +23,7 @@ from bseries_cli.inputs.editing import edited
 from bseries_cli.inputs.expressions import Value, evaluate
 from bseries_cli.inputs.families import FAMILIES, tableaux
 from bseries_cli.inputs.families.family import Family
+from bseries_cli.inputs.node_column import find_node_column
 from bseries_cli.inputs.nodes import Node, Section, folded
 from bseries_cli.inputs.reader import Reader
 from bseries_cli.inputs.scope import Evaluated, Scope
@@ -78,7 +79,8 @@ class MethodLoader:
         return self.read(documents.parse(catalogue.resolve(name)))
 
     def read(self, document: Node, settings: Mapping[str, Value] | None = None) -> Definition:
-        return MethodFile(self, document, self.settings if settings is None else settings, {}).read()
+        definition = MethodFile(self, document, self.settings if settings is None else settings, {}).read()
+        return _with_nodes_checked(definition, self._max_trees)
 
     def method_of(
         self, document: Node, settings: Mapping[str, Value], evaluated: Evaluated
@@ -162,9 +164,8 @@ class MethodFile:
             constants={constant_entry(name): self._names[name].number for name in constants},
             manuscript=self,
         )
-        for node, message in reader.doubts:
-            if not orders.get(ORDER) or not Trial(definition, Request()).claims_hold():
-                node.fail(message)
+        if reader.doubts and not _is_confirmed(definition):
+            reader.doubts[0].node.fail(reader.doubts[0].message)
         return definition
 
     def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> Definition:
@@ -190,6 +191,21 @@ class MethodFile:
     def with_decimals_named(self, names: Mapping[fmpq, str]) -> dict[Entry, str]:
         texts = {entry: with_decimals_named(one.text, names) for entry, one in self._written.items()}
         return {entry: text for entry, text in texts.items() if text != self._written[entry].text}
+
+
+def _is_confirmed(definition: Definition) -> bool:
+    """Whether the file claims an order, and its claims hold as it was read."""
+    return bool(definition.orders.get(ORDER)) and Trial(definition, Request()).claims_hold()
+
+
+def _with_nodes_checked(definition: Definition, max_trees: int) -> Definition:
+    """Refuse a matrix that plainly has the nodes in its first column, or remark on one that may have."""
+    suspicion = find_node_column(definition, max_trees)
+    if not suspicion or _is_confirmed(definition):
+        return definition
+    if not suspicion.may_be_chance:
+        raise BSeriesError(f"{suspicion.location}: {suspicion.message}")
+    return definition._replace(remarks=(*definition.remarks, f"In this file, {suspicion.message}."))
 
 
 def _tolerance(node: Node) -> float:

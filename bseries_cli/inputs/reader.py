@@ -11,9 +11,10 @@ from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero
 from bseries_cli.core.numbers.polynomials import coefficients_in, is_polynomial_in
 from bseries_cli.core.numbers.power_series import PowerSeries, power_series
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.inputs import rows
+from bseries_cli.inputs import layouts, rows
 from bseries_cli.inputs.entries import Entries
 from bseries_cli.inputs.expressions import Value
+from bseries_cli.inputs.layouts import Doubt, Layout, Lines
 from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.scope import Scope
 
@@ -33,14 +34,27 @@ class Reader(Entries):
         super().__init__(scope)
         self.include, self.max_trees = include, max_trees
         self.part_names: list[str] = []
-        self.doubts: list[tuple[Node, str]] = []  # readings that stand only if the file's claim then holds
+        self.doubts: list[Doubt] = []
         self.members: list[tuple[Definition, Number]] = []
+
+    def _lines(self, row_nodes: list[Node], what: str, usual: list[Layout]) -> Lines:
+        lines, doubts = layouts.cells_in(row_nodes, what, usual)
+        self.doubts += doubts
+        return lines
+
+    def stage_count(self, section: Section, prefix: str = "") -> int:
+        """Return the number of weights of a tableau."""
+        row_nodes = rows.rows(section["A"], prefix + "A") if "A" in section else []
+        count, doubts = layouts.count_weights(section["b"], row_nodes)
+        self.doubts += doubts
+        return count
 
     def vector(self, section: Section, key: str, size: int | None = None, prefix: str = "") -> Vector:
         """`size` is the number of stages, if that is known already."""
         cells = rows.cells(section[key], prefix + key)
+        (cells,) = self._lines([section[key]], prefix + key, [[size or len(cells)]])
         if size is not None and len(cells) != size:
-            _refuse_decimal_comma(cells)
+            _refuse_misplaced_cut(section[key], len(cells) - size)
             cause = (
                 _SHORT_LIST if len(cells) == size - 1 and key in ("c", "gamma1", "gamma2", "gamma3", "delta") else ""
             )
@@ -51,11 +65,15 @@ class Reader(Entries):
 
     def row(self, node: Node, entry: Entry, size: int, rule: str) -> Vector:
         """A row that may leave out its trailing zeros, or have too many. `rule` says why it has this size."""
-        cells = rows.cells(node, str(entry))
+        (cells,) = self._lines([node], str(entry), [[size]])
+        return self._filled_row(node, cells, entry, size, rule)
+
+    def _filled_row(self, node: Node, cells: list[Node], entry: Entry, size: int, rule: str) -> Vector:
         _refuse_decimal_comma(cells if re.search(r"[0-9], ", node.source.text) else [])
         values = [self.number(cell, Entry(entry.key, (*entry.place, j))) for j, cell in enumerate(cells)]
         for j in range(size, len(values)):
             if not is_zero(self.fixed_zero(Entry(entry.key, (*entry.place, j)), values[j])):
+                _refuse_misplaced_cut(node, len(cells) - size)
                 cells[j].fail(f"{Entry(entry.key, (*entry.place, j))} is not 0, but {rule}")
             self.written.pop(Entry(entry.key, (*entry.place, j)), None)
         self.written.setdefault(entry, Written("", node.location()))
@@ -67,10 +85,8 @@ class Reader(Entries):
         if len(nodes) != len(sizes):
             node.fail(f"{key} has {len(nodes)} rows, and needs {len(sizes)}: {rule}")
         self.written.setdefault(Entry(key), Written("", node.location()))
-        return [
-            self.row(line, Entry(key, (i,)), size, rule)
-            for i, (line, size) in enumerate(zip(nodes, sizes, strict=True))
-        ]
+        lines = self._lines(nodes, f"a row of {key}", [[max(sizes, default=0)] * len(sizes), sizes])
+        return [self._filled_row(nodes[i], lines[i], Entry(key, (i,)), size, rule) for i, size in enumerate(sizes)]
 
     def require_constants(self, name: str, section: Section, arrays: Arrays, *keys: str) -> None:
         for entry, value in entries_of({key: arrays[key] for key in keys if key in arrays}):
@@ -100,8 +116,8 @@ class Reader(Entries):
         """Trailing zeros may be left out, and so may an empty first row unless the matrix must be `whole`."""
         node, name = section[key], prefix + key
         row_nodes = rows.rows(node, name)
-        lines = [rows.cells(row, f"a row of {name}") for row in row_nodes]
-        size = len(lines) if size is None else size
+        size = len(row_nodes) if size is None else size
+        lines = self._lines(row_nodes, f"a row of {name}", layouts.matrix_layouts(len(row_nodes), size))
         skipped = size - len(lines)
         if re.search(r"[0-9], ", node.source.text):
             for line in lines:
@@ -109,12 +125,16 @@ class Reader(Entries):
         matrix = [[ZERO] * size for _ in range(size)]
         mismatch = f"{name} has {len(lines)} rows, but the weights say that there are {size} stages"
         if not size or skipped not in (0, 0 if whole else 1):
-            _refuse_decimal_comma(rows.cells(section["b"], "b") if "b" in section else [])
+            if "b" in section:
+                _refuse_misplaced_cut(section["b"], skipped)
             node.fail(mismatch if size else f"{name} is empty")
         for i, line in enumerate(lines, skipped):
             if len(line) > size:
-                _refuse_decimal_comma(line)
-                line[size].fail(f"row {i + 1} of {name} has {len(line)} entries, but the method has {size} stages")
+                _refuse_misplaced_cut(row_nodes[i - skipped], len(line) - size)
+                cause = ". If the first is the node, move it to `c`" if len(line) == size + 1 else ""
+                line[size].fail(
+                    f"row {i + 1} of {name} has {len(line)} entries, but the method has {size} stages{cause}"
+                )
             matrix[i][: len(line)] = [self.number(cell, Entry(name, (i, j))) for j, cell in enumerate(line)]
             # Without its first row, a tableau is explicit, and its rows are cut short or filled to the end.
             if skipped and (not all(map(is_zero, matrix[i][i:])) or i < len(line) < size - 1):
@@ -125,13 +145,24 @@ class Reader(Entries):
             len(line) == 1 and not isinstance(row.value, list) for row, line in zip(row_nodes, lines, strict=True)
         )
         if is_flat and size > 2 and not all(is_zero(row[0]) for row in matrix):
-            self.doubts.append((node, f"{name} is a flat list, and must be a list of rows. {_FLAT_LIST}"))
+            self.doubts.append(Doubt(node, f"{name} is a flat list, and must be a list of rows. {_FLAT_LIST}"))
         if skipped and rows.has_gap(node):
-            self.doubts.append((node, f"{mismatch}. A blank line is no row: write 0 for a row of zeros"))
+            self.doubts.append(Doubt(node, f"{mismatch}. A blank line is no row: write 0 for a row of zeros"))
+        if skipped and "b" in section and all(map(is_zero, matrix[min(1, size - 1)])):
+            # A has its row of zeros after all, so b may have been cut once too often.
+            self.doubts += [gap.doubt for gap in layouts.gaps_in(section["b"])]
         self.written.setdefault(Entry(name), Written("", node.location()))
         return matrix
 
 
 def _refuse_decimal_comma(cells: list[Node]) -> None:
     if cell := rows.decimal_comma(cells):
-        cell.fail("this looks like a decimal comma. Write decimals with a point (0.5), and a space after each comma")
+        cell.fail(layouts.DECIMAL_COMMA)
+
+
+def _refuse_misplaced_cut(row: Node, excess: int) -> None:
+    """Name the spaces or commas of a row that is too long, if it has the right length without them."""
+    _refuse_decimal_comma(rows.cells(row, "a row"))
+    gaps = [gap for gap in layouts.gaps_in(row) if gap.meaning != layouts.SUM]
+    if 0 < excess == len(gaps):
+        gaps[0].doubt.node.fail(gaps[0].doubt.message)

@@ -1,26 +1,48 @@
 """Finds the cells of vectors and matrices, written as lists or as text."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.spelling import quoted
 
 _ROW_ENDS = r"\\\\(?:\[[^\]\n]*\])?[ \t]*\n?|;[ \t]*\n?|\n"
+_SPACED_OPERATOR = r"([-+*/^−–×·⋅÷√∛]|\\(cdot|times|sqrt|[dt]?frac)) | ([*/^×·⋅÷]|\\cdot|\\times)"
+_PRODUCT_WITH_NAME = r"(?<!^[01])(?<!\s[01])(?<=[0-9]) +[^\W\d¼-¾⅐-⅞]"  # as in 2 alpha. Nobody multiplies by 0 or 1
 _WITH_COMMA = r"[-+−]?[0-9]+,[0-9]+([eEdD][-+]?[0-9]+)?"
 
 
-def cells(node: Node, what: str) -> list[Node]:
-    """The entries of a vector, or of one row."""
+def cells(node: Node, what: str, *, keep_blanks: bool = False) -> list[Node]:
+    """Return the entries of a vector, or of one row. With `keep_blanks`, nothing between two tabs is a 0."""
     if node.value is None:
         return []
     if isinstance(node.value, str):
-        return _rejoined(_split_row(node))
+        return _rejoined(_split_row(node, keep_blanks))
     items = _rejoined(node.items(what))
-    if len(items) == 1 and isinstance(items[0].value, str) and _is_several(items[0].value):
-        return _split_row(items[0])
+    if len(items) == 1 and _is_several(items[0].value):
+        return _split_row(items[0], keep_blanks)
     return items
+
+
+def spaced_text(row: Node) -> Node | None:
+    """Return the text of a row whose entries are parted by spaces or tabs alone."""
+    if isinstance(row.value, list) and len(row.value) == 1 and _is_several(row.value[0].value):
+        row = row.value[0]
+    return row if isinstance(row.value, str) and not re.search("[&,]", row.value) else None
+
+
+def may_be_misread(row: Node) -> bool:
+    """A quick test that passes over a list of plain numbers with a space after each comma."""
+    if not isinstance(row.value, list):
+        return isinstance(row.value, str)
+    texts = [item.value for item in row.value if isinstance(item.value, str)]
+    return bool(re.search(r"\s", "".join(texts))) or any(starmap(has_bare_comma, pairwise(row.value)))
+
+
+def has_spaced_operator(text: str) -> bool:
+    """Whether a space in the text must lie inside an expression, as in 1 - x."""
+    return bool(re.search(_SPACED_OPERATOR, text))
 
 
 def _rejoined(items: list[Node]) -> list[Node]:
@@ -45,7 +67,11 @@ def rows(node: Node, what: str) -> list[Node]:
         node = node.value[0]  # Julia's and MATLAB's [0 0; 1 0]
     if not isinstance(node.value, str):
         return node.items(what)
-    return _located(node, [row for row in re.split(_ROW_ENDS, node.value) if row.strip()])
+    texts = [row for row in re.split(_ROW_ENDS, node.value) if row.strip()]
+    row_nodes = _located(node, texts)
+    for row, text in zip(row_nodes, texts, strict=True):
+        row.value = text.strip(" ")  # a tab at either end may stand for a blank cell
+    return row_nodes
 
 
 def has_gap(node: Node) -> bool:
@@ -53,9 +79,16 @@ def has_gap(node: Node) -> bool:
     return isinstance(node.value, str) and not all(row.strip() for row in re.split(_ROW_ENDS, node.value.strip())[1:-1])
 
 
+def has_bare_comma(left: Node, right: Node) -> bool:
+    """Whether the file has a comma, and no space, between two cells."""
+    if not left.line or left.line != right.line or right.column != left.column + len(str(left.value)) + 1:
+        return False
+    return right.source.lines[right.line - 1][right.column - 2 : right.column - 1] == ","
+
+
 def decimal_comma(row: list[Node]) -> Node | None:
     """The first of two cells that read like one number with a decimal comma, as in [0,5, 1]."""
-    tight = [a.line == b.line > 0 and b.column == a.column + len(str(a.value)) + 1 for a, b in pairwise(row)]
+    tight = [has_bare_comma(left, right) for left, right in pairwise(row)]
     if any(first and second for first, second in pairwise(tight)):
         return None  # a list typed without spaces
     for (whole, fraction), is_tight in zip(pairwise(row), tight, strict=True):
@@ -69,22 +102,36 @@ def decimal_comma(row: list[Node]) -> Node | None:
     return None
 
 
-def _is_several(text: str) -> bool:
+def _is_several(text: object) -> bool:
     """Whether the one item of a list is really a row without commas, as in [1/2 1/2]."""
-    return "&" in text or (" " in text and not re.search(r"[-+*/^−(,] | [*/^)]|[0-9] +[^\W\d]", text))
+    if not isinstance(text, str):
+        return False
+    if "&" in text:
+        return True
+    is_one_expression = has_spaced_operator(text) or re.search(rf"[(,] | \)|{_PRODUCT_WITH_NAME}", text)
+    return not is_one_expression and len(text.split()) > 1
 
 
-def _split_row(node: Node) -> list[Node]:
-    text = re.sub(r"(\\\\|;)\s*$", "", node.value).strip()
+def _split_row(node: Node, keep_blanks: bool) -> list[Node]:
+    whole = re.sub(r"(\\\\|;)\s*$", "", node.value).strip("\n")
+    text = whole.strip()
     if "&" in text:
         return _located(node, [piece.strip() or "0" for piece in text.split("&")])
     if re.search(r"(?<!phi\()[0-9],[0-9]", text):
         node.fail(f"{quoted(text)} seems to have a decimal comma. Write 0.5 for a decimal, and [a, b] for a list")
-    if "," in text:
-        return _located(node, [piece.strip() for piece in text.rstrip(",").split(",")])
-    if re.search(r"[-+*/^−] | [*/^]", text):
+    if re.search(r"(?<!\\),", text):  # \, is TeX's thin space
+        return _located(node, [piece.strip() for piece in re.split(r"(?<!\\),", text.rstrip(","))])
+    if "\t" not in text and has_spaced_operator(text):
         node.fail(f"the row {quoted(text)} is ambiguous: separate its entries with &, or write it as [a, b]")
-    return _located(node, text.split())
+    pieces = []
+    for cell in whole.split("\t"):
+        if has_spaced_operator(cell.strip()):
+            pieces.append(cell)
+        elif cell.strip():
+            pieces += cell.split()
+        elif keep_blanks:
+            pieces.append("0")
+    return _located(node, pieces)
 
 
 def _located(node: Node, pieces: list[str]) -> list[Node]:

@@ -21,6 +21,8 @@ _MARKS = [
 ]
 # YAML would end a line at U+0085, U+2028 and U+2029, where editors show none.
 _ODD_SPACES = "[\u0085\u2028\u2029\u00a0\u2000-\u200a\u202f\u205f\u3000]"
+THIN_SPACES = "\u2006\u2009\u200a\u202f"
+_BETWEEN_DIGITS = f"(?<=[0-9])[{THIN_SPACES}][0-9]"  # there a thin space groups digits, and is kept as evidence
 _INVISIBLE = "[\u200b\u2060\ufeff\u00ad]"
 
 
@@ -97,5 +99,7 @@ def decode(data: bytes, label: str) -> str:
         except UnicodeDecodeError:
             continue
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        return text if text.isascii() else re.sub(_INVISIBLE, "", re.sub(_ODD_SPACES, " ", text))
+        return (
+            text if text.isascii() else re.sub(_INVISIBLE, "", re.sub(f"(?!{_BETWEEN_DIGITS}){_ODD_SPACES}", " ", text))
+        )
     raise BSeriesError(f"{label}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")

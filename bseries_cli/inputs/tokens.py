@@ -15,7 +15,11 @@ NUMBER, FRACTION, NAME, SUPERSCRIPT, END = "number", "fraction", "name", "supers
 
 _SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "¼-¾⅐-⅞"
 NAME_PATTERN = rf"[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}][^\W{_SUPERSCRIPTS}{_FRACTIONS}]*"
-_DECIMAL = r"(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?"
+_POWER_FOLLOWS = rf"\^|\*\*|[⁻{_SUPERSCRIPTS}]"
+# In 0·5 the dot is a raised decimal point, since nobody multiplies by 0.
+_DECIMAL = r"(?:0[·⋅][0-9]+|[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?"
+# In TeX, one digit needs no braces to be an argument: \frac12, \frac1{2}, \sqrt3.
+_TEX_COMMAND = r"\\(?:[dt]?frac|sqrt)(?![a-zA-Z])"
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|\$|\\left|\\right|\\[,;!])
     |(?P<number>{_DECIMAL})(?:_(?:[a-zA-Z]\w*|[48]|16))?
@@ -23,14 +27,32 @@ _TOKEN = re.compile(
     |(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)
     |(?P<operator>\*\*|//|\\cdot|\\times|[-+*/^,(){{}}\[\]⟦⟧−–×·⋅∗÷⁄∕√∛])
     |Symbol\('(?P<symbol>\w+)'\)
-    |(?P<name>\\?{NAME_PATTERN})""",
+    |(?P<name>{_TEX_COMMAND}|\\?{NAME_PATTERN})""",
     re.VERBOSE,
 )
+_PLAIN_DECIMAL = str.maketrans("EdD−·⋅", "eee-..", "_")
 _SPELLINGS = {
     spelling: operator
     for operator, spellings in {"-": "− –", "*": r"× · ⋅ ∗ \cdot \times", "/": "// ÷ ⁄ ∕", "^": "**"}.items()
     for spelling in spellings.split()
 }
+
+
+# Spellings of a number that would otherwise be read as arithmetic, or be refused for another reason.
+_MISLEADING = {
+    r"\.[0-9]*(\([0-9]+\)|[\u0304\u0305\u0307]|\\(overline|bar|dot)(?![a-z]))|[0-9](\.\.\.|…)": (
+        "seems to be a repeating decimal, or to carry an uncertainty. Write a fraction such as 1/6 for 0.1(6), "
+        "or a plain decimal, or * before the bracket of a factor"
+    ),
+    rf"(?<![\w.·⋅^])(?!0[·⋅])[0-9]+[·⋅][0-9]++(?![.·⋅]|{_POWER_FOLLOWS})|(?<![\w.])0 *(\\cdot *|[·⋅] +| [·⋅])[0-9]": (
+        "is ambiguous, since a raised dot may be a decimal point. Write . for a decimal point, or * for a product"
+    ),
+    r"([×·⋅]|\\times|\\cdot) *10[-−–][0-9]": "seems to have lost a superscript. Write a power of ten as in 3e-2",
+    r"[0-9](\s|\\,)[0-9]{3}|\.[0-9]{3,}((\s|\\,)[0-9]|\\$)": (
+        "has a space between two digits. Remove it from one number, or put a comma between two"
+    ),
+}
+_ANY_MISLEADING = re.compile(r"[^0-9a-zA-Z/*^+.-]|\.\.")  # a quick test that passes over plain numbers
 
 
 class ExpressionError(BSeriesError):
@@ -54,6 +76,7 @@ class Literal(NamedTuple):
 
 
 def tokens(text: str) -> Iterator[Token]:
+    _refuse_misleading(text)
     position = 0
     while position < len(text):
         match = _TOKEN.match(text, position)
@@ -64,6 +87,12 @@ def tokens(text: str) -> Iterator[Token]:
             yield Token(NAME if match.lastgroup == "symbol" else match.lastgroup, _SPELLINGS.get(word, word), position)
         position = match.end()
     yield Token(END, "", position)
+
+
+def _refuse_misleading(text: str) -> None:
+    for pattern, cause in _MISLEADING.items() if _ANY_MISLEADING.search(text) else ():
+        if found := re.search(pattern, text):
+            raise ExpressionError(f"{quoted(text)} {cause}", found.start())
 
 
 def stray_character(text: str, position: int) -> str:
@@ -80,7 +109,7 @@ def stray_character(text: str, position: int) -> str:
 
 
 def read_literal(token: Token) -> Literal:
-    mantissa, _, exponent = re.sub("[EdD]", "e", token.text).replace("−", "-").replace("_", "").partition("e")
+    mantissa, _, exponent = token.text.translate(_PLAIN_DECIMAL).partition("e")
     if len(exponent) > 12 or abs(int(exponent or 0)) > limits.DECIMAL_EXPONENT:
         raise ExpressionError(f"the exponent is beyond the limit of ±{limits.DECIMAL_EXPONENT}", token.offset)
     whole, _, fraction = mantissa.partition(".")

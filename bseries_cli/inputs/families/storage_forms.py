@@ -7,6 +7,7 @@ from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.families.tableaux import read_weights
+from bseries_cli.inputs.layouts import Doubt
 from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.reader import Reader
 
@@ -62,7 +63,7 @@ def _williamson(reader: Reader, section: Section) -> Method:
         A[0] = reader.fixed_zero(Entry("A", (0,)), A[0])
     if given == len(B) and not is_zero(A[0]):
         reader.doubts.append(
-            (section["A"], "A starts with 0, or leaves that out and is one shorter than B. Is B short?")
+            Doubt(section["A"], "A starts with 0, or leaves that out and is one shorter than B. Is B short?")
         )
     return Williamson(_with_times(reader, section, {"A": A, "B": B}, len(B)))
 

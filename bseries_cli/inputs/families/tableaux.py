@@ -33,8 +33,9 @@ def read_weights(reader: Reader, section: Section, *vectors: str, prefix: str = 
 
 
 def read_tableau(reader: Reader, section: Section, *vectors: str, prefix: str = "", size: int | None = None) -> Arrays:
-    stages = len(reader.vector(section, "b", size, prefix))
-    return {"A": reader.matrix(section, "A", stages, prefix)} | read_weights(reader, section, *vectors, prefix=prefix)
+    stages = len(reader.vector(section, "b", size or reader.stage_count(section, prefix), prefix))
+    A = reader.matrix(section, "A", stages, prefix)
+    return {"A": A} | read_weights(reader, section, *vectors, prefix=prefix, size=stages)
 
 
 def read_parts(reader: Reader, section: Section, *keys: str) -> list[Section]:
