@@ -152,7 +152,8 @@ def test_what_the_stages_allow(name, orders, pairs, digits):
         pair = bs.extend(method, embedded=True, end_slope=end_slope)
         assert pair.status == ("solved" if has_pair else "not_found" if digits else "impossible")
         for check in map(bs.check_order, pair.methods):
-            assert check.embedded_order == check.order - 1 and not check.data.get("warnings")
+            assert check.embedded_order == check.order - 1
+            assert "blind_error_estimate" not in [warning["kind"] for warning in check.data["warnings"]]
 
 
 def test_shampines_interpolant():

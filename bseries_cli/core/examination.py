@@ -20,6 +20,7 @@ from bseries_cli.core.verdicts.verdict import Request, Trial
 
 if TYPE_CHECKING:
     from bseries_cli.core.diagnosis.search import Diagnosis
+    from bseries_cli.core.properties.blind_estimate import BlindSpots
     from bseries_cli.core.properties.claims import Claim
     from bseries_cli.core.verdicts.better_members import BetterMember
 
@@ -39,7 +40,7 @@ class Examination:
             self.failures = [self.judge.failures(answer.lowest, _SHOWN_FAILURES) for answer in self.failed]
             self.zero_stable = self._zero_stability()
             self.claims = self._claims()
-            self.has_blind_estimate = self._is_blind()
+            self.blind_spots = self._blind_spots()
             self.next_conditions = self._next_conditions()
             self.better_members = self._better_members()
             self.narrower = self._narrower()
@@ -89,12 +90,13 @@ class Examination:
 
         return judge_claims(self.definition, self.samples, self.judge)
 
-    def _is_blind(self) -> bool:
+    def _blind_spots(self) -> "BlindSpots | None":
+        """None unless the method has an error estimate."""
         if len(self.rows) < 2 or not self.rows[1].order.value or self.method.why_no_series:
-            return False
-        from bseries_cli.core.properties.blind_estimate import is_blind
+            return None
+        from bseries_cli.core.properties.blind_estimate import blind_spots
 
-        return is_blind(self.definition)
+        return blind_spots(self.definition, [row.order for row in self.rows])
 
     def _next_conditions(self) -> list[Miss]:
         """On the parameters, for one more order."""

@@ -1,77 +1,191 @@
-"""Finds embedded weights. The order alone does not choose them."""
+"""Finds embedded weights whose estimate controls the error.
+
+The order alone does not choose them. An estimate with small error terms is a poor one: on a problem whose terms it
+lacks, it reports no error, and the steps grow without control. So the row is chosen in two steps:
+
+1. Its direction b̂ − b makes no leading term of the estimate small. Linear problems and y' = g(t) count most.
+2. Its length makes the estimate no smaller than the error of the main row, at a step of the problem's time scale.
+"""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, groupby
 
+import numpy as np
+
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.multirate import MriGark
 from bseries_cli.core.families.runge_kutta import RungeKutta
+from bseries_cli.core.making.balance import balanced_direction, leading_coordinates
+from bseries_cli.core.making.finishing import Solution
 from bseries_cli.core.making.goals import limit_at_infinity
-from bseries_cli.core.making.linear import AffineSpace
+from bseries_cli.core.making.linear import AffineSpace, NoisyMatrix
 from bseries_cli.core.making.outcome import Outcome
-from bseries_cli.core.making.rows import NewRow, with_row
+from bseries_cli.core.making.rows import GivenTable, NewRow, weight_keys, with_row
 from bseries_cli.core.making.solve import Wishes, solve
 from bseries_cli.core.making.template import hidden_name
-from bseries_cli.core.methods.base import embedded_row
+from bseries_cli.core.methods.base import Method, embedded_row
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, Definition
 from bseries_cli.core.methods.entries import EMBEDDED, entries_of, row_key
+from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import from_float, in_digits, magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
+from bseries_cli.core.numbers.base import Number, Vector, is_zero
 from bseries_cli.core.numbers.power_series import by_power
+from bseries_cli.core.properties.blind_estimate import error_terms, estimate_terms
+from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
 from bseries_cli.core.trees.kinds import MAX_TREES
 
 _DIGITS, _SECONDS, _SEEDS = 40, 5.0, 4
-_MISS = 0.1  # by which the embedded weights miss their next condition, as in the classical pairs
+_SAMPLED_TREES = 500  # of one order. Far fewer than that are independent
+# The largest relative miss of a condition of the next order: at least that of the classical pairs, and at most
+# that of Euler's method in Heun's.
+_LEAST_MISS, _MOST_MISS = 0.1, 1.0
+_KEPT_BY_ROUNDING = 0.8  # of each term, when the free weights are rounded to short decimals
+_MOST_DECIMALS = 8
+
+_CHOSEN = "The embedded weights are chosen so that the estimate sees each leading error term that the stages can show."
+_SHAPED = "The embedded row is shaped like the main one. There may be others, with smaller errors."
 
 
-def with_estimate(definition: Definition, order: int, noise: float) -> Outcome:
+def with_estimate(table: GivenTable, order: int) -> Outcome:
+    """Add embedded weights of one order less to a table of this order."""
     if order < 2:
         raise BSeriesError("a method of order 1 has no embedded method of a lower order")
-    method = definition.method
+    method = table.definition.method
     if method.why_no_series or isinstance(method, MriGark):
-        return _by_solving(definition, order)
+        return _by_solving(table.definition, order)
     basis = [f"*phi({k}, z)" for k in range(1, order + 1)] if method.variable == "z" else [""]
-    row = NewRow(definition, EMBEDDED, EMBEDDED_ORDER, order - 1, basis, noise)
-    hint = " With --end-slope there may be one." if isinstance(method, RungeKutta) else ""
-    if not row.space or not row.space.dimension:
-        reason = f"Only b itself has order {order - 1} on these stages{', as far as the digits tell' if noise else ''}."
-        return Outcome((), not noise and not basis[0], [reason + hint])
-    bounded = limit_at_infinity(embedded_row(row.method), None)(embedded_row(row.method))
-    for space in filter(None, [row.space.meeting(row.rows(bounded)), row.space]):
-        for values in _estimates(row, space, order):
-            solution = row.checked(values)
-            if (
-                solution
-                and not solution.examination.has_blind_estimate
-                and solution.examination.rows[1].lowest.value < order
-            ):
-                is_unbounded = bounded and space is row.space
-                return Outcome([solution], False, [_CHOSEN, _UNBOUNDED] if is_unbounded else [_CHOSEN])
-    return Outcome(
-        remarks=[f"Each row of order {order - 1} that was tried gives the estimate 0 on linear problems.{hint}"]
-    )
+    row = NewRow(table, EMBEDDED, EMBEDDED_ORDER, order - 1, basis)
+    may_add_stage = isinstance(method, RungeKutta) and not table.ends_with_slope()
+    hint = " With the stage f(y1) added, there may be one." if may_add_stage else ""
+    if row.space is None or not row.space.dimension:
+        is_proved = table.is_exact and not method.variable
+        return Outcome((), is_proved, [f"Only b itself has order {order - 1} on these stages{table.doubt}.{hint}"])
+    every = _Estimates(row, row.space, order)
+    if not every.sees_leading_terms:
+        return Outcome(remarks=[f"Each row of order {order - 1} on these stages has order {order}{table.doubt}.{hint}"])
+    if every.blind_spots[:1] == [every.linear]:
+        reason = f"Each row of order {order - 1} on these stages gives the estimate 0 on linear problems{table.doubt}."
+        return Outcome(remarks=[reason + hint])
+    estimates, remarks = _bounded_if_possible(every)
+    if every.blind_spots:
+        remarks.append(f"Each row of order {order - 1} on these stages has a blind spot at y' = g(t){table.doubt}.")
+    if solution := estimates.best():
+        return Outcome([solution], False, [_CHOSEN, *remarks])
+    return Outcome(remarks=[f"A row of order {order - 1} was computed, but it does not pass `order` on this table."])
 
 
-_CHOSEN = "The embedded weights have the least error terms among those that see the same error on linear problems."
-_SHAPED = "The embedded row is shaped like the main one. There may be others, with smaller errors."
-_UNBOUNDED = "No such weights are bounded at infinity: on stiff problems, the estimate must be filtered."
+def _bounded_if_possible(every: "_Estimates") -> tuple["_Estimates", list[str]]:
+    """Keep the estimates that stay bounded as hλ → ∞, unless that costs a blind spot. A filter cannot mend one."""
+    row = every.row
+    growth = limit_at_infinity(embedded_row(row.method), None)
+
+    def growth_of_estimate(method: Method) -> Vector:
+        return [x - y for x, y in zip(growth(embedded_row(method)), growth(method), strict=True)]
+
+    equations = row.rows(growth_of_estimate)
+    space = every.space.meeting(equations)
+    if space and space.dimension == every.space.dimension:
+        return every, []
+    advice = "On stiff problems, the estimate must be filtered."
+    if space is None or not space.dimension:
+        return every, [f"No such weights are bounded at infinity{row.table.doubt}. {advice}"]
+    bounded = _Estimates(row, space, every.order, equations)
+    if bounded.sees_leading_terms and len(bounded.blind_spots) == len(every.blind_spots):
+        return bounded, []
+    return every, [f"The weights that are bounded at infinity see less of the error, and were not taken. {advice}"]
 
 
-def _estimates(row: NewRow, space: AffineSpace, order: int) -> Iterator[Vector]:
-    """Rows that miss one condition of the next order. That of linear problems, with the largest γ, comes first."""
-    following, errors = row.conditions([order]), row.error_terms(order)
-    scales = [magnitude(ONE * one.owner.scale(one.key)) for one in row.of_order(order)]
+class _Estimates:
+    """The error estimates of a space of rows. Each term of an estimate is a linear form in b̂ − b."""
 
-    def missing(k: int, miss: Number) -> Vector | None:
-        found = space.meeting([[*following[k][:-1], following[k][-1] - miss]])
-        return found.least(errors).point() if found else None
+    def __init__(self, row: NewRow, space: AffineSpace, order: int, *equations: NoisyMatrix) -> None:
+        """The space meets the row's order conditions, and these further equations."""
+        self.row, self.space, self.order = row, space, order
+        self._equations = row.conditions.above(*equations)
+        self._leading = self._visible(self._misses(order))
+        self.sees_leading_terms = bool(len(self._leading))
+        self.linear = LinearProblem(row.method)
+        self._seen: list[tuple[Array, float]] = []  # on each model problem, the first terms and their needed size
+        self.blind_spots: list[ModelProblem] = []
+        for problem in [self.linear, *quadratures(row.method)]:
+            self._look_at(problem)
 
-    for k in sorted(range(len(scales)), key=lambda k: -scales[k]):
-        if (far := missing(k, ONE)) and (near := missing(k, ZERO)):
-            misses = (magnitude(dot(one, [*far, ONE])) / _MISS for one in following)
-            size = max(*misses, *(magnitude(x - y) for x, y in zip(far, near, strict=True)))
-            share = in_digits(from_float(1 / size), 1)
-            yield [y + (x - y) * share for x, y in zip(far, near, strict=True)]
+    def _misses(self, order: int) -> NoisyMatrix:
+        conditions = self.row.of_order(order)
+        return self.row.residuals(conditions[:: 1 + len(conditions) // _SAMPLED_TREES])
+
+    def _visible(self, terms: NoisyMatrix) -> Array:
+        """Return the forms of those terms that are not 0 on the whole space."""
+        is_visible = (terms @ self.space.basis).is_significant()[:, :-1].any(axis=1)
+        return terms.part(is_visible, slice(-1)).floats()
+
+    def _look_at(self, problem: ModelProblem) -> None:
+        errors = error_terms(self.row.table.samples[0], problem)
+        estimates = [estimate_terms(method, problem) for method in self.row.samples]
+        has_error = False
+        for order, group in groupby(problem.trees(), problem.order.__getitem__):
+            trees = list(group)
+            if order < self.order:
+                continue
+            terms = self._visible(self.row.matrix([map(estimate, trees) for estimate in estimates]))
+            if len(terms):
+                # A term of order n has the factor 1/n!, so the error's term of the next order is n + 1 times smaller.
+                error = max(magnitude(errors(tree)) for tree in problem.of_order(order + 1)) / (order + 1)
+                self._seen.append((terms, error))
+                return
+            has_error = has_error or any(magnitude(errors(tree)) > LOOSEST_TOLERANCE for tree in trees)
+            if order > self.order + problem.stages:
+                break
+        if has_error:
+            self.blind_spots.append(problem)
+
+    def best(self) -> Solution | None:
+        main = self.space.least(self.row.rows(_weight_differences)).point().floats()[:-1, 0]
+        directions = self.space.basis.floats()[:-1, :-1]
+        following = self._misses(self.order + 1).floats()
+        groups = [self._leading, *(terms for terms, _ in self._seen)]
+        terms = np.vstack(groups)
+        weights = np.concatenate([np.full(len(group), 1 / len(group) / len(groups)) for group in groups])
+        # The terms of the next order and the weights themselves are to stay small beside the leading terms.
+        blocks = [self._leading, following[:, :-1], _LEAST_MISS * np.eye(len(main))]
+        norm = np.vstack([block / np.sqrt(len(block)) for block in blocks])
+        direction = balanced_direction(directions, terms, weights, norm)
+        difference = direction * self._length(direction, main, following @ np.append(main, 1))
+        for chosen in _short_decimals(main + difference, leading_coordinates(directions)):
+            space = self.space.holding(chosen)
+            if space is None:
+                break
+            point = space.point()
+            change = terms @ (point.floats()[:-1, 0] - main - difference)
+            if (np.abs(change) <= (1 - _KEPT_BY_ROUNDING) * np.abs(terms @ difference)).all():
+                return self.row.checked(point, self._equations, chosen)
+        return None
+
+    def _length(self, direction: Array, main: Array, main_errors: Array) -> complex:
+        misses = self._leading @ direction
+        largest = np.abs(misses).max()
+        needed = [_LEAST_MISS / largest, np.abs(main_errors).max() / (self.order + 1) / largest]
+        needed += [error / np.abs(terms @ direction).max() for terms, error in self._seen]
+        # Weights far larger than the main ones would only add round-off.
+        allowed = [_MOST_MISS / largest, max(1.0, np.abs(main).max()) / np.abs(direction).max()]
+        # The sign does not matter to the estimate. This one lets the first term fall short, as Euler's method does.
+        first = misses[0]
+        length: complex = min(max(needed), *allowed) * -abs(first) / first
+        return length
+
+
+def _weight_differences(method: Method) -> Iterator[Number]:
+    embedded = embedded_row(method)
+    for key in weight_keys(method):
+        for new, old in zip(embedded.arrays[key], method.arrays[key], strict=True):
+            yield from by_power(new - old)
+
+
+def _short_decimals(values: Array, free: list[int]) -> Iterator[dict[int, Number]]:
+    """Round the free values to ever more decimal places."""
+    for places in range(1, _MOST_DECIMALS + 1):
+        yield {k: in_digits(from_float(np.round(values[k], places).item()), _MOST_DECIMALS + 4) for k in free}
 
 
 def _by_solving(definition: Definition, order: int) -> Outcome:

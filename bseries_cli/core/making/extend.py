@@ -1,40 +1,32 @@
-"""Adds embedded weights or an interpolant to a method."""
+"""Adds the stage f(y1), embedded weights or an interpolant to a method."""
 
 from itertools import compress
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.examination import Examination
 from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.making.estimates import with_estimate
-from bseries_cli.core.making.finishing import Solution
+from bseries_cli.core.making.finishing import examined_as_written, passing
 from bseries_cli.core.making.interpolants import with_interpolant
-from bseries_cli.core.making.outcome import FAULTY, Outcome, with_found_orders
-from bseries_cli.core.making.rows import digits_for
-from bseries_cli.core.making.template import manuscript_of
+from bseries_cli.core.making.outcome import Outcome, faulty, with_found_orders
+from bseries_cli.core.making.rows import GivenTable
+from bseries_cli.core.making.template import Template, manuscript_of
 from bseries_cli.core.methods.definition import ORDER, Definition
 from bseries_cli.core.methods.entries import Entry, role_of
-from bseries_cli.core.verdicts.verdict import Request, Trial
 
 
 def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bool) -> Outcome:
+    """Make the additions one after another. Each result is checked as it is written, and is the next one's input."""
     manuscript = manuscript_of(definition)
     examination, claims = with_found_orders(definition)
     if not examination.ok:
-        return Outcome(remarks=[FAULTY], fault=examination)
-    definition, order = manuscript.retyped({}, claims), examination.main.lowest
-    if not order.value:
+        return faulty(examination)
+    order = definition.orders.get(ORDER) or examination.main.lowest.value
+    if not order:
         raise BSeriesError(f"{definition.name} has order 0, so there is nothing to extend")
-    if end_slope:
-        definition = _with_end_slope(definition)
-    # The table's own residuals show its precision, also where it is typed in long fractions.
-    noise = (
-        0.0
-        if order.exact
-        else max(order.residual, 10.0 ** -(definition.rounding.digits if definition.rounding else 60))
-    )
-    outcome = Outcome([Solution(Examination(definition, Request(), search=False), digits_for(noise))])
-    for make in compress([with_estimate, with_interpolant], [embedded, dense]):
-        made = make(definition, definition.orders[ORDER], noise)
+    definition = manuscript.retyped({}, claims)
+    outcome = Outcome()
+    for add in compress([_with_end_slope, with_estimate, with_interpolant], [end_slope, embedded, dense]):
+        made = add(GivenTable(definition), order)
         if not made.solutions:
             return made
         outcome = made._replace(remarks=[*outcome.remarks, *made.remarks])
@@ -42,17 +34,39 @@ def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bo
     return outcome
 
 
-def _with_end_slope(definition: Definition) -> Definition:
-    method, texts = definition.method, dict[Entry, str]()
+def _with_end_slope(table: GivenTable, _order: int) -> Outcome:
+    definition, remarks = table.definition, []
+    method = definition.method
     if not isinstance(method, RungeKutta) or not all(p + key in method.arrays for p in method.prefixes for key in "Ab"):
-        raise BSeriesError("--end-slope is for Butcher tableaux, plain or additive")
-    if next(Trial(definition, Request()).judge.sure_misses(lambda one: one.layout().last_stage), None) is None:
-        return definition
-    size = method.stages().size
-    for key in method.arrays:
+        raise BSeriesError("the stage f(y1) can be added only to a Butcher tableau, plain or additive")
+    if table.ends_with_slope():
+        remarks.append("The last stage is f(y1) already.")
+    else:
+        definition = manuscript_of(definition).retyped(_new_stage(definition, method.stages().size))
+    examination = examined_as_written(Template(definition), [])
+    # The step is the same as before, so a property that fails now was one of the tableau's shape.
+    if voided := [claim for claim in examination.claims if not claim.holds]:
+        remarks += [
+            f"With the new stage, the claim `{c.key}: {c.text}` does not hold, so it is left out." for c in voided
+        ]
+        kept = {claim.key: claim.text for claim in examination.claims if claim.holds}
+        definition = manuscript_of(definition).retyped({}, {"properties": kept or None})
+        examination = examined_as_written(Template(definition), [])
+    if solution := passing(examination):
+        return Outcome([solution], remarks=remarks)
+    failed = [f"`{answer.asked.claim}: {answer.asked.claimed}`" for answer in examination.failed]
+    return Outcome(
+        remarks=[f"With the stage f(y1), the file no longer passes {' and '.join(failed)}."], fault=examination
+    )
+
+
+def _new_stage(definition: Definition, size: int) -> dict[Entry, str]:
+    """Its row of A is b, its node is 1, and it has no weight."""
+    texts: dict[Entry, str] = {}
+    for key in definition.method.arrays:
         if role_of(key).name == "A":
             b = key.removesuffix("A") + "b"
             texts |= {Entry(key, (size, j)): definition.written[Entry(b, (j,))].text for j in range(size)}
         else:
             texts[Entry(key, (size,))] = "1" if role_of(key).is_node else "0"
-    return manuscript_of(definition).retyped(texts)
+    return texts

@@ -47,14 +47,18 @@ def examined_as_written(template: Template, values: Vector, digits: int | None =
 def checked(template: Template, values: Vector, digits: int | None = None) -> Solution | None:
     """Return the filled template if `order` passes its text. Without `digits`, its orders must hold exactly."""
     with suppress(BSeriesError, ZeroDivisionError):
-        examination = examined_as_written(template, values, digits)
-        if examination.ok and (digits or holds_exactly(examination)):
-            return Solution(examination, digits)
+        solution = passing(examined_as_written(template, values, digits))
+        if solution and (digits or solution.digits is None):
+            return solution._replace(digits=digits)
     return None
 
 
-def holds_exactly(examination: Examination) -> bool:
-    return all(answer.lowest.exact for answer in examination.answers if answer.asked.claimed)
+def passing(examination: Examination) -> Solution | None:
+    """Return a file in which no number was rounded anew, if it passes. It has the digits to which its orders hold."""
+    if not examination.ok:
+        return None
+    inexact = [answer.lowest for answer in examination.answers if answer.asked.claimed and not answer.lowest.exact]
+    return Solution(examination, min((order.held_digits for order in inexact), default=None))
 
 
 class Tangent(NamedTuple):

@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 def with_found_orders(definition: Definition) -> tuple[Examination, dict[str, str]]:
     """The input's check, and claims for the orders that its rows have and it does not claim."""
     if names := definition.method.parameters():
-        raise BSeriesError(f"{definition.name} has the unknowns {', '.join(names[:8])}: use --set, or `bseries solve`")
+        raise BSeriesError(f"{definition.name} has the unknowns {', '.join(names[:8])}: set them, or solve for them")
     examination, claims = Examination(definition, Request()), {}
     for answer in examination.answers if examination.ok else ():
         if answer.asked.claim and answer.asked.claimed is None:
@@ -36,4 +36,6 @@ def with_found_orders(definition: Definition) -> tuple[Examination, dict[str, st
     return examination, claims
 
 
-FAULTY = "The table does not meet its own claims, and rounding does not explain that. Mend it first."
+def faulty(examination: Examination) -> Outcome:
+    """The outcome for an input that does not pass its check, which the report then shows."""
+    return Outcome(remarks=["The table does not pass `order`, as shown below. Mend it first."], fault=examination)

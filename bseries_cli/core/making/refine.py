@@ -14,7 +14,7 @@ from bseries_cli.core.examination import Examination
 from bseries_cli.core.fitting.least_squares import crept
 from bseries_cli.core.making.finishing import Solution, checked, corrected, finished
 from bseries_cli.core.making.goals import goals_of
-from bseries_cli.core.making.outcome import FAULTY, Outcome, with_found_orders
+from bseries_cli.core.making.outcome import Outcome, faulty, with_found_orders
 from bseries_cli.core.making.system import EquationSystem, Rows, floats, rows_of
 from bseries_cli.core.making.template import Template, hidden_name, manuscript_of, with_hidden
 from bseries_cli.core.methods.base import Method, embedded_row, tableau_of
@@ -46,7 +46,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
     loosest = definition.tolerance and max(definition.tolerance, DEFAULT_TOLERANCE)
     examination, claims = with_found_orders(definition._replace(tolerance=loosest))
     if not examination.ok:
-        return Outcome(remarks=[FAULTY], fault=examination)
+        return faulty(examination)
     if all(answer.lowest.exact for answer in examination.answers if answer.asked.claim) and not definition.properties:
         same = Examination(manuscript.retyped({}, claims), Request(), search=False)
         return Outcome([Solution(same, None)], remarks=["The table is exact as it stands."])
@@ -103,7 +103,7 @@ def _too_far(definition: Definition, examination: Examination, move: Array, radi
     request = Request(tolerance=10.0 ** math.floor(math.log10(worst or 1e-16) - 1))
     stricter = Examination(definition, request, seconds=_SHORT_SEARCH)
     if stricter.diagnosis and stricter.diagnosis.suggestions:
-        return Outcome(remarks=[FAULTY], fault=stricter)
+        return faulty(stricter)
     distance = f"{(move / radii).max():,.1f} times as far away as the rounding allows, up to {move.max():.1e}"
     enough = 10.0 ** math.ceil(math.log10(2 * move.max()))
     advice = f"So not all of the typed digits are right. With --tol {enough:.0e}, the numbers may move that far."

@@ -1,32 +1,71 @@
 """A new row of weights, as the unknowns of its linear conditions."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
+from typing import Any
 
+import numpy as np
+
+from bseries_cli.core.accuracy.noise import Samples
+from bseries_cli.core.accuracy.samples import copies_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
-from bseries_cli.core.making.finishing import Solution, checked
-from bseries_cli.core.making.linear import AffineSpace
+from bseries_cli.core.making.finishing import Solution, checked, examined_as_written, passing
+from bseries_cli.core.making.linear import AffineSpace, NoisyMatrix
 from bseries_cli.core.making.template import Template, hidden_name, with_hidden
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Condition
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import EMBEDDED, ERROR, MAIN, Entry, role_of, row_key
-from bseries_cli.core.numbers.approximation import in_ball, negligible, without_balls
-from bseries_cli.core.numbers.base import ZERO, Compound, Matrix, Number, Vector
+from bseries_cli.core.methods.rounding import FINEST_DIGITS
+from bseries_cli.core.numbers.approximation import from_float, magnitude, without_balls
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector
 from bseries_cli.core.numbers.rational_functions import RationalFunction, unified, variable
 from bseries_cli.core.numbers.symbols import Symbol
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _WEIGHTS = ("b", "b_velocity", "b2")
+# A new row has two more digits than its table, so that it adds no error. A condition may miss by what the last
+# digits of all its numbers explain, so a shorter row may pass where that one does not.
+_EXTRA_DIGITS = (2, 0, -1)
+_EXACT_CONDITION = 1e-3  # in a fit, a condition without noise counts as having this share of the largest noise
 
 
-def digits_for(noise: float) -> int | None:
-    return min(2 - math.floor(math.log10(noise)), 70) if noise else None
+class GivenTable:
+    """The method that gets a new row, with the disturbed copies that stand for its rounding."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        typed, *copies = (method.main_row() for method in copies_of(definition))
+        error = max((magnitude(copy[entry] - value) for copy in copies for entry, value in typed.entries()), default=0)
+        self.samples: Samples[Method] = [typed, *copies] if error else [typed]
+        self.digits = min(max(-math.floor(math.log10(error)), 3), FINEST_DIGITS) if error else None
+
+    @property
+    def is_exact(self) -> bool:
+        return self.digits is None
+
+    @property
+    def doubt(self) -> str:
+        """What a statement about its stages must add."""
+        return "" if self.is_exact else ", as far as the digits tell"
+
+    def starts_with_slope(self) -> bool:
+        """Whether its first stage is f(y)."""
+        return self._has_stage(lambda method: method.layout().first_stage)
+
+    def ends_with_slope(self) -> bool:
+        """Whether its last stage is f(y1)."""
+        return self._has_stage(lambda method: method.layout().last_stage)
+
+    def _has_stage(self, defects: Callable[[Any], Any]) -> bool:
+        if defects(self.definition.method) is None:
+            return False
+        return next(Trial(self.definition, Request()).judge.sure_misses(defects), None) is None
 
 
-def _weights(method: Method) -> list[str]:
+def weight_keys(method: Method) -> list[str]:
     keys = [key for key in method.row(MAIN) if role_of(key).name in _WEIGHTS and not role_of(key).step]
     if method.why_no_series:
         raise BSeriesError(f"an interpolant needs a B-series: {method.why_no_series}")
@@ -40,56 +79,83 @@ def _weights(method: Method) -> list[str]:
 def with_row(definition: Definition, key: str, texts: dict[Entry, str], keys: Mapping[str, str | None]) -> Template:
     try:
         return with_hidden(definition, texts, keys)
-    except BSeriesError:
-        family = definition.method.family
-        raise BSeriesError(f"this form of kind {family} has no key {key}, so it cannot hold that row") from None
+    except BSeriesError as error:
+        raise BSeriesError(f"the file cannot hold a row {key}. With one, it is refused: {error}") from None
 
 
 class NewRow:
-    """A new row of weights, whose entries are combinations of the basis."""
+    """A new row of weights, whose entries are combinations of the basis.
 
-    def __init__(
-        self, definition: Definition, row: str, claim: str, order: int, basis: list[str], noise: float
-    ) -> None:
-        method, numbers, texts = definition.method, count(), {}
+    `space` holds the rows that have the order, and is None if there are none.
+    """
+
+    def __init__(self, table: GivenTable, row: str, claim: str, order: int, basis: list[str]) -> None:
+        method, numbers, texts = table.definition.method, count(), {}
         keys: dict[str, str | None] = {claim: str(order)}
-        for key in _weights(method):
+        for key in weight_keys(method):
             keys |= {row_key(key, ERROR): None} if row == EMBEDDED else {}
             for i in range(len(method.arrays[key])):
                 terms = (f"({hidden_name(next(numbers))}){factor}" for factor in basis)
                 texts[Entry(row_key(key, row), (i,))] = " + ".join(terms)
-        self.template = with_row(definition, row_key(_weights(method)[0], row), texts, keys)
-        self.noise, self._symbols = noise, list(map(Symbol, self.template.names))
+        self.table = table
+        self.template = with_row(table.definition, row_key(weight_keys(method)[0], row), texts, keys)
+        self._symbols = list(map(Symbol, self.template.names))
         self.method = self.template.method_at(unified(list(map(variable, self.template.names))))
+        self.samples = [self.method.with_arrays(self.method.arrays | sample.arrays) for sample in table.samples]
         questions = Trial(self.template.definition, Request()).questions
         self._asked = next(asked for asked in questions if asked.claim == claim)
-        self.space = AffineSpace(len(self._symbols), noise**0.7 if noise else 0).meeting(
-            self.conditions(range(order + 1))
-        )
+        self.conditions = self.residuals([condition for k in range(order + 1) for condition in self.of_order(k)])
+        self.space = AffineSpace.whole(len(self._symbols), len(self.samples) - 1).meeting(self.conditions)
 
-    def rows(self, residuals: Iterable[Number]) -> Matrix:
-        return [
-            [in_ball(value) if self.noise else value for value in linear_form(one, self._symbols)] for one in residuals
-        ]
+    def rows(self, quantities: Callable[[Method], Iterable[Number]]) -> NoisyMatrix:
+        """Return some quantities of the method, which are linear in the new row, as equations for its unknowns."""
+        return self.matrix([quantities(method) for method in self.samples])
+
+    def matrix(self, quantities: Samples[Iterable[Number]]) -> NoisyMatrix:
+        forms = [[linear_form(value, self._symbols) for value in sample] for sample in quantities]
+        return NoisyMatrix.of(forms, len(self._symbols) + 1)
 
     def of_order(self, order: int) -> list[Condition]:
         return list((self._asked.with_time or self._asked.question.conditions).of_order(order))
 
-    def conditions(self, orders: Iterable[int]) -> Matrix:
-        return self.rows(
-            ResidualVector((one for order in orders for one in self.of_order(order)), self.method).of(self.method)
-        )
+    def residuals(self, conditions: list[Condition]) -> NoisyMatrix:
+        return self.rows(ResidualVector(conditions, self.method).of)
 
-    def error_terms(self, order: int) -> Matrix:
+    def error_terms(self, order: int) -> NoisyMatrix:
         """Each divided by γσ, as in the principal error norm."""
         vector = ResidualVector(self.of_order(order), self.method)
-        names = (one.owner.name(one.key) for one, _ in vector.rows)
-        sizes = ((name["density"] or 1) * (name["symmetry"] or 1) for name in names)
-        return self.rows(value / size for value, size in zip(vector.of(self.method), sizes, strict=True))
+        names = (condition.owner.name(condition.key) for condition, _ in vector.rows)
+        sizes = [(name["density"] or 1) * (name["symmetry"] or 1) for name in names]
+        return self.rows(lambda method: (value / size for value, size in zip(vector.of(method), sizes, strict=True)))
 
-    def checked(self, values: Vector) -> Solution | None:
-        kept = [ZERO if negligible([value], self.noise) else without_balls(value) for value in values]
-        return checked(self.template, kept, digits_for(self.noise))
+    def checked(self, point: NoisyMatrix, equations: NoisyMatrix, chosen: Collection[int]) -> Solution | None:
+        """Return the file with this row, if `order` passes it.
+
+        The point solves the equations, and `chosen` are the unknowns that those leave free.
+        """
+        digits = self.table.digits
+        if digits is None:
+            return passing(examined_as_written(self.template, point.values[:-1, 0].tolist()))
+        values = self._fitted(point, equations, chosen)
+        lengths = (digits + extra for extra in _EXTRA_DIGITS)
+        return next(filter(None, (checked(self.template, values, length) for length in lengths)), None)
+
+    def _fitted(self, point: NoisyMatrix, equations: NoisyMatrix, chosen: Collection[int]) -> Vector:
+        """Spread the table's rounding over all equations, each in proportion to its noise.
+
+        Elimination meets its pivot equations exactly, and leaves the others with more than their rounding explains.
+        """
+        is_nonzero = point.is_significant()[:-1, 0]
+        values = [without_balls(x) if keep else ZERO for x, keep in zip(point.values[:-1, 0], is_nonzero, strict=True)]
+        movable = [k for k in np.flatnonzero(is_nonzero) if k not in chosen]
+        residuals = equations @ equations.constant([[value] for value in (*values, ONE)])
+        noise = residuals.noise()
+        allowed = noise + (self.table.definition.tolerance or _EXACT_CONDITION * noise.max())
+        weights = allowed.min() / allowed
+        steps = np.linalg.lstsq(equations.floats()[:, movable] * weights, residuals.floats() * weights, rcond=None)[0]
+        for k, step in zip(movable, steps[:, 0].tolist(), strict=True):
+            values[k] -= from_float(step)
+        return values
 
 
 def linear_form(value: Number, symbols: list[Symbol]) -> Vector:

@@ -1,62 +1,89 @@
-"""Finds an error estimate that is 0 on every linear problem with constant coefficients."""
+"""Finds the problems on which a pair makes an error, and its error estimate is 0 all the same."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
 
-from bseries_cli.core.accuracy.noise import COARSEST_NOISE, noise_of, vanishes
+from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, noise_of, vanishes
+from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.accuracy.samples import copies_of
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.methods.base import Method, Weights, embedded_row
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, LINEAR, highest_order
-from bseries_cli.core.trees.table import TreeTable, tree_table
+from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
 
-_MOST_TREES = 6000
-_DIGITS = 15  # a table may be right to no more, however many it prints
+# A term this many times larger than the last digit and than each residual is no noise. Then no copies are needed.
+_PLAINLY_LARGER = 1000
 
 
-def is_blind(definition: Definition) -> bool:
-    """Only trees without branches occur there. Two stability functions that agree this far are the same."""
-    method = definition.method
-    kind = method.kind._replace(problem=LINEAR) if method.kind.problem == GENERAL else method.kind
-    table, stages = tree_table(kind), max(map(len, method.layout().couplings), default=8)
-    depth = min(4 * stages + 2, highest_order(kind, _MOST_TREES), method.truncation or DEEPEST)
+class BlindSpots(NamedTuple):
+    linear: bool = False  # on every linear problem with constant coefficients
+    quadrature: Sequence[int] = ()  # the parts, counted from 0, in which the estimate does not see g(t)
+    is_rounded: bool = False  # then the estimate is 0 only as far as the digits tell
 
-    def difference(one: Method) -> Weights:
-        main, other = one.weights(table), embedded_row(one).weights(table)
-        return lambda tree: (main(tree) - other(tree)) * table.density[tree]
 
-    def size(tree: int) -> float:
-        return max(1.0, magnitude(weights(tree)) * table.density[tree])
+def estimate_terms(method: Method, problem: ModelProblem) -> Weights:
+    """Return γ(τ) (u(τ) − û(τ)), the terms of the error estimate relative to those of the exact solution."""
+    main, embedded = method.weights(problem), embedded_row(method).weights(problem)
+    return lambda tree: (main(tree) - embedded(tree)) * problem.density[tree]
 
-    copies = cache(lambda: [difference(one) for one in copies_of(definition)])
+
+def error_terms(method: Method, problem: ModelProblem) -> Weights:
+    """Return γ(τ) u(τ) − 1, the terms of the main row's error relative to those of the exact solution."""
+    main = method.weights(problem)
+    return lambda tree: main(tree) * problem.density[tree] - 1
+
+
+def blind_spots(definition: Definition, orders: Sequence[Order]) -> BlindSpots:
+    """Test a pair, whose two rows have these orders, on the model problems."""
+    pair = _Pair(definition, orders)
     with high_precision():
-        own = method.in_balls() if definition.rounding else method
-        typed, weights = difference(own), own.weights(table)
-        # Most estimates show in the first half of the digits, and then no copies are needed.
-        digits = min(definition.rounding.fewest_digits if definition.rounding else _DIGITS, _DIGITS)
-        plain = min(COARSEST_NOISE, 10 ** (-digits / 2))
-        if any(magnitude(typed(tree)) > plain * size(tree) for tree in _words(table, min(depth, stages))):
+        linear = pair.is_blind_on(LinearProblem(definition.method))
+        parts = [problem.part for problem in quadratures(definition.method) if pair.is_blind_on(problem)]
+    if not linear and not parts:
+        return BlindSpots()
+    return BlindSpots(linear, parts, pair.is_rounded)
+
+
+class _Pair:
+    def __init__(self, definition: Definition, orders: Sequence[Order]) -> None:
+        self._definition = definition
+        self._is_exact = all(order.exact for order in orders)
+        self._next_order = max(order.value for order in orders) + 1
+        last_digit = 10.0**-definition.rounding.fewest_digits if definition.rounding else 0.0
+        self._plain = _PLAINLY_LARGER * max(DEFAULT_TOLERANCE, last_digit, *(order.residual for order in orders))
+        self._typed = definition.method.in_balls() if definition.rounding else definition.method
+
+    @cached_property
+    def _samples(self) -> Samples[Method]:
+        return copies_of(self._definition)
+
+    @property
+    def is_rounded(self) -> bool:
+        return len(self._samples) > 1 or not self._is_exact
+
+    def is_blind_on(self, problem: ModelProblem) -> bool:
+        estimate = estimate_terms(self._typed, problem)
+        if any(magnitude(estimate(tree)) > self._plain for tree in problem.trees(self._next_order)):
             return False
-        for tree in _words(table, depth):
-            if is_zero(value := typed(tree)):
+        # An exponential method is exact on a linear problem, and an estimate of 0 is then right.
+        return self._all_vanish(estimate_terms, problem) and not self._all_vanish(error_terms, problem)
+
+    def _all_vanish(self, terms_of: Callable[[Method, ModelProblem], Weights], problem: ModelProblem) -> bool:
+        typed, errors = terms_of(self._typed, problem), error_terms(self._typed, problem)
+        copies = cache(lambda: [terms_of(method, problem) for method in self._samples])
+        # What counts as 0 in the conditions of an inexact pair does so here too.
+        tolerance = 0.0 if self._is_exact else DEFAULT_TOLERANCE
+        for tree in problem.trees():
+            if is_zero(typed(tree)) or magnitude(typed(tree)) < tolerance:
                 continue
-            if not definition.rounding and magnitude(value) > 1e-12:
+            samples = [terms(tree) for terms in copies()]
+            if not vanishes(samples):
                 return False
-            if not vanishes(samples := [one(tree) for one in copies()]):
-                return False
-            if noise_of(samples) > COARSEST_NOISE * size(tree):
-                return table.order[tree] > stages  # too few digits to go on
-    return True
-
-
-def _words(table: TreeTable, depth: int) -> Iterator[int]:
-    """The trees without branches."""
-    leaves = table.of_order(1)
-    words = list(leaves)
-    for order in range(1, depth + 1):
-        yield from words
-        if order < depth and table.of_order(order + 1):
-            words = [table.graft(leaf, word) for leaf in leaves for word in words if table.may_graft(leaf, word)]
+            if noise_of(samples) > COARSEST_NOISE * max(1.0, magnitude(errors(tree) + 1)):
+                # The digits are too few to go on. For most families, as many terms as there are stages decide.
+                return problem.order[tree] > problem.stages
+        return True

@@ -4,16 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
+from bseries_cli.reports.order.blind_estimates import blind_estimate_warnings
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Code, Flagged, Formula, Line, plain_text
 
 if TYPE_CHECKING:
     from bseries_cli.core.properties.claims import Claim
 
-_BLIND = (
-    "The error estimate is 0 on every linear problem with constant coefficients: the two rows of weights agree there, "
-    "so a step-size control sees no error."
-)
 LOWER_WITH_TIME = "lower_nonautonomous_order"
 FAILED = Flagged("FAILED:")
 
@@ -47,7 +44,7 @@ def _line(claim: "Claim") -> Line:
 
 
 def _warnings(examination: Examination) -> list[dict[str, str]]:
-    warnings = [{"kind": "blind_error_estimate", "message": _BLIND}] if examination.has_blind_estimate else []
+    warnings = blind_estimate_warnings(examination)
     if (main := examination.main).lowest is not main.order:
         message = f"The order is {main.order.value} only on autonomous problems: on others it is {main.lowest.value}."
         warnings.append({"kind": LOWER_WITH_TIME, "message": message})
