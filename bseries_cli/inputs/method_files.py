@@ -27,8 +27,10 @@ from bseries_cli.inputs.node_column import find_node_column
 from bseries_cli.inputs.nodes import Node, Section, folded
 from bseries_cli.inputs.reader import Reader
 from bseries_cli.inputs.scope import Evaluated, Scope
+from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import did_you_mean
 from bseries_cli.inputs.tokens import with_decimals_named
+from bseries_cli.inputs.writing import as_yaml
 
 SCHEMA = 1
 _COMMON_KEYS = (
@@ -171,6 +173,10 @@ class MethodFile:
     def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> Definition:
         document = edited(self.document, self._written, texts, keys)
         return MethodFile(MethodLoader({}), document, self._settings, self._evaluated).read()
+
+    def as_written(self) -> Definition:
+        origin = self.document.source
+        return MethodLoader({}).read(documents.parse(Source(origin.label, as_yaml(self.document), origin.path)))
 
     def with_unknown(self, entry: Entry, text: str, name: str) -> Method:
         document = edited(self.document, self._written, {entry: text}, {"parameters": [*self._parameters, name]})

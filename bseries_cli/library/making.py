@@ -16,7 +16,6 @@ from bseries_cli.library.files import require_plot_extra
 from bseries_cli.library.methods import Method, make_method, written_method
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
-from bseries_cli.library.written_files import writable
 from bseries_cli.reports.solutions import solutions_report
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Report
@@ -90,7 +89,7 @@ def solve(
         method = make_method(name=f"{counted(stages, 'stage')}, order {order}", order=order, **keys)
     elif stages or explicit or kind:
         raise BSeriesError("the stages, their shape and the kind are those of the method file. Give either it or them")
-    definition = writable(method._definition)
+    definition = method._definition
     if order:
         definition = manuscript_of(definition).retyped({}, {ORDER: str(whole_number(order, "order"))})
     wishes = solving.Wishes(_digits(digits), seconds, whole_number(seed, "seed", 0), bound, minimize or maximize)
@@ -107,7 +106,7 @@ def refine(method: Method, digits: int = 40, *, tolerance: float | None = None) 
     >>> bs.check_order(bs.refine(rounded).methods[0]).exact
     True
     """
-    definition = writable(method._definition)
+    definition = method._definition
     if tolerance is not None:
         definition = manuscript_of(definition).retyped({}, {"tolerance": repr(tolerance)})
     with high_precision(4 * _digits(digits) + 160):
@@ -123,5 +122,5 @@ def extend(method: Method, *, embedded: bool = False, dense: bool = False, end_s
     if not (embedded or dense or end_slope):
         raise BSeriesError("say what to add: embedded=True, dense=True or end_slope=True")
     with high_precision():
-        outcome = extending.extend(writable(method._definition), embedded=embedded, dense=dense, end_slope=end_slope)
+        outcome = extending.extend(method._definition, embedded=embedded, dense=dense, end_slope=end_slope)
         return Solutions("extend", method, outcome)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -11,9 +11,8 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.fitting.least_squares import polished
 from bseries_cli.core.making.system import EquationSystem, floats
-from bseries_cli.core.making.template import Template
+from bseries_cli.core.making.template import Template, manuscript_of
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import from_float, rational_near
 from bseries_cli.core.numbers.base import Number, Vector
@@ -31,17 +30,10 @@ class Solution(NamedTuple):
     objective: Number | None = None
 
 
-class _Writable(Protocol):
-    """The library gives each manuscript this ability before it hands one to `solve`, `refine` or `extend`."""
-
-    def as_written(self) -> Definition:
-        """Turn the file into its text, and load that with the ordinary loader."""
-
-
 def examined_as_written(template: Template, values: Vector, digits: int | None = None) -> Examination:
     """Return what `order` says of the text that these values make. Every result is judged here."""
     filled = template.filled(values, digits)
-    return Examination(cast(_Writable, filled.manuscript).as_written(), Request(), search=False)
+    return Examination(manuscript_of(filled).as_written(), Request(), search=False)
 
 
 def checked(template: Template, values: Vector, digits: int | None = None) -> Solution | None:

@@ -40,6 +40,9 @@ class Manuscript(Protocol):
     def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> "Definition":
         """The file read again, with these texts in it, and with other values for some keys. None removes a key."""
 
+    def as_written(self) -> "Definition":
+        """Turn the file into its text, and load that as `order` would: anew, and with no parameter set."""
+
     def with_unknown(self, entry: Entry, text: str, name: str) -> Method:
         """The method, where this text holds a further parameter."""
 
