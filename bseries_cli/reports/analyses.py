@@ -22,7 +22,7 @@ from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.commutators import commutator, word_data
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
-from bseries_cli.reports.wording import accuracy, order_data, order_number
+from bseries_cli.reports.wording import accuracy, order_data, order_number, proviso
 from bseries_cli.typeset.document import (
     Block,
     Drawing,
@@ -227,13 +227,17 @@ class _Description:
         yield _Property(
             "effective order", order_data(reach, "effective_order"), _with_doubt(order_number(reach), reach)
         )
-        by_problem = {
+        by_problem: dict[str, Any] = {
             "order_by_problem": {
                 name: one.value if one.is_decided else None for name, one in analysis.by_problem.items()
             }
         }
         for name, one in analysis.by_problem.items():
-            yield _Property(f"order on {name} problems", by_problem, _with_doubt(order_number(one), one))
+            words = _with_doubt(order_number(one), one)
+            if proviso(one):
+                by_problem.setdefault("provisos", {})[name] = proviso(one)
+                words += f", provided that {proviso(one)}"
+            yield _Property(f"order on {name} problems", by_problem, words)
         if analysis.error:
             yield from self._facts({"principal_error_norm": analysis.error.norm})
         if len(analysis.stability) == 1:

@@ -25,6 +25,11 @@ def order_data(order: Order, key: str) -> dict[str, Any]:
     return {key: order.value} | ({f"{key}_is_lower_bound": True} if order.is_lower_bound else {})
 
 
+def proviso(order: Order) -> str:
+    """Return what must be true for the order to hold, or "" if it holds as it stands."""
+    return " and ".join(order.conditions.provisos) if order.value else ""
+
+
 def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 

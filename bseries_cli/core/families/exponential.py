@@ -1,5 +1,6 @@
 """Exponential Runge-Kutta methods for y' = L y + g(y), with z = hL. Colour 1 is L, and colour 2 is g."""
 
+from collections.abc import Mapping
 from functools import cache
 from math import factorial
 from operator import mul
@@ -10,12 +11,17 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.w_method import with_exact_jacobian
 from bseries_cli.core.methods.base import Layout, Method, Weights
 from bseries_cli.core.methods.conditions import Conditions, TreeConditions
-from bseries_cli.core.methods.entries import Arrays
+from bseries_cli.core.methods.entries import Arrays, Entry
+from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Words
 from bseries_cli.core.notation.sums import coefficient, index_letters, summed
+from bseries_cli.core.numbers.approximation import sign
 from bseries_cli.core.numbers.base import ONE, Number, Vector, dot
+from bseries_cli.core.numbers.complex import real_part
+from bseries_cli.core.numbers.growth import is_bounded
 from bseries_cli.core.numbers.matrices import linear_map
-from bseries_cli.core.numbers.power_series import of_power
+from bseries_cli.core.numbers.power_series import PowerSeries, of_power
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
 from bseries_cli.core.trees.kinds import SEMILINEAR, TreeKind
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
@@ -29,8 +35,24 @@ class Exponential(Method):
     variable = "z"
     why_no_step = "it needs functions of the matrix hL, and only their Taylor series are kept"
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, closed_forms: Mapping[Number, Number] = {}) -> None:
+        """`closed_forms` gives the functions as they were typed, by their Taylor polynomials."""
         super().__init__(arrays, 2, SEMILINEAR)
+        self._closed_forms = closed_forms
+
+    def boundedness(self) -> dict[str, bool | None]:
+        """Return, for each function that the result depends on, whether it is bounded for z ≤ 0, if that is known."""
+        A, b, c = (self.arrays[key] for key in ("A", "b", "c"))
+        used = Stages([A], [b], []).used()
+        entries = [Entry("A", (i, j)) for i in used for j in used] + [Entry("b", (j,)) for j in used]
+        bounded: dict[str, bool | None] = {}
+        for i in used:
+            bounded[f"exp({Entry('c', (i,))} z)"] = None if free_names([c[i]]) else sign(real_part(c[i])) >= 0
+        for entry in entries:
+            if isinstance(self[entry], PowerSeries):
+                function = self._closed_forms.get(self[entry])
+                bounded[str(entry)] = None if function is None else is_bounded(function, self.variable)
+        return bounded
 
     def weights(self, table: TreeTable) -> Weights:
         A, b = self.arrays["A"], self.arrays["b"]

@@ -36,6 +36,7 @@ class Conditions:
     why_it_ends = ""  # if nothing can be done about that, so that a higher claim fails, and is no error
     is_observed = False  # rather than computed
     obstacle = ""  # why the order is 0, whichever equations hold
+    provisos: tuple[str, ...] = ()  # the order holds only where these do, such as "|R(∞)| < 1"
     remark = ""  # how to read the order
     before: "Conditions | None" = None  # what must hold for the others to have a meaning
     sufficient: "Conditions | None" = None  # far fewer conditions, whose order is no higher

@@ -56,16 +56,19 @@ class Stages(NamedTuple):
             defects += b[stage + 1 :]
         return defects
 
-    def without_unused(self) -> "Stages":
-        """Only the stages on which the result depends. The others serve an error estimate or an interpolant."""
+    def used(self) -> list[int]:
+        """Return the stages on which the result depends. The others serve an error estimate or an interpolant."""
         couplings = [*self.A, self.Gamma] if self.Gamma else self.A
         used = [j for j in range(self.size) if not all(is_zero(b[j]) for b in self.b)]
         for i in used:  # the list grows
             others = (j for j in range(self.size) if j not in used)
             used += [j for j in others if not all(is_zero(matrix[i][j]) for matrix in couplings)]
+        return sorted(used)
+
+    def without_unused(self) -> "Stages":
+        used = self.used()
         if len(used) in (0, self.size):
             return self
-        used.sort()
 
         def entries(vector: Vector) -> Vector:
             return [vector[j] for j in used]

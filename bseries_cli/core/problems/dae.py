@@ -22,9 +22,10 @@ from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.problems.stiff_limit import (
     R_INFINITY,
     WITH_INVERSE,
-    caveats,
     damping_of,
+    divergence,
     inverse_of,
+    provisos,
     r_infinity,
     stages_of,
 )
@@ -120,7 +121,9 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     starts_at_y = not stages.Gamma and not stages.moves(0)
     if starts_at_y and not is_lower(stages.A[0], strictly=True) and not is_stiffly_accurate:
         raise DoesNotApply("its first stage is explicit, and then its last one must be the result")
-    damping = damping_of(method, vanishes)
+    r_infinity(method)  # refuses a singular matrix
+    # A stiffly accurate step solves the constraint, and so forgets an error in z.
+    damping = -1 if is_stiffly_accurate else damping_of(method, vanishes)
     in_y = _Roots(False, True) if stages.Gamma else Sums(TreeKind()).but(ceiling=2 * stages.size).viewed(_as_tableau)
     # Then the last stage solves the constraint, and z is as good as y.
     algebraic = Equations(_last_stage, method) if is_stiffly_accurate else _Roots(True, bool(stages.Gamma))
@@ -130,12 +133,12 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
         legend=algebraic.legend or in_y.legend
     )
     local = [Question("local_order_y", "Locally, y has {}", in_y), Question("local_order_z", "Locally, z has {}", in_z)]
-    diverges = "Since |R(∞)| > 1, an error in z grows at every step: the method diverges on these problems."
     return whole.but(
         companions=local,
         facts=[R_INFINITY],
-        remark=_REMARK + caveats(method, damping),
-        obstacle=diverges if damping == 1 and not is_stiffly_accurate else "",
+        remark=_REMARK,
+        provisos=provisos(method, damping),
+        obstacle=divergence(method, "an error in z") if damping == 1 else "",
     )
 
 

@@ -11,7 +11,7 @@ from itertools import count
 from math import factorial
 from operator import mul, sub
 from random import Random
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -195,9 +195,16 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     lowest = 2 if has_usual_sums else 1
     strong = _Identities(lowest, False)
     remark = "That is the global order that papers quote. At the strong order p, one step errs by O(h^(p+1))."
-    return Joined((strong, 1), (_Identities(lowest, True), 0)).but(
-        companions=[Question("strong_order", "In the strong sense, it has {}", strong)], remark=remark
-    )
+    whole = Joined((strong, 1), (_Identities(lowest, True), 0))
+    # The error bound has the suprema of these functions as factors.
+    boundedness = method.boundedness()
+    limits: dict[str, Any] = {}
+    if unbounded := [name for name, is_bounded in boundedness.items() if is_bounded is False]:
+        limits["obstacle"] = f"{unbounded[0]} is unbounded for z < 0, and a stiff order needs bounded coefficients."
+    elif None in boundedness.values():
+        limits["provisos"] = ("the coefficients are bounded for z < 0",)
+    companion = Question("strong_order", "In the strong sense, it has {}", strong.but(**limits))
+    return whole.but(companions=[companion], remark=remark, **limits)
 
 
 def _any_z(draw: int, path: Route) -> Combination:

@@ -17,7 +17,7 @@ from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot
 from bseries_cli.core.numbers.matrices import linear_map, transposed
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
-from bseries_cli.core.problems.stiff_limit import R_INFINITY, caveats, damping_of, inverse_of, stages_of
+from bseries_cli.core.problems.stiff_limit import R_INFINITY, damping_of, divergence, inverse_of, provisos, stages_of
 
 _LEGEND = (
     row("B = A + Γ, W = ", Script("B", upper="-1")),
@@ -154,9 +154,12 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
 
     level = next((level for level in range(stages.size) if not vanishes(partial(terms, level))), stages.size)
     factor = f" The error also has the factor 1/λ^{level}.".replace("^1.", ".") if level else ""
-    diverges = "Since |R(∞)| > 1, an error grows at every step: the method diverges on these problems."
-    remark = f"That is the global order at a fixed, very large |λ|.{factor}{caveats(method, damping)}"
-    return _ErrorTerms(stages, level).but(remark=remark, obstacle=diverges if damping == 1 else "", facts=[R_INFINITY])
+    return _ErrorTerms(stages, level).but(
+        facts=[R_INFINITY],
+        remark=f"That is the global order at a fixed, very large |λ|.{factor}",
+        provisos=provisos(method, damping),
+        obstacle=divergence(method, "an error") if damping == 1 else "",
+    )
 
 
 def _listed(method: Method) -> Conditions:

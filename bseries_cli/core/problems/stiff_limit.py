@@ -6,9 +6,9 @@ from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Script, row
 from bseries_cli.core.notation.sums import coefficient
 from bseries_cli.core.numbers import matrices
-from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Matrix, Number, dot, is_zero, scalars, total
 from bseries_cli.core.numbers.matrices import is_lower
+from bseries_cli.core.numbers.signs import can_be_negative
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems.problem import DoesNotApply, Vanishes
 
@@ -54,14 +54,35 @@ R_INFINITY = Fact("r_infinity", "R(∞)", r_infinity)
 
 
 def damping_of(method: Method, vanishes: Vanishes) -> int | None:
-    """The sign of |R(∞)| − 1, or None if it depends on parameters."""
-    if free_names([limit := r_infinity(method)]):
-        return None
-    if vanishes(lambda one: [total(part * part for part in scalars(r_infinity(one))) - 1]):
+    """Return the sign of |R(∞)| − 1 for general values of the parameters, or None if some make it negative."""
+    excess = _excess(method)
+    if vanishes(lambda one: [_excess(one)]):
         return 0
-    return 1 if magnitude(limit) > 1 else -1
+    is_damped = can_be_negative(excess)
+    names = free_names([excess])
+    if is_damped is None:
+        raise DoesNotApply(
+            f"it needs |R(∞)| < 1, and no such values of {', '.join(names)} were found. Give values with --set"
+        )
+    if not is_damped:
+        return 1
+    return None if names else -1
 
 
-def caveats(method: Method, damping: int | None) -> str:
-    words = " It holds where |R(∞)| < 1." if damping is None else ""
-    return f"{words} It needs the exact Jacobian." if method.kind.colors > 1 else words
+def _excess(method: Method) -> Number:
+    """Return |R(∞)|² − 1."""
+    excess: Number = total(part * part for part in scalars(r_infinity(method))) - 1
+    return excess
+
+
+def divergence(method: Method, what_grows: str) -> str:
+    """Say why a method whose damping has the sign 1 has no order."""
+    consequence = f"{what_grows} grows at every step: the method diverges on these problems."
+    if names := free_names([_excess(method)]):
+        return f"No real values of {', '.join(names)} give |R(∞)| < 1. Where it is above 1, {consequence}"
+    return f"Since |R(∞)| > 1, {consequence}"
+
+
+def provisos(method: Method, damping: int | None) -> tuple[str, ...]:
+    damped = ("|R(∞)| < 1",) if damping is None else ()
+    return (*damped, "the Jacobian is exact") if method.kind.colors > 1 else damped

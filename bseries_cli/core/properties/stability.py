@@ -25,7 +25,7 @@ _KEYS = ("a_stable", "l_stable", "stability_angle", "real_stability_interval", "
 
 class Stability(NamedTuple):
     function: tuple[list[Settled], list[Settled]] | None  # in lowest terms
-    facts: Facts  # empty where they depend on parameters
+    facts: Facts  # where R depends on parameters, only R(∞)
     unstable_at: tuple[Number, Number] | None = None  # the real and imaginary part of a z with |R(z)| > 1
     pole_on_the_left: bool = False
     polynomial: list[list[Settled]] | None = None  # π(w, z) by powers of w, for a method that carries several values
@@ -87,11 +87,13 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
     samples = list(map(_lowest_terms, samples))
     top, bottom = (_settled([function[k] for function in samples]) for k in (0, 1))
     values = [one.value for one in top], [one.value for one in bottom]
-    if free_names([*values[0], *values[1]]):
-        return Stability((top, bottom), {})
-    if free_names([*samples[0][0], *samples[0][1]]):  # the parameters remain in the noise only
+    has_parameters = bool(free_names([*values[0], *values[1]]))
+    if not has_parameters and free_names([*samples[0][0], *samples[0][1]]):  # they remain in the noise only
         samples = [values]
     samples = _without_noise_at_infinity(samples, len(top), len(bottom))
+    at_infinity = _r_infinity(samples, len(top), len(bottom))
+    if has_parameters:
+        return Stability((top, bottom), {"r_infinity": at_infinity})
     numerator, denominator = samples[0]
 
     mirrored = [[polynomials.stretched(side, -1) for side in function] for function in samples]
@@ -118,10 +120,17 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
     if a_stable is False and real == UNBOUNDED:
         angle = Region([[polynomials.add([], p, -1), q] for p, q in samples]).angle(real, None)[0]
     facts: Facts = dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True))
-    facts["r_infinity"] = UNBOUNDED if len(top) > len(bottom) else Settled(ZERO) if damps else None
-    if len(top) == len(bottom):
-        facts["r_infinity"] = settle([p[len(top) - 1] / q[len(top) - 1] for p, q in samples])
-    return Stability((top, bottom), facts, unstable_at, poles_lie_right is False)
+    return Stability((top, bottom), facts | {"r_infinity": at_infinity}, unstable_at, poles_lie_right is False)
+
+
+def _r_infinity(samples: Samples[StabilityFunction], top_length: int, bottom_length: int) -> Bound:
+    """Return R(∞), for general values of any parameters. The lengths leave out coefficients that are only noise."""
+    if top_length > bottom_length:
+        return UNBOUNDED
+    if top_length == bottom_length:
+        return settle([p[top_length - 1] / q[top_length - 1] for p, q in samples])
+    numerator, denominator = samples[0]
+    return Settled(ZERO) if len(numerator) < len(denominator) else None
 
 
 def _lowest_terms(function: StabilityFunction) -> StabilityFunction:

@@ -1,23 +1,62 @@
 """Whether the powers of a matrix stay bounded: the root condition."""
 
+from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 
 from bseries_cli.core.accuracy.noise import Samples, all_zero, sure_sign
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.numbers.base import ONE, Matrix, Vector, is_zero
+from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector, is_zero, scalars
 from bseries_cli.core.numbers.complex import conjugate, real_part
+from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.numbers.signs import points_between_roots
+from bseries_cli.core.numbers.symbols import Symbol, free_names
 
 
 def is_zero_stable(methods: Samples[Method]) -> bool | None:
-    """None if parameters or few digits hide it."""
+    """Return None if few digits hide it, or if it may depend on the values of parameters."""
     samples = [method.propagation() or [[ONE]] for method in methods]
-    if free_names(chain(*samples[0])):
-        return None
+    names = free_names(chain(*samples[0]))
+    if not names:
+        return _is_power_bounded(samples)
+    return False if len(names) == 1 and _is_unstable_in_general(samples, names[0]) else None
+
+
+def _is_unstable_in_general(samples: Samples[Matrix], name: str) -> bool:
+    """Whether no interval of the parameter is zero-stable. One point decides for each interval between crossings."""
+    crossings = [part for entry in chain(*samples[0]) for part in scalars(entry)]  # for their poles
+    crossings += _margins(matrices.characteristic_polynomial(samples[0]))
+    for point in points_between_roots(crossings, name):
+        at_point = partial(substitute, values={Symbol(name): point})
+        if _is_power_bounded([[list(map(at_point, row)) for row in matrix] for matrix in samples]) is not False:
+            return False
+    return True
+
+
+def _margins(polynomial: Polynomial) -> Iterator[Number]:
+    """Yield the numbers whose signs steer the Schur-Cohn recursion. Where a root crosses the circle, one is 0."""
+    while len(polynomial) > 1:
+        polynomial = [value / polynomial[-1] for value in polynomial]
+        reduced = _schur_transform(polynomial)
+        if not is_zero(reduced[-1]):
+            yield real_part(reduced[-1])
+            polynomial = reduced
+        elif all(map(is_zero, reduced)):
+            polynomial = polynomials.derivative(polynomial)
+        else:
+            yield from (part for value in reduced for part in scalars(value))
+            return
+
+
+def _schur_transform(monic: Polynomial) -> Polynomial:
+    return [a - monic[0] * conjugate(b) for a, b in zip(monic, monic[::-1], strict=True)][1:]
+
+
+def _is_power_bounded(samples: Samples[Matrix]) -> bool | None:
     with high_precision():
         # A repeated root on the circle is harmless where it has as many eigenvectors, as the minimal polynomial shows.
         verdict = _meets_root_condition(list(map(matrices.characteristic_polynomial, samples)))
@@ -30,7 +69,7 @@ def _meets_root_condition(samples: Samples[Polynomial]) -> bool | None:
     on_circle = False
     while len(samples[0]) > 1:
         samples = [[value / one[-1] for value in one] for one in samples]
-        reduced = [[a - one[0] * conjugate(b) for a, b in zip(one, one[::-1], strict=True)][1:] for one in samples]
+        reduced = list(map(_schur_transform, samples))
         if (margin := sure_sign([real_part(one[-1]) for one in reduced])) > 0:
             samples = reduced
             continue

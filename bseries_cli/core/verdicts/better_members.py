@@ -7,12 +7,14 @@ from typing import NamedTuple
 from bseries_cli.core.accuracy.order import Judge, Miss
 from bseries_cli.core.accuracy.tolerance import Tolerance
 from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.conditions import Conditions
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, rational_near
 from bseries_cli.core.numbers.base import Number, scalars
 from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.real_roots import real_roots
 from bseries_cli.core.numbers.symbols import Symbol
+from bseries_cli.core.problems import CLASSES, conditions_on
 from bseries_cli.core.verdicts.verdict import Trial
 
 
@@ -20,6 +22,12 @@ class BetterMember(NamedTuple):
     value: Number  # a ball where square roots cannot write it
     equation: polynomials.Polynomial  # the value's minimal polynomial
     order: int
+
+
+def _conditions_for(trial: Trial, member: Judge) -> Conditions:
+    """On a class of problems a member has conditions of its own: it may diverge where the family does not."""
+    main = trial.questions[0]
+    return conditions_on(CLASSES[main.problem], member) if main.problem else main.question.conditions
 
 
 def better_members(trial: Trial, failures: list[Miss]) -> list[BetterMember]:
@@ -39,7 +47,7 @@ def better_members(trial: Trial, failures: list[Miss]) -> list[BetterMember]:
             moves = [{entry: at_root(by) for entry, by in move.items()} for move in tolerance.moves]
             judge = Judge(method.mapped(at_root), Tolerance(max(tolerance.floor, 1e-60), moves))
             with suppress(BSeriesError, ZeroDivisionError):  # the family may degenerate there
-                order = judge.order(trial.questions[0].question.conditions).value
+                order = judge.order(_conditions_for(trial, judge)).value
                 if order >= max(failures[0].condition.order, 1):
                     found.append(BetterMember(value, list(root.minimal_polynomial.coeffs()), order))
     return found

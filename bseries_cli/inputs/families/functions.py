@@ -5,7 +5,7 @@ from bseries_cli.core.families.exponential_rosenbrock import ExponentialRosenbro
 from bseries_cli.core.families.multirate import MriGark, MultirateInfinitesimalStep
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.entries import Arrays, Entry
-from bseries_cli.core.numbers.base import ZERO, Matrix, is_zero
+from bseries_cli.core.numbers.base import ZERO, Matrix, Number, is_zero
 from bseries_cli.core.numbers.taylor import taylor_polynomial
 from bseries_cli.inputs import rows
 from bseries_cli.inputs.families.family import Family
@@ -15,11 +15,18 @@ from bseries_cli.inputs.reader import Reader
 
 
 def _exponential(reader: Reader, section: Section) -> Method:
-    reader.expand = lambda number: taylor_polynomial(number, "z")
+    closed_forms: dict[Number, Number] = {}
+
+    def expand(function: Number) -> Number:
+        polynomial = taylor_polynomial(function, "z")
+        closed_forms[polynomial] = function
+        return polynomial
+
+    reader.expand = expand
     arrays = read_tableau(reader, section)
     arrays["c"] = reader.vector(section, "c", len(arrays["b"]))
     reader.require_constants("z", section, arrays, "c")
-    return Exponential(arrays)
+    return Exponential(arrays, dict(closed_forms))
 
 
 def _exponential_rosenbrock(reader: Reader, section: Section) -> Method:

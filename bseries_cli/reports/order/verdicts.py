@@ -13,7 +13,7 @@ from bseries_cli.core.verdicts.verdict import Answer
 from bseries_cli.reports.order.claims import FAILED, LOWER_WITH_TIME, claim_data, claim_lines
 from bseries_cli.reports.order.summary import FileResult, Mark, mark
 from bseries_cli.reports.precision import Precision
-from bseries_cli.reports.wording import accuracy, exactness, order_data, order_number, undecided_order
+from bseries_cli.reports.wording import accuracy, exactness, order_data, order_number, proviso, undecided_order
 from bseries_cli.typeset.document import (
     Block,
     Code,
@@ -96,6 +96,8 @@ def _data(examination: Examination) -> dict[str, Any]:
         else:
             data |= order_data(found, key)
         data |= order_data(with_time, f"nonautonomous_{key}") if with_time else {}
+        if asked.problem and proviso(found):
+            data.setdefault("provisos", {}).setdefault(asked.problem, proviso(found))
     if (data.get("first_entry_order") or order.value) < order.value:  # the key under which 1.1 gave it
         data["effective_order"] = order.value
     data |= {fact.key: shown.sympy for fact, shown in _facts(examination, examination.main)}
@@ -133,6 +135,8 @@ def _orders(examination: Examination) -> Iterator[Line]:
                 words += f" on autonomous problems, and order {order_number(answer.lowest)} on non-autonomous ones"
             if names := question.conditions.subject(examination.method).main_row().parameters():
                 words += f" for general values of {', '.join(names)}"
+        if proviso(answer.order):
+            words += f", provided that {proviso(answer.order)}"
         yield [
             _part_name(examination.definition, question.part),
             f"{question.sentence.replace('{}', words)}.",
@@ -141,7 +145,7 @@ def _orders(examination: Examination) -> Iterator[Line]:
         if answer is examination.main or answer.asked.claim == claim_on(answer.asked.problem):
             for fact, shown in _facts(examination, answer):
                 yield [Math(fact.symbol, " = ", shown.product), "."]
-            yield from filter(None, [question.conditions.obstacle, question.conditions.remark])
+            yield from filter(None, [question.conditions.obstacle or question.conditions.remark])
 
 
 def _part_name(definition: Definition, part: int | None) -> str:
