@@ -1,6 +1,7 @@
 """Inside other programs: notebooks, workers, pickles and annotations."""
 
 import json
+import multiprocessing
 import os
 import pickle
 import re
@@ -79,30 +80,31 @@ def test_workers_under_spawn(cli):
     assert script(cli, f"if __name__ == '__main__':\n    mp.set_start_method('spawn')\n    {CHECK}").stdout == "True\n"
 
 
-def test_a_missing_main_guard_is_named(cli):
-    errors = script(cli, f"mp.set_start_method('spawn', force=True)\n{CHECK}").stderr
+@pytest.mark.parametrize("start_method", sorted(set(multiprocessing.get_all_start_methods()) - {"fork"}))
+def test_a_missing_main_guard_is_named(cli, start_method):
+    errors = script(cli, f"mp.set_start_method({start_method!r}, force=True)\n{CHECK}").stderr
     assert "main guard" in errors and errors.count("Traceback") == 1
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="forks")
 def test_workers_beside_a_busy_thread_leave_the_start_method_open(cli):
     busy = "threading.Thread(target=bs.modified_equation, args=(bs.load_method('carpenter_kennedy4'), 11)).start()"
-    assert script(cli, f"{busy}\ntime.sleep(0.2)\n{CHECK}\nmp.set_start_method('spawn')").stdout == "True\n"
+    lines = ["if __name__ == '__main__':", busy, "time.sleep(0.2)", CHECK, "mp.set_start_method('spawn')"]
+    assert script(cli, "\n    ".join(lines)).stdout == "True\n"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="forks")
 def test_an_interrupt_ends_only_the_workers(cli):
     body = f"""
 from bseries_cli.core.progress import listening
 def interrupt(*_):
     raise KeyboardInterrupt
-other = mp.Process(target=time.sleep, args=(50,), daemon=True)
-other.start()
-try:
-    with listening(interrupt):
-        {CHECK}
-except KeyboardInterrupt:
-    print(mp.active_children() == [other])
+if __name__ == '__main__':
+    other = mp.Process(target=time.sleep, args=(50,), daemon=True)
+    other.start()
+    try:
+        with listening(interrupt):
+            {CHECK}
+    except KeyboardInterrupt:
+        print(mp.active_children() == [other])
 """
     assert script(cli, body).stdout == "True\n"
 
@@ -137,3 +139,12 @@ def test_a_failed_claim_stands_out_in_html(cli):
 def test_initial_values_by_position(cli):
     run = "simulate euler --ode pendulum --step 0.5 --until 1 --initial"
     assert cli.json(f"{run} 1,1/2") == cli.json(f"{run} q=1,p=1/2")
+
+
+@pytest.mark.parametrize(
+    "law", [bs.series, bs.modified_equation, bs.modifying_integrator, bs.inverse, bs.adjoint, bs.compose, bs.substitute]
+)
+def test_a_misspelled_option_is_refused_by_the_function_that_was_called(law):
+    methods = [bs.load_method("euler")] * (2 if law is bs.substitute else 1)
+    with pytest.raises(TypeError, match=rf"^{law.__name__}\(\) got .* 'digit'. Did you mean 'digits'\?"):
+        law(*methods, order=2, digit=3)

@@ -173,3 +173,23 @@ def test_a_first_column_that_is_the_sum_of_the_others_by_chance(cli):
     result = cli.order(cli.file(trapezoidal + "b: [0, 1]"))
     assert result["order"] == 1 and "Without it the method has order 2" in result["notes"][0]
     assert not cli.order(cli.file(trapezoidal + "b: [0, 1]\norder: 1"))["notes"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"),
+    [
+        ("0.1,0.05", "is a list, and"),
+        ("1,0.5", "is a list, and"),
+        ("1,2,4", "is a list, and"),
+        ("1/10,1/20", "is a list, and"),
+        ("1e-1,5e-2", "is a list, and"),
+        ("0.1;0.05", "is a list, and"),
+        ("0,1", "has a decimal comma, or is a list"),
+        ("2,5e-2", "has a decimal comma, or is a list"),
+        ("1,000", "thousands, or a decimal comma"),
+        ("1,000.5", "thousands. "),
+    ],
+)
+def test_a_comma_in_the_value_of_an_option(cli, typed, cause):
+    assert cause in cli.error(f"series rk22 --set alpha={typed}")
+    assert cause in cli.error(f"simulate rk4 --ode kepler --until 6 --step {typed}")

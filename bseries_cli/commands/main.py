@@ -1,15 +1,16 @@
 """The `bseries` command. It imports only the subcommand that is asked for."""
 
 import gc
-import io
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
 from bseries_cli import __version__
+from bseries_cli.commands.shared.streams import describe, prepare_streams
 from bseries_cli.core.errors import BSeriesError
 
 JOBS = {
@@ -92,9 +93,8 @@ def run() -> None:
     # would take a third of the time.
     gc.set_threshold(500_000, 50, 50)
     sys.set_int_max_str_digits(0)
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace", write_through=False)
+    prepare_streams()
+    failure = ""
     try:
         try:
             main(prog_name="bseries")
@@ -105,13 +105,17 @@ def run() -> None:
         status = PIPE_CLOSED
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except (OSError, MemoryError) as error:
-        click.echo(f"error: {str(error) or 'out of memory. Ask for a lower order'}", err=True)
-        status = BAD_INPUT
+    except OSError as error:
+        failure = f"error: {describe(error)}"
+    except MemoryError:
+        failure = "error: out of memory. Ask for a lower order"
     except Exception:
-        # Python's own status for a crash is 1, which a script would take for a failed claim.
         import traceback
 
-        click.echo(f"{traceback.format_exc()}error: this is a fault in bseries, not in your input", err=True)
+        failure = f"{traceback.format_exc()}error: this is a fault in bseries, not in your input"
+    if failure:
+        # Python's own status for a crash is 1, which a script would take for a failed claim.
         status = BAD_INPUT
+        with suppress(OSError):
+            click.echo(failure, err=True)
     os._exit(status)

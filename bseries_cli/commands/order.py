@@ -41,6 +41,11 @@ def order(
             max_trees=inputs.max_trees,
             diagnose=not claims.quiet,
             only_methods=only_methods,
-            processes=os.cpu_count() or 1,
+            processes=_usable_processors(),
         )
     show_checks(checks, output)
+
+
+def _usable_processors() -> int:
+    """A batch system or `taskset` may allow fewer processors than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

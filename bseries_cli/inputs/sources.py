@@ -1,6 +1,7 @@
 """Reads a file as text, whichever way an editor saved it."""
 
 import codecs
+import errno
 import os
 import re
 import stat
@@ -77,7 +78,13 @@ def read_source(path: Path, label: str) -> Source:
 
 def read_standard_input() -> Source:
     mark_as_input(0)
-    return _read_stream(sys.stdin)
+    if sys.stdin is None or sys.stdin.closed:
+        raise BSeriesError("<stdin>: cannot be read: it is closed")
+    try:
+        return _read_stream(sys.stdin)
+    except OSError as error:
+        reason = "it is closed" if error.errno == errno.EBADF else error.strerror or error
+        raise BSeriesError(f"<stdin>: cannot be read: {reason}") from None
 
 
 @cache

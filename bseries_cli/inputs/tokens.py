@@ -96,16 +96,28 @@ def _refuse_misleading(text: str) -> None:
 
 
 def stray_character(text: str, position: int) -> str:
-    if re.search(r"[0-9],[0-9]", text):
-        return f"{quoted(text)} has a decimal comma. Write decimals with a point, such as 0.5"
+    if text[position] == "," and (cause := _comma_in_number(text)):
+        return f"{quoted(text)} {cause}"
     if "?" in text:
         return (
             f'{quoted(text)} cannot be an unknown: "?" stands for a whole entry of a method, or a constant of `let`. '
             "Anywhere else, use a name that is declared under `parameters`"
         )
     if text[position] in ",;":
-        return f"one value is expected, but {quoted(text)} holds a '{text[position]}'. Write lists as [a, b]"
+        return f"{quoted(text)} is a list, and only one value can stand here"
     return f"the character {quoted(text[position])} has no meaning in an expression"
+
+
+def _comma_in_number(text: str) -> str | None:
+    """Say what the commas mean, if they can belong to numbers. Those of 0.1,0.05 and of 1,2,4 cannot."""
+    runs = [run for run in re.findall(r"[0-9.,]+", text) if "," in run]
+    is_decimal = all(re.fullmatch(r"[0-9]+,[0-9]+", run) for run in runs)
+    if all(re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", run) for run in runs):
+        either = ", or a decimal comma" if is_decimal else ""
+        return f"seems to have a comma for thousands{either}. Write one number without commas, as in 1000.5"
+    if is_decimal and not re.search(r"/[0-9]+,[0-9]+/|[eEdD][-+−]?[0-9]+,", text):
+        return "has a decimal comma, or is a list. Write one value, and decimals with a point, such as 0.5"
+    return None
 
 
 def read_literal(token: Token) -> Literal:

@@ -2,13 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterable
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import get_ident
 from typing import TypeAlias
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.inputs import catalogue
 from bseries_cli.inputs.sources import Source, forget_inputs, identity, read_source, was_read
+from bseries_cli.library.termination import cleanup_before_termination
 from bseries_cli.resources import METHODS
 
 FileName: TypeAlias = str | os.PathLike[str]
@@ -22,11 +26,20 @@ def source_of(name: FileName, folder: Path = METHODS) -> Source:
 
 
 def writable(name: FileName) -> Path:
+    """Refuse a file that cannot be written, before any work is spent on it."""
     path = Path(name)
     if os.path.isdir(path):
         raise BSeriesError(f"cannot write {name or '.'}: it is a folder")
     if not os.path.isdir(path.parent):
         raise BSeriesError(f"cannot write {name}: there is no folder {path.parent}")
+    with _writing(path):
+        with suppress(FileNotFoundError):
+            path.stat()  # fails for a name that is too long, and for a link to itself
+        if path.exists() and not _is_open(path) and _is_protected(path):
+            raise BSeriesError(f"cannot write {name}: the file is write-protected")
+        if not _is_stream(path):
+            with _draft_of(path) as draft:
+                draft.touch()  # only a trial shows all that may forbid it
     return path
 
 
@@ -38,23 +51,58 @@ def require_not_input(path: Path) -> None:
 def write_file(path: Path, pieces: Iterable[bytes]) -> None:
     """An old file of that name stays until the new one is complete."""
     require_not_input(path)
-    # A file that this process has open, as with `-o /dev/stdout >> log`, is a stream to add to.
-    is_open = identity(path) in {identity(1), identity(2)} or bool(re.match(r"/(dev|proc/[^/]+)/fd/", str(path)))
-    is_stream = os.path.exists(path) and (is_open or not os.path.isfile(path))
-    target = path if is_stream else Path(os.path.realpath(path))
-    draft = target if is_stream else target.with_name(f".bseries-{os.getpid()}.part")
+    with _writing(path):
+        if _is_stream(path):
+            with path.open("ab") as stream:
+                stream.writelines(pieces)
+            return
+        with _draft_of(path) as draft:
+            with draft.open("wb") as stream:
+                stream.writelines(pieces)
+            if path.exists():
+                draft.chmod(path.stat().st_mode)
+            draft.replace(_target_of(path))
+
+
+def _target_of(path: Path) -> Path:
+    """A link stays, and the file behind it is replaced."""
+    return Path(os.path.realpath(path)) if path.is_symlink() else path
+
+
+def _is_protected(path: Path) -> bool:
+    """Replacing a file needs no right to write it, and root has every right. So the mode is asked too."""
+    return not os.access(path, os.W_OK) or not path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH)
+
+
+def _is_open(path: Path) -> bool:
+    """Whether this process has the file open, as with `-o /dev/stdout >> log`."""
+    is_own_output = identity(path) in {identity(1), identity(2)} - {None}
+    return is_own_output or bool(re.match(r"/(dev|proc/[^/]+)/fd/", str(path)))
+
+
+def _is_stream(path: Path) -> bool:
+    """A stream is added to, and never replaced."""
+    return path.exists() and (_is_open(path) or not path.is_file())
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
     try:
-        with draft.open("ab" if is_stream else "wb") as stream:
-            stream.writelines(pieces)
-        if not is_stream:
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+        yield
     except OSError as error:
         raise BSeriesError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if not is_stream and os.path.lexists(draft):
-            draft.unlink()
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    """Yield a name beside the file. Nothing of that name is left, however the block ends."""
+    draft = _target_of(path).with_name(f".bseries-{os.getpid()}-{get_ident()}.part")
+    with cleanup_before_termination():
+        try:
+            yield draft
+        finally:
+            if os.path.lexists(draft):
+                draft.unlink()
 
 
 def require_plot_extra(purpose: str, *modules: str) -> None:

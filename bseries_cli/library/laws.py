@@ -5,8 +5,9 @@ Each gives a `Series`, or with `ode=` its `Formulas`, or with `code=` too the te
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
+from functools import partial, wraps
+from inspect import signature
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypedDict, Unpack
 
 from bseries_cli.core.accuracy.noise import Samples
 from bseries_cli.core.accuracy.order import order_of
@@ -24,6 +25,7 @@ from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs.arguments import read_steps
 from bseries_cli.inputs.expressions import is_reserved
 from bseries_cli.inputs.python_values import sympy_symbols, text_of
+from bseries_cli.inputs.spelling import did_you_mean
 from bseries_cli.inputs.tokens import NAME_PATTERN
 from bseries_cli.library.files import FileName
 from bseries_cli.library.methods import Method, with_numbered_parameters
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from bseries_cli.library.odes import Ode
 
 Operand: TypeAlias = Method | Series
+Arguments = ParamSpec("Arguments")
 
 
 class Options(TypedDict, total=False):
@@ -52,6 +55,26 @@ class Options(TypedDict, total=False):
     max_trees: int
 
 
+def _with_options(law: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
+    """Refuse an unknown keyword in the name of the law, as Python does for a function without **options."""
+    known = [
+        *(name for name in signature(law).parameters if name not in ("methods", "options")),
+        *Options.__annotations__,
+    ]
+
+    @wraps(law)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Any:
+        for name in keywords:
+            if name not in known:
+                raise TypeError(
+                    f"{law.__name__}() got an unexpected keyword argument {name!r}.{did_you_mean(name, known)}"
+                )
+        return law(*arguments, **keywords)
+
+    return checked
+
+
+@_with_options
 def series(method: Operand, order: int | None = None, *, error: bool = False, **options: Unpack[Options]) -> Any:
     """The B-series, or with `error` its difference from the exact flow.
 
@@ -62,6 +85,7 @@ def series(method: Operand, order: int | None = None, *, error: bool = False, **
     return _law(Subject("series", title, [], [], error), operation, [method], order, **options)
 
 
+@_with_options
 def modified_equation(
     method: Operand,
     order: int | None = None,
@@ -85,6 +109,7 @@ def modified_equation(
     return _law(subject, operations.modified_equation, [method], order, commutators, hamiltonian, **options)
 
 
+@_with_options
 def modifying_integrator(method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
     """The field v with v ⋆ method = exact flow.
 
@@ -95,6 +120,7 @@ def modifying_integrator(method: Operand, order: int | None = None, **options: U
     return _law(subject, operations.modifying_integrator, [method], order, **options)
 
 
+@_with_options
 def substitute(field: Operand, method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
     """field ⋆ method: the method applied to the field in the place of f.
 
@@ -106,6 +132,7 @@ def substitute(field: Operand, method: Operand, order: int | None = None, **opti
     return _law(subject, operations.substitute, [field, method], order, **options)
 
 
+@_with_options
 def inverse(method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
     """The series that undoes a step.
 
@@ -115,6 +142,7 @@ def inverse(method: Operand, order: int | None = None, **options: Unpack[Options
     return _law(Subject("inverse", "Inverse of {}", [], []), operations.inverse, [method], order, **options)
 
 
+@_with_options
 def adjoint(method: Operand, order: int | None = None, **options: Unpack[Options]) -> Any:
     """The inverse of the step with −h.
 
@@ -124,6 +152,7 @@ def adjoint(method: Operand, order: int | None = None, **options: Unpack[Options
     return _law(Subject("adjoint", "Adjoint of {}", [], []), operations.adjoint, [method], order, **options)
 
 
+@_with_options
 def compose(
     *methods: Operand,
     steps: Sequence[Any] | None = None,

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, partial
 
 import click
@@ -16,8 +16,13 @@ _PATIENCE, _REDRAW = 0.7, 0.1  # seconds
 _BAR = 30
 
 
+def _show(text: str) -> None:
+    with suppress(OSError):  # a message that nobody can read must not cost the report
+        click.echo(text, nl=False, err=True)
+
+
 def _say(kind: str, message: str) -> None:
-    click.echo(f"{_CLEAR_LINE * sys.stderr.isatty()}{kind}: {escape_text(message)}", err=True)
+    _show(f"{_CLEAR_LINE * sys.stderr.isatty()}{kind}: {escape_text(message)}\n")
 
 
 def printed_notes() -> AbstractContextManager[None]:
@@ -41,15 +46,13 @@ def progress_bar() -> Iterator[None]:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + _REDRAW
-            click.echo(
-                f"{_CLEAR_LINE}[{'#' * (_BAR * done // total):{_BAR}}] {done / total:4.0%}  {label}", nl=False, err=True
-            )
+            _show(f"{_CLEAR_LINE}[{'#' * (_BAR * done // total):{_BAR}}] {done / total:4.0%}  {label}")
 
     try:
         with listening(draw):
             yield
     finally:
-        click.echo(_CLEAR_LINE, nl=False, err=True)
+        _show(_CLEAR_LINE)
 
 
 def warn(message: str) -> None:

@@ -108,9 +108,11 @@ class Output:
         self.format()
         with progress_bar():
             found = find()
-        if file and found:
-            write_file(file, [found.methods[0].to_yaml(file.parent).encode()])
-        self.show(found)
+        try:
+            if file and found:
+                write_file(file, [found.methods[0].to_yaml(file.parent).encode()])
+        finally:
+            self.show(found)  # a full disk must not cost the solution
         sys.exit(0 if found else 1)
 
     def write(self, pieces: Iterable[str]) -> None:
