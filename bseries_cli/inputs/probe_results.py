@@ -19,7 +19,18 @@ from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import quoted
 from bseries_cli.inputs.tokens import NUMBER, Literal, Token, read_literal
 
-_NUMBER = re.compile(r"[-+−]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+−]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdDf][-+]?[0-9]+)?")
+# What a language prints around the numbers to name their type.
+_TYPE_NAMES = re.compile(
+    r"""
+    [0-9]+-element\ [^\n]*:         # Julia's display:  6-element Vector{Float32}:
+    | \b(?:Big)?Float[0-9]*(?=\[)   # Julia:  Float32[...]
+    | \bFloat[0-9]+Array\([0-9]+\)  # JavaScript:  Float64Array(6) [...]
+    | \b(?:[aA]rray|tensor|np\.float[0-9]+)(?=\()  # NumPy, JAX and PyTorch:  array([...], dtype=float32)
+    | \bdtype=[\w.]+
+    """,
+    re.VERBOSE,
+)
 _FEWEST_DIGITS = 7
 _ROUNDINGS = {SINGLE: 32, DOUBLE: 1000}  # how many times its precision a step's arithmetic may lose
 _BLIND_SPOTS = (
@@ -60,7 +71,7 @@ def read_result(source: Source, problem: PrintedProblem, step: fmpq | None) -> D
 
 
 def _words(source: Source) -> list[str]:
-    words = re.findall(r"[^\s,;\[\]]+", source.text)
+    words = re.findall(r"[^\s,;\[\]()]+", _TYPE_NAMES.sub(" ", source.text))
     for position, word in enumerate(words, 1):
         if not _NUMBER.fullmatch(word):
             is_lost = re.fullmatch(r"(?i)[-+]?(nan|inf).*", word)
@@ -68,7 +79,7 @@ def _words(source: Source) -> list[str]:
             raise BSeriesError(
                 f"{source.label}: entry {position} is {quoted(word)}, which is no finite number. {cause}"
             )
-    return words
+    return [word.replace("f", "e") for word in words]  # Julia writes 1.5f-3 in single precision
 
 
 def _ratios(

@@ -135,9 +135,9 @@ class Components:
         wanted = {function: self.by_power} | ({"modified_hamiltonian": [self.hamiltonian]} if self.hamiltonian else {})
         functions = []
         for own_name, results in wanted.items():
-            program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time])
+            program = Program(LANGUAGES[language], [*ode.variables, *parameters, step, time], wanted)
             names = program.identifiers
-            own = {key: program.fresh(name) for key, name in (("name", own_name), ("state", "y"), ("result", "out"))}
+            own = {"name": own_name, "state": program.fresh("y"), "result": program.fresh("out")}
             expressions = [program.series({k: one.value for k, one in terms.items()}, step) for terms in results]
             functions.append(
                 own | {"statements": program.statements, "expressions": expressions, "is_scalar": own_name != function}

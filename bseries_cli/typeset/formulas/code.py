@@ -1,9 +1,8 @@
 """Formulas as straight-line programs that lose no more digits than the expressions that they come from."""
 
-import keyword
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
@@ -17,32 +16,28 @@ from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.functions import FUNCTIONS
 from bseries_cli.core.numbers.monomials import Monomial, mantissa_and_exponent, monomials
 from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol
+from bseries_cli.typeset.formulas.reserved_names import is_reserved_in_c, is_reserved_in_julia, is_reserved_in_python
 
 _TERMS_PER_STATEMENT = 6  # compilers limit how deep an expression may nest
 # Up to this degree and this size of a coefficient, values from 1e-12 to 1e12 keep a product within range.
 _PLAIN_DEGREE, _PLAIN_COEFFICIENT = 20, 60
-_C_WORDS = """alignas alignof asm auto bool break case char const constexpr continue default do double else enum
-    extern false float for goto if inline int linux long nullptr register restrict return short signed sizeof
-    static struct switch true typedef typeof union unix unsigned void volatile while pow I NULL NAN INFINITY
-    MAXFLOAT math_errhandling fabs copysign frexp ldexp"""
-_JULIA_WORDS = """abstract baremodule begin break catch ccall const continue do else elseif end export false finally
-    float for function global if import in isa let local macro module mutable nothing primitive quote return struct
-    true try type using where while abs copysign frexp ldexp"""
 
 
 class Language(NamedTuple):
-    reserved: frozenset[str]
+    is_reserved: Callable[[str], bool]
     library: str  # the prefix of the elementary functions
     whole_power: str
     real_power: str
     absolute: str
     pi: str
+    ldexp: str  # the function that gives x · 2^n
 
 
 LANGUAGES = {
-    "python": Language(frozenset([*keyword.kwlist, "math"]), "math.", "{}**{}", "math.pow({}, {})", "fabs", "math.pi"),
-    "c": Language(frozenset(_C_WORDS.split()), "", "pow({}, {})", "pow({}, {})", "fabs", "3.14159265358979323846"),
-    "julia": Language(frozenset(_JULIA_WORDS.split()), "", "{}^{}", "{}^{}", "abs", "pi"),
+    "python": Language(is_reserved_in_python, "math.", "{}**{}", "math.pow({}, {})", "fabs", "math.pi", "ldexp"),
+    "c": Language(is_reserved_in_c, "", "pow({}, {})", "pow({}, {})", "fabs", "3.14159265358979323846", "ldexp"),
+    # Julia's own pi is no float, and some functions refuse it. The template defines bseries_ldexp.
+    "julia": Language(is_reserved_in_julia, "", "{}^{}", "{}^{}", "abs", "float(pi)", "bseries_ldexp"),
 }
 
 
@@ -55,8 +50,9 @@ class Assignment(NamedTuple):
 class Program:
     """Collects `statements`. Each atom, and each power of one, is computed once."""
 
-    def __init__(self, language: Language, names: list[str]) -> None:
-        self._language, self._taken = language, set(language.reserved)
+    def __init__(self, language: Language, names: list[str], function_names: Iterable[str]) -> None:
+        self._language = language
+        self._taken = {*function_names, *FUNCTIONS, "pi", "frexp", "copysign", language.absolute, language.ldexp}
         self.identifiers = {name: self.fresh(name) for name in names}
         self.statements: list[Assignment] = []
         self._known: dict[str, str] = {}
@@ -72,9 +68,9 @@ class Program:
             if not unicodedata.combining(c)
         )
         identifier = re.sub(r"\W", "", "".join(letters))
-        if not identifier[:1].isalpha() or re.match(r"(M|FP|HUGE|MATH)_", identifier):
+        if not identifier[:1].isalpha():
             identifier = f"v{identifier}"
-        while identifier in self._taken or identifier in FUNCTIONS or identifier == "pi":
+        while identifier in self._taken or self._language.is_reserved(identifier):
             identifier += "_"
         self._taken.add(identifier)
         return identifier
@@ -109,7 +105,7 @@ class Program:
         parts = [(self._split(self._atom(atom)), power) for atom, power in term.powers]
         scale = str(exponent) + "".join(f" {'-+'[power > 0]} {abs(power)}*{part.exponent}" for part, power in parts)
         product = self._quotient(from_float(mantissa), [(part.name, power) for part, power in parts])
-        return self._call("ldexp", product, scale)
+        return self._call(self._language.ldexp, product, scale)
 
     def _quotient(self, size: fmpq, factors: list[tuple[str, int]]) -> str:
         is_short = size.height_bits() <= 24
