@@ -81,12 +81,12 @@ def test_a_claim_does_not_hold_where_no_damping_values_are_found(cli):
     assert "--set" in cli.error("order " + cli.file(one_stage("3 + (g - k)^2") | {"orders": {"dae": 1}}))
 
 
-def test_a_value_that_raises_the_order_is_not_offered_if_the_method_then_diverges(cli):
-    """The two-stage SDIRK methods have order 3 for g = 1/2 ± √3/6. With the minus, R(∞) = 1 + √3."""
-    keys = {"parameters": ["g"], "A": [["g"], ["1 - 2*g", "g"]], "b": ["1/2", "1/2"]}
-    for member in cli.order(f"{cli.file(keys)} --problem dae")["higher_order_values"]:
-        at_value = cli.order(f"m.yaml --problem dae --set 'g={member['value']}'")
-        assert at_value["order"] == member["order"]
+@pytest.mark.parametrize(("node", "offered"), [("1", [{"value": "1/3", "order": 3}]), ("3/4", [])])
+def test_a_value_that_raises_the_order_is_not_offered_if_the_method_then_diverges(cli, node, offered):
+    """Collocation at g and k. For k = 3/4, g = 1/6 gives order 3, but R(∞) = (1 − g)(1 − k)/(g k) = 5/3."""
+    A = [["g*(k - g/2)/(k - g)", "-g^2/(2*(k - g))"], ["k^2/(2*(k - g))", "k*(k/2 - g)/(k - g)"]]
+    keys = {"parameters": ["g"], "let": {"k": node}, "A": A, "b": ["(k - 1/2)/(k - g)", "(1/2 - g)/(k - g)"]}
+    assert cli.order(f"{cli.file(keys)} --problem dae")["higher_order_values"] == offered
 
 
 def test_analyze_gives_r_infinity_with_parameters(cli):

@@ -15,5 +15,5 @@ POLYNOMIAL_DEGREE = 1000
 FUNCTION_DEPTH = 8
 COUNTED_ORDER = 5000
 SIMULATED_STEPS = 2_000_000
-UNKNOWN_TERMS = 5_000_000  # a bound on the terms of one condition of `conditions --stages`
+EQUATION_EXPONENTS = 100_000_000  # terms times unknowns in one equation of `conditions --stages`: over 2 GB to write
 PROBED_ORDER = 12

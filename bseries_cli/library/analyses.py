@@ -26,6 +26,7 @@ class Analysis(Plotted):
     def __init__(self, analyses: list[tuple[str, analysis.Analysis]], digits: int | None) -> None:
         report = analysis_report(analyses, digits)
         self._title, self._data, self._blocks = report.title, report.data(), report.blocks()
+        self._too_costly = [one.definition.name for _, one in analyses if "stability" in one.left_out]
         self._stability = [(one.definition.name, one.stability) for _, one in analyses]
         self.results: list[dict[str, Any]] = self._data["results"]  # each method's entry in the JSON report
 
@@ -40,9 +41,9 @@ class Analysis(Plotted):
 
         regions = []
         for name, parts in self._stability:
-            if not parts:
+            if not parts and name not in self._too_costly:
                 raise BSeriesError(f"--plot: {name} has no stability function, since y' = λy does not suit its family")
-            if any("a_stable" not in part.facts for part in parts):
+            if not parts or any("a_stable" not in part.facts for part in parts):
                 raise BSeriesError(
                     f"--plot: the stability of {name} depends on its parameters. Give them values with --set"
                 )

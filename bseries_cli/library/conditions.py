@@ -20,9 +20,9 @@ from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.problems import conditions_on, problem_named
 from bseries_cli.core.problems.problem import Problem
-from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, PROBLEMS, TreeKind
+from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, MAX_TREES, PROBLEMS, TreeKind
 from bseries_cli.core.verdicts.verdict import Request, Trial
-from bseries_cli.inputs.limits import UNKNOWN_TERMS
+from bseries_cli.inputs.limits import EQUATION_EXPONENTS
 from bseries_cli.library.methods import Method
 from bseries_cli.library.results import Result
 from bseries_cli.library.tree_lists import tree_kind
@@ -103,9 +103,10 @@ def _of_family(
 ) -> OrderConditions:
     if explicit and not stages:
         raise BSeriesError("--explicit needs --stages: as sums, the conditions are the same")
-    unknown = unknown_method(
-        family, Shape(2 if stages is None else whole_number(stages, "stages"), explicit, kind, order)
-    )
+    size = 2 if stages is None else whole_number(stages, "stages")
+    if stages is not None:
+        _require_short_equations(family, size, explicit, order)
+    unknown = unknown_method(family, Shape(size, explicit, kind, order))
     if kind.colors > 1 and (unknown.kind.colors != kind.colors or kind.problem not in (GENERAL, unknown.kind.problem)):
         raise BSeriesError(
             f"a method of kind {family} has {counted(unknown.kind.colors, 'part')} of its own. Use --kind ark"
@@ -119,10 +120,18 @@ def _of_family(
     conditions.require_reach(order, max_trees)
     if stages is None:
         return OrderConditions(sums_report(title, family, conditions, order), None, [], {})
-    if (terms := largest_condition(family, stages, explicit, order)) > UNKNOWN_TERMS:
-        raise BSeriesError(f"these equations would have {terms:,} terms or more. Ask for fewer stages, or for the sums")
     title += f", with {counted(stages, 'explicit stage' if explicit else 'stage')}"
     return _equations(title, Judge(unknown, EXACTLY), {ORDER: (conditions, order)}, None, {})
+
+
+def _require_short_equations(family: str, stages: int, explicit: bool, order: int) -> None:
+    # No higher order is ever reached, and the count for one would itself be too large to compute.
+    terms, unknowns = largest_condition(family, stages, explicit, min(order, DEEPEST))
+    if terms * unknowns > EQUATION_EXPONENTS:
+        raise BSeriesError(
+            f"these equations would have {terms:,} terms or more, in {unknowns:,} unknowns. "
+            "Ask for fewer stages, or for the sums"
+        )
 
 
 def _of_method(given: Method, order: int | None, request: Request) -> OrderConditions:

@@ -54,6 +54,15 @@ _LABELS = {
     "zero_stable": "zero-stable",
     "stability_angle": "A(α) angle in degrees",
 }
+_GROUPS = {
+    "weak_stage_order": "the weak stage order",
+    "effective_order": "the search for a higher effective order",
+    "by_problem": "the orders on classes of problems",
+    "error": "the error terms",
+    "commutators": "the error's commutators",
+    "stability": "stability",
+    "geometry": "the geometric properties",
+}
 _TOO_FEW = "too few digits to tell"
 _WORDS: dict[object, str] = {None: _TOO_FEW, UNBOUNDED: "unbounded"}
 _SHOWN_TERMS = 10
@@ -154,6 +163,9 @@ class _Description:
             notes.append("The input is a field. These are the properties of its exact flow.")
         if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
+        if analysis.left_out:
+            names = "; ".join(_GROUPS[name] for name in analysis.left_out)
+            notes.append(f"Left out, as too costly with these parameters: {names}. Give them values with --set.")
         if any(part.polynomial for part in analysis.stability):
             notes.append("Errors and geometry are those of the underlying one-step method.")
         notes += filter(None, [analysis.order.conditions.remark])

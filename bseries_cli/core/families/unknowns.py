@@ -26,18 +26,19 @@ from bseries_cli.core.notation.text import FILE
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector
 from bseries_cli.core.numbers.power_series import PowerSeries, power_series
-from bseries_cli.core.numbers.rational_functions import RationalFunction, unified, variable
+from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import VELOCITY_DEPENDENT, TreeKind
 
 
-def largest_condition(family: str, size: int, explicit: bool, order: int) -> int:
-    """About how many terms the longest polynomial condition has."""
+def largest_condition(family: str, size: int, explicit: bool, order: int) -> tuple[int, int]:
+    """Return about how many terms the longest polynomial condition has, and how many unknowns there are."""
     if family == "multistep":
-        return size
+        return size, 2 * size
     if explicit or family in ("rosenbrock", "w-method", "splitting"):
-        return comb(size + order - 2, order) * 2 ** (order - 2) if order > 1 else size
-    return int(size**order)
+        terms = comb(size + order - 2, order) * 2 ** (order - 2) if order > 1 else size
+        return terms, 2 * size if family == "splitting" else comb(size + 1, 2)
+    return int(size**order), size * (size + 1)
 
 
 class Shape(NamedTuple):
@@ -148,9 +149,7 @@ UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
 def unknown_method(family: str, shape: Shape) -> Method:
     if family not in UNKNOWN_METHODS:
         raise BSeriesError(f"unknown kind {family!r}. Known: {', '.join(UNKNOWN_METHODS)}")
-    method = UNKNOWN_METHODS[family](shape)
-    entries, values = zip(*method.entries(), strict=True)
-    return method.replaced(dict(zip(entries, unified(list(values)), strict=True)))
+    return UNKNOWN_METHODS[family](shape).in_one_ring()
 
 
 _FILE_KEYS: dict[str, dict[str, Any]] = {

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 from bseries_cli.core.numbers.approximation import in_ball
 from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.numbers.complex import is_complex
+from bseries_cli.core.numbers.rational_functions import unified
 from bseries_cli.core.numbers.symbols import free_names
 
 Arrays: TypeAlias = dict[str, Any]  # numbers, vectors and matrices
@@ -138,6 +139,11 @@ class Numbers:
             return list(map(walk, value)) if isinstance(value, list) else change(value)
 
         return self.with_arrays({key: walk(array) for key, array in self.arrays.items()})
+
+    def in_one_ring(self) -> Self:
+        """Return the same numbers in a form in which many parameters combine quickly."""
+        entries, values = zip(*self.entries(), strict=True)
+        return self.replaced(dict(zip(entries, unified(list(values)), strict=True)))
 
     def in_balls(self) -> Self:
         """In floating point at the working precision, unless there are parameters."""

@@ -1,7 +1,7 @@
 """Rational functions of symbols, with algebraic coefficients, in one canonical form."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
 from math import prod
 from typing import Any
 
@@ -85,18 +85,20 @@ def ring_with(field: NumberField, symbols: frozenset[Symbol]) -> Ring:
 
 
 @cache
-def _joined(first: Ring, second: Ring) -> Ring:
-    return ring_with(join(first.field, second.field), frozenset(first.symbols + second.symbols))
+def _joined(*rings: Ring) -> Ring:
+    """All at once: the rings on the way to one of n symbols would take memory of the order n³."""
+    field = reduce(join, (ring.field for ring in rings))
+    return ring_with(field, frozenset(symbol for ring in rings for symbol in ring.symbols))
 
 
 def common_ring(numbers: Iterable[Number], symbols: Iterable[Symbol] = ()) -> Ring:
-    ring = ring_with(RATIONALS, frozenset(symbols))
+    rings = [ring_with(RATIONALS, frozenset(symbols))]
     for number in numbers:
         if isinstance(number, RationalFunction):
-            ring = _joined(ring, number.ring)
+            rings.append(number.ring)
         elif isinstance(number, Algebraic):
-            ring = _joined(ring, ring_with(number.field, frozenset()))
-    return ring
+            rings.append(ring_with(number.field, frozenset()))
+    return _joined(*dict.fromkeys(rings))
 
 
 def unified(numbers: list[Number]) -> list[Number]:

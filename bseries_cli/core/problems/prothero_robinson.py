@@ -14,7 +14,7 @@ from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
 from bseries_cli.core.numbers.approximation import from_float, magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
 from bseries_cli.core.numbers.matrices import linear_map, transposed
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.problems.stiff_limit import R_INFINITY, damping_of, divergence, inverse_of, provisos, stages_of
@@ -89,7 +89,13 @@ class WeakStageOrder(Conditions):
 
     def values(self, method: Method) -> Values:
         factors = _Factors(method)
-        return lambda key: dot(factors.weights(key[1]), factors.defect(key[0]))
+
+        def value(key: tuple[int, int]) -> Number:
+            m, power = key
+            defect = factors.defect(m)
+            return ZERO if all(map(is_zero, defect)) else dot(factors.weights(power), defect)
+
+        return value
 
     def scale(self, key: tuple[int, int]) -> Number:
         m, power = key

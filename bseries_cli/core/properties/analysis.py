@@ -12,6 +12,7 @@ from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample, k
 from bseries_cli.core.accuracy.order import Judge, Order
 from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.accuracy.tolerance import EXACTLY, tolerance_of
+from bseries_cli.core.budget import Budget, OverBudget, within
 from bseries_cli.core.conditions.words import Commutators
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions.operations import fast_samples
@@ -37,6 +38,9 @@ from bseries_cli.core.trees.table import tree_table
 LEADING_TERMS = 20
 _NOISE_PROBES = 1000  # error terms that are computed again for each copy of a rounded table
 _DEFAULT_DEPTH, _DEFAULT_TREES = 8, 8000
+# Formulas in many parameters grow without limit. This is a few seconds of work; the clock covers what is not counted.
+_WORK_PER_PROPERTY = 3_000_000
+_SECONDS_PER_PROPERTY = 10
 
 
 class LeadingError(NamedTuple):
@@ -62,6 +66,26 @@ class Analysis:
         )
         self.depth = depth or _default_depth(self.method, self.own_order.value, judge.max_trees)
         require_few_trees(self.method.kind, self.depth, judge.max_trees)
+        self.left_out: list[str] = []
+
+    def leave_out_costly_properties(self) -> None:
+        """Compute each property within a budget. One that exceeds it stays empty, and is listed in `left_out`."""
+        empty_values: dict[str, object] = {
+            "weak_stage_order": {},
+            "effective_order": geometry.Reach(self.own_order.value, geometry.CHECKED, self.method.kind.problem),
+            "by_problem": {},
+            "error": None,
+            "commutators": {},
+            "stability": [],
+            "geometry": {},
+        }
+        for name, empty in empty_values.items():
+            try:
+                with within(Budget(_SECONDS_PER_PROPERTY, _WORK_PER_PROPERTY)):
+                    getattr(self, name)
+            except OverBudget:
+                setattr(self, name, empty)
+                self.left_out.append(name)
 
     @cached_property
     def structure(self) -> Facts:
@@ -137,8 +161,13 @@ def analyze(
     if is_zero(definition.method.empty):
         methods = for_each_sample(lambda field: GivenSeries(exponential(field.series(field.truncation))), methods)
         rounded = as_definition(methods)
+    if definition.method.parameters():
+        methods = [method.in_one_ring() for method in methods]
     judge = Judge(methods[0], tolerance_of(rounded) if len(methods) > 1 else EXACTLY, max_trees)
-    return Analysis(definition, methods, judge, depth)
+    analysis = Analysis(definition, methods, judge, depth)
+    if analysis.method.parameters():
+        analysis.leave_out_costly_properties()
+    return analysis
 
 
 def _leading_error(methods: Samples[Method], order: Order) -> LeadingError:

@@ -113,7 +113,10 @@ def reach_of(
     defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
     reach = order, CHECKED
     # Most qualities fail at once, and the first order costs far less than all of them.
-    for last in sorted({order + 1, min(depth, max(order + 1, _CHEAP_DEPTH)), depth}) if depth > order else ():
+    depths = {order + 1, min(depth, max(order + 1, _CHEAP_DEPTH)), depth}
+    if methods[0].parameters():  # then each order costs far more than all before it
+        depths.update(range(order + 1, depth))
+    for last in sorted(depths) if depth > order else ():
         if reach[1] == CHECKED:
             reach = _reach(fields(kind, last), defects, _conditions(quality, problem), order)
     return Reach(*reach, problem)

@@ -2,6 +2,7 @@
 
 import math
 from itertools import chain, zip_longest
+from random import Random
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly
@@ -10,9 +11,10 @@ from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, Settled, bo
 from bseries_cli.core.methods.base import Amplification, Method, tableau_of
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, sign
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, as_rationals
+from bseries_cli.core.numbers.base import ZERO, Number, as_rationals, is_zero
+from bseries_cli.core.numbers.functions import substitute
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.numbers.symbols import Symbol, free_names
 from bseries_cli.core.properties.facts import UNBOUNDED, Bound, Facts
 from bseries_cli.core.properties.monotonicity import ssp_coefficient
 from bseries_cli.core.properties.positivity import Positivity
@@ -134,11 +136,27 @@ def _r_infinity(samples: Samples[StabilityFunction], top_length: int, bottom_len
 
 
 def _lowest_terms(function: StabilityFunction) -> StabilityFunction:
-    common = polynomials.gcd(*function) if len(function[1]) > 1 else [ONE]
+    if len(function[1]) == 1 or _is_coprime_at_a_point(function):
+        return function
+    common = polynomials.gcd(*function)
     if len(common) == 1:
         return function
     top, bottom = ([value * common[0] for value in polynomials.divide(side, common)[0]] for side in function)
     return top, bottom
+
+
+def _is_coprime_at_a_point(function: StabilityFunction) -> bool:
+    """Euclid's algorithm is slow with parameters. A common factor would remain at any values that keep the degrees."""
+    names = free_names(chain(*function))
+    if not names:
+        return False
+    random = Random(0)
+    point = {Symbol(name): fmpq(random.randint(1, 1000), 1009) for name in names}
+    try:
+        top, bottom = ([substitute(value, point) for value in side] for side in function)
+    except ZeroDivisionError:
+        return False
+    return not is_zero(top[-1]) and not is_zero(bottom[-1]) and len(polynomials.gcd(top, bottom)) == 1
 
 
 def _settled(samples: Samples[Polynomial]) -> list[Settled]:
