@@ -17,6 +17,7 @@ class CommandLine:
 
     def __call__(self, arguments, status=0, stdin=None):
         result = CliRunner().invoke(main, shlex.split(arguments), stdin, catch_exceptions=False, prog_name="bseries")
+        assert "fault in bseries" not in result.output, result.output  # `order` reports an exception, and goes on
         assert status is None or result.exit_code == status, result.output
         return result
 

@@ -117,7 +117,8 @@ class Examination:
         claimed, found = self.main.asked.claimed or 0, self.main.lowest
         if self.main.holds or self.request.problem or self.definition.span != ONE or not found.value:
             return []
-        return [name for name, order in orders_by_problem(self.judge, found, claimed).items() if order.value >= claimed]
+        orders = orders_by_problem(self.judge, found, claimed)
+        return [name for name, order in orders.items() if order.value >= claimed and not order.conditions.provisos]
 
     def _diagnosis(self, seconds: float) -> "Diagnosis | None":
         if not self.failed or self.definition.span != ONE or self.main.order.conditions.is_observed:

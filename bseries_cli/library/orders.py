@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from bseries_cli.core.budget import OverBudget
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.definition import Definition
@@ -207,6 +208,20 @@ def _check_all(check: Callable[[FileName], _Outcome], files: list[FileName], wor
 
 
 def _check(request: Request, diagnose: bool, parameters: Parameters, file: FileName) -> _Outcome:
+    """Whatever goes wrong with this file, the reports on the others are kept."""
+    name = os.fspath(file)
+    try:
+        return _read_and_check(request, diagnose, parameters, file)
+    except (OverBudget, BrokenPipeError):  # these concern the whole run
+        raise
+    except MemoryError:
+        message = "out of memory"
+    except Exception as error:
+        message = f"{type(error).__name__}: {error}. This is a fault in bseries, not in your input"
+    return _Outcome(unreadable(name, f"{name}: {message}"), True, set())
+
+
+def _read_and_check(request: Request, diagnose: bool, parameters: Parameters, file: FileName) -> _Outcome:
     name = os.fspath(file)
     try:
         method = load_method(file, parameters, max_trees=request.max_trees)

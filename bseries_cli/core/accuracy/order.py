@@ -24,6 +24,7 @@ from bseries_cli.core.trees.kinds import DEEPEST, MAX_TREES
 _ROUNDOFF = 1e-12  # lets a residual that equals the tolerance hold, though both are floats
 _DOUBTFUL_CONDITIONS = 3000
 _LOST_DIGITS = 5
+_MANY_MORE_TREES = 1000  # no kind of tree multiplies by so much from one order to the next
 
 
 class Miss(NamedTuple):
@@ -147,6 +148,11 @@ class Judge:
             holds = is_small or (is_explained and size <= LOOSEST_TOLERANCE * (1 + _ROUNDOFF))
             yield Miss(condition, found, residual, size, holds, not is_explained)
             residuals = self._in_balls() if holds else residuals
+
+    def is_stopped_by_max_trees(self, order: Order) -> bool:
+        """Return whether a search that found no failing condition would go further with more trees."""
+        conditions = order.conditions
+        return order.value != conditions.end and order.value < conditions.reach(self.max_trees * _MANY_MORE_TREES)
 
     def falls_short(self, order: Order, decimals: Rounding) -> bool:
         """Whether its conditions hold to far fewer digits than the table prints, and rounding does not explain it."""

@@ -12,7 +12,7 @@ from bseries_cli.core.accuracy.noise import Samples, Settled, for_each_sample, k
 from bseries_cli.core.accuracy.order import Judge, Order
 from bseries_cli.core.accuracy.samples import as_definition, samples
 from bseries_cli.core.accuracy.tolerance import EXACTLY, tolerance_of
-from bseries_cli.core.budget import Budget, OverBudget, within
+from bseries_cli.core.budget import Budget, OverBudget, spend, within
 from bseries_cli.core.conditions.words import Commutators
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.expansions.operations import fast_samples
@@ -23,6 +23,7 @@ from bseries_cli.core.methods.given import GivenSeries
 from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near
 from bseries_cli.core.numbers.base import Number, is_zero, scalars, total
 from bseries_cli.core.numbers.functions import root
+from bseries_cli.core.numbers.rational_functions import RationalFunction
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems import orders_by_problem
 from bseries_cli.core.problems.prothero_robinson import WeakStageOrder
@@ -41,6 +42,7 @@ _DEFAULT_DEPTH, _DEFAULT_TREES = 8, 8000
 # Formulas in many parameters grow without limit. This is a few seconds of work; the clock covers what is not counted.
 _WORK_PER_PROPERTY = 3_000_000
 _SECONDS_PER_PROPERTY = 10
+_WORK_TO_WRITE_A_TERM = 300
 
 
 class LeadingError(NamedTuple):
@@ -82,7 +84,7 @@ class Analysis:
         for name, empty in empty_values.items():
             try:
                 with within(Budget(_SECONDS_PER_PROPERTY, _WORK_PER_PROPERTY)):
-                    getattr(self, name)
+                    spend(_WORK_TO_WRITE_A_TERM * _term_count(getattr(self, name)))
             except OverBudget:
                 setattr(self, name, empty)
                 self.left_out.append(name)
@@ -145,7 +147,7 @@ class Analysis:
         stages = self.method.layout().stages
         if not stages or len(stages.A) > 1:
             return {}
-        found = self._judge.order(WeakStageOrder(stages, self.methods))
+        found = self._judge.order(WeakStageOrder(stages, () if self.method.parameters() else self.methods))
         if found.value == found.conditions.ceiling:
             return {"weak_stage_order": UNBOUNDED}
         return {"weak_stage_order": found.value if found.is_decided else None}
@@ -198,6 +200,15 @@ def _leading_error(methods: Samples[Method], order: Order) -> LeadingError:
         digits = known_digits(rational_near(value), noise_from(shifts) / magnitude(value)) if magnitude(value) else 0
         norm = Settled(rational_near(value), digits) if digits > 0 else None
     return LeadingError(norm, [term for term in terms if not is_zero(term[1].value)])
+
+
+def _term_count(value: object) -> int:
+    """Return how many terms the formulas in a property have."""
+    if isinstance(value, RationalFunction):
+        return len(value.numerator) + len(value.denominator)
+    if isinstance(value, dict):
+        return sum(map(_term_count, value.values()))
+    return sum(map(_term_count, value)) if isinstance(value, list | tuple) else 0
 
 
 def _default_depth(method: Method, order: int, max_trees: int) -> int:

@@ -34,8 +34,10 @@ def structure(methods: Samples[Method]) -> Facts:
             facts["stiffly_accurate"] = facts["stiffly_accurate"] or all_zero(zip(*defects, strict=True))
     if stages and not stages.Gamma:
         facts["stage_order"] = _stage_order([one.stages for one in layouts if one.stages])
-    if (propagation := methods[0].propagation()) and not free_names(chain(*propagation)):
-        facts["zero_stable"] = is_zero_stable(methods)
+    if propagation := methods[0].propagation():
+        zero_stable = is_zero_stable(methods)
+        if zero_stable is not None or not free_names(chain(*propagation)):
+            facts["zero_stable"] = zero_stable
     return facts
 
 

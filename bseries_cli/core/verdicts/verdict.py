@@ -144,7 +144,7 @@ class Trial:
                 )
             )
         for answer in answers:
-            _require_checked(answer)
+            _require_checked(answer, self.judge)
         return answers
 
 
@@ -156,15 +156,14 @@ def _nodes(method: Method) -> list[Equation]:
     return [Equation(Words(str(entry)), ZERO, method[entry] - value) for entry, value in method.row_sums().items()]
 
 
-def _require_checked(answer: Answer) -> None:
+def _require_checked(answer: Answer, judge: Judge) -> None:
     reached = answer.lowest
     if not answer.holds and reached.is_lower_bound and not reached.conditions.why_it_ends:
-        has_ended = reached.value == reached.conditions.end
-        cause = (
-            "the series ends there: take it, or the test problem, further"
-            if has_ended
-            else "raise --max-trees to go on"
-        )
+        cause = "no higher order is ever checked"
+        if reached.value == reached.conditions.end:
+            cause = "the series ends there: take it, or the test problem, further"
+        elif judge.is_stopped_by_max_trees(reached):
+            cause = "raise --max-trees to go on"
         raise BSeriesError(
             f"order {answer.asked.claimed} cannot be checked: all holds through order {reached.value}, but {cause}"
         )

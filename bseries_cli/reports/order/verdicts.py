@@ -170,8 +170,11 @@ def _notes(examination: Examination) -> list[Line]:
     notes += _causes(examination)
     notes += _notes_on_digits(examination)
     if order.is_lower_bound:
-        ended = order.value == order.conditions.end
-        cause = "before the series ends" if ended else "within --max-trees"
+        cause = "through the highest order that is ever checked"
+        if order.value == order.conditions.end:
+            cause = "before the series ends"
+        elif examination.judge.is_stopped_by_max_trees(order):
+            cause = "within --max-trees"
         notes.append(order.conditions.why_it_ends or f"No condition fails {cause}.")
     return notes
 
