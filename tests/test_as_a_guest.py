@@ -45,23 +45,6 @@ def test_public_objects_pickle(name):
         assert json.loads(again.to_json()) == json.loads(made.to_json())
 
 
-@pytest.mark.skipif(not (ROOT / "node_modules" / "sanitize-html").exists(), reason="needs sanitize-html from npm")
-def test_an_untrusted_notebook_keeps_its_fractions():
-    tags = "div p pre strong table tbody td th thead tr".split()  # all on JupyterLab's list
-    script = f"console.log(require('sanitize-html')(require('fs').readFileSync(0, 'utf8'), {{allowedTags: {tags}}}))"
-    for result, piece in (bs.order_conditions(3), "c_i = 1/2"), (OBJECTS["commutators"](), r"\frac{1}{24}"):
-        assert piece in subprocess.check_output(["node", "-e", script], input=result._repr_html_(), text=True, cwd=ROOT)
-
-
-def test_a_notebook_gets_only_the_start_of_a_long_result():
-    for result in (
-        bs.trees(9),
-        bs.order_conditions(9),
-        bs.modified_equation(bs.load_method("strang"), 11, commutators=True),
-    ):
-        assert len(page := result._repr_html_()) < 100_000 and "only this much" in page
-
-
 def script(cli, body):
     Path("many").mkdir()
     for k in range(24):

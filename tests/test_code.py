@@ -6,16 +6,18 @@ import re
 import sys
 from pathlib import Path
 
+import click
 import pytest
 import sympy
 from relations.draws import OPERATIONS
 from support.readers import needs, run
 from support.reading import formulas
 
+from bseries_cli.commands.main import COMMANDS, main
 from bseries_cli.core.numbers.functions import FUNCTIONS
 from bseries_cli.inputs.expressions import is_reserved
 
-ODES = {
+FILES = {
     "awkward.yaml": {
         "name": 'a */ "b" \\',
         "variables": ["lambda", "α", "y"],
@@ -31,6 +33,7 @@ ODES = {
         "variables": ["u"],
         "rhs": [" + ".join(f"{name}({'2 + u' if name == 'acosh' else 'u'})" for name in sorted(FUNCTIONS))],
     },
+    "field.yaml": {"kind": "series", "empty": 0, "truncation": 2, "terms": [{"levels": [1], "coefficient": 1}]},
     "bell.yaml": {"variables": ["u"], "rhs": ["exp(-pi*u^2)"]},
 }
 # Each command, with the names of the time and of the parameters.
@@ -41,7 +44,9 @@ CASES = {
     "modifying stormer_verlet --ode kepler --order 5": "t",
     "series sdirk3 --ode van_der_pol --order 4": "t mu",
     "modified rk22 --ode lotka_volterra --order 7": "t alpha",
-    "modified euler --ode lotka_volterra --order 14": "t",
+    "modified euler --ode lotka_volterra --order 12": "t",
+    "substitute field.yaml heun --ode pendulum --order 2": "t",
+    "inverse heun --ode pendulum --order 3": "t",
 } | {
     re.sub(r" --code \w+", "", operation).format(m="implicit_midpoint", o="pendulum"): "t"
     for operation in OPERATIONS
@@ -134,7 +139,7 @@ def right_result(cli, command):
 
 @pytest.mark.parametrize(("language", "execute"), LANGUAGES)
 def test_code_computes_the_formulas(cli, language, execute):
-    for name, keys in ODES.items():
+    for name, keys in FILES.items():
         cli.file(keys, name)
     calls = []
     for command in CASES:
@@ -142,6 +147,12 @@ def test_code_computes_the_formulas(cli, language, execute):
         calls.append((cli.text(f"{command} --code {language}"), function, right_result(cli, command)[0]))
     for command, found in zip(CASES, execute(calls), strict=True):
         assert found == pytest.approx(right_result(cli, command)[1], rel=1e-12), command
+
+
+def test_every_command_that_writes_code_has_a_case():
+    commands = [main.get_command(click.Context(main), name) for name in COMMANDS]
+    with_code = {command.name for command in commands if "code" in [option.name for option in command.params]}
+    assert with_code == {"probe", *(command.split()[0] for command in CASES)}
 
 
 def macros_of(compiler):

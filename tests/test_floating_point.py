@@ -5,12 +5,12 @@ import math
 import os
 import re
 import runpy
-import shutil
 import subprocess
 from random import Random
 
 import pytest
 import sympy
+from support.readers import needs
 
 ROBERTSON = {
     "variables": ["a", "b", "c"],
@@ -101,7 +101,7 @@ def generated(cli, command, language, state, step):
     return list(result)
 
 
-LANGUAGES = ["py", pytest.param("c", marks=pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler"))]
+LANGUAGES = ["py", pytest.param("c", marks=needs("cc"))]
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

@@ -3,13 +3,13 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 import pytest
 import yaml
+from support.readers import needs
 from support.reading import bundled
 
 ROOT = Path(__file__).parent.parent
@@ -47,7 +47,7 @@ def wrong(cli):
     return cli.file(yaml.dump(keys, default_flow_style=None, sort_keys=False, width=200), "wrong, a:b.yaml")
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@needs("chromium")
 def test_each_commands_page_in_a_browser(cli, tmp_path):
     cli.file(bundled("rk4") | {"name": NAME}, "named.yaml")
     cli.file({"name": NAME, "variables": ["Δt", "ä_ł"], "rhs": ["ä_ł^2", "cbrt(Δt)"]}, "names.yaml")

@@ -98,8 +98,4 @@ def test_a_notebook_shows_mathematics():
     nbclient.NotebookClient(notebook, kernel_name="python3").execute()
     formulas, series, analysis = (cell.outputs[0].data for cell in notebook.cells[1:])
     assert r"\frac{" in formulas["text/latex"] and r"\frac{1}{12}" in series["text/latex"]
-    assert (
-        "1 + z" in analysis["text/plain"]
-        and "1 + z" in analysis["text/html"]
-        and r"\frac{1}{12}" in series["text/html"]
-    )
+    assert "1 + z" in analysis["text/plain"] and "1 + z" in analysis["text/html"] and "<mfrac>" in series["text/html"]

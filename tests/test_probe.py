@@ -1,7 +1,6 @@
 """The order of real code: SciPy's, Boost's, and small steps with planted faults."""
 
 import runpy
-import shutil
 import subprocess
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.integrate as solvers
 from scipy.integrate._ivp import radau
+from support.readers import needs
 
 import bseries_cli as bs
 
@@ -217,7 +217,7 @@ def judged(cli, *compiler):
     return cli.json("probe -", stdin=subprocess.check_output(["./solver"]))["results"][0]
 
 
-@pytest.mark.skipif(not shutil.which("g++") or not Path("/usr/include/boost/numeric").is_dir(), reason="needs Boost")
+@needs("g++", Path("/usr/include/boost/numeric"))
 @pytest.mark.parametrize(
     ("step", "order"),
     [
@@ -230,7 +230,7 @@ def test_boost_odeint(cli, step, order):
     assert judged(cli, "g++", "-w", "-DNDEBUG", cli.file(BOOST.replace("STEP", step), "main.cpp"))["order"] == order
 
 
-@pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")
+@needs("gfortran")
 def test_a_fortran_step(cli):
     cli("probe --order 4 -o problem.f90")
     assert (

@@ -1,9 +1,7 @@
 """Interrupts, threads, dying workers, and outputs at their largest."""
 
-import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -19,20 +17,7 @@ from bseries_cli.core.trees.table import TreeTable
 from bseries_cli.library.workers import in_workers
 
 BSERIES = f"{sys.executable} -m bseries_cli"
-KATEX = Path(__file__).parent.parent / "node_modules" / "katex"
-RENDER = """const katex = require(process.argv[1]);
-    for (const text of JSON.parse(require("fs").readFileSync(0))) katex.renderToString(text, {displayMode: true});"""
-NAMES = {"variables": ["Δt", "ä_ł"], "parameters": ["ϑ", "θ1_x"], "rhs": ["ϑ*ä_ł^2", "θ1_x*sin(Δt)"]}
 HUGE = {"A": [[], ["1/7^6000"]], "b": ["1/2", "1/2"]}
-LARGE_REPORTS = [
-    "conditions --order 6 --stages 4",
-    "modified euler --ode names.yaml --order 2",
-    "modified euler --ode lotka_volterra --order 30",
-    "series huge.yaml --order 2",
-    "analyze huge.yaml --order 2",
-    "analyze rk22 stormer_verlet gauss6",
-    "trees --order 3 --colors 2",
-]
 
 
 def shell(command):
@@ -96,30 +81,8 @@ def test_lack_of_memory_is_named(cli):
     assert "out of memory" in shell(f"ulimit -v 200000; {BSERIES} modified midpoint --order 16 -o big.json").stderr
 
 
-@pytest.fixture
-def large(cli):
-    cli.file(NAMES, "names.yaml")
+def test_sympy_reads_long_sums_and_long_numbers(cli):
     cli.file(HUGE, "huge.yaml")
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-@pytest.mark.parametrize("command", LARGE_REPORTS[:5])
-def test_large_documents_compile(cli, large, command):
-    cli(f"{command} -o large.tex")
-    result = subprocess.run(["pdflatex", "-draftmode", "-halt-on-error", "large.tex"], capture_output=True, input=b"")
-    assert result.returncode == 0, result.stdout[-500:]
-
-
-@pytest.mark.skipif(not KATEX.is_dir(), reason="needs `npm install --no-save katex`")
-@pytest.mark.parametrize("command", ["conditions --order 5 --stages 4", *LARGE_REPORTS[1:]])
-def test_markdown_renders_in_katex(cli, large, command):
-    found = re.findall(r"(?s)\$`(.*?)`\$|```math\n(.*?)```", cli.text(f"{command} --markdown"))
-    formulas = json.dumps(list(map("".join, found)))
-    result = subprocess.run(["node", "-e", RENDER, KATEX], input=formulas, capture_output=True, text=True)
-    assert found and result.returncode == 0, result.stderr[-500:]
-
-
-def test_sympy_reads_long_sums_and_long_numbers(cli, large):
     longest = max((one["equation"] for one in cli.json("conditions --order 6 --stages 4")["conditions"]), key=len)
     assert len(sympy.sympify(longest).args) > 3000
     wanted = sympy.Rational(1, 7**6000 * 2)

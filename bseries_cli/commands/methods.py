@@ -23,4 +23,4 @@ def methods(name: str | None, output: Output) -> None:
     elif output.chosen:
         raise BSeriesError("with a NAME, this prints the YAML file as it is. `bseries series` typesets the tableau")
     else:
-        output.write([bs.catalogue().file(name)])
+        output.write_yaml(bs.catalogue().file(name))

@@ -18,9 +18,9 @@ from bseries_cli.library.results import Result
 from bseries_cli.library.values import Symbols, to_sympy
 from bseries_cli.reports.components import Components
 from bseries_cli.reports.expansions import Subject
-from bseries_cli.typeset.document import Expansion, Report
+from bseries_cli.typeset.document import Report
 from bseries_cli.typeset.formulas.code import LANGUAGES
-from bseries_cli.typeset.long_formulas import aligned_blocks
+from bseries_cli.typeset.notebook import as_aligned_latex
 from bseries_cli.typeset.rendering import render_template
 
 
@@ -103,9 +103,7 @@ class Formulas(Result):
         return self._components.report()
 
     def _repr_latex_(self) -> str:
-        equations = (block for block in self._whole_report().blocks() if isinstance(block, Expansion))
-        rows = " \\\\\n".join(rows for block in equations for rows in aligned_blocks(block))
-        return f"$\\displaystyle \\begin{{aligned}}\n{rows}\n\\end{{aligned}}$"
+        return as_aligned_latex(self._whole_report())
 
     def _computed(self) -> "Formulas":
         """So that an error is raised where the law is called."""

@@ -26,11 +26,12 @@ _IN_MATH = (
     | _paired("≤≥≈≠×·±∞√→°µ", r"\le \ge \approx \ne \times \cdot \pm \infty \surd \to {}^\circ \mu")
     | {raised: f"{{}}^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
+_LETTERS = _paired("ßøØæÆœŒłŁı", r"{\ss} {\o} {\O} {\ae} {\AE} {\oe} {\OE} {\l} {\L} {\i}")
 _IN_TEXT = (
     {character: rf"\ensuremath{{{command}}}" for character, command in _IN_MATH.items()}
     | _paired('&%#_$^"`[]*', r"\& \% \# \_ {\char36} \^{} \texttt{\char34} \`{} {[} {]} {*}")
     | _paired("–—‘’“”…⁄", r"-- --- ` ' `` '' \dots{} /")
-    | _paired("ßøØæÆœŒłŁı", r"{\ss} {\o} {\O} {\ae} {\AE} {\oe} {\OE} {\l} {\L} {\i}")
+    | _LETTERS
 )
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
@@ -75,6 +76,15 @@ def _latex_character(character: str) -> str:
     if marks in _ACCENTS and letter.isascii() and letter.isalpha():
         return f"\\{_ACCENTS[marks]}{{{letter}}}"
     return "".join(map(_latex_character, parts)) if parts != character else f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def with_unicode_letters(latex: str) -> str:
+    """Undoes what `escape_latex` does to letters such as à and ß."""
+    for letter, command in _LETTERS.items():
+        latex = latex.replace(command, letter)
+    marks = {command: mark for mark, command in _ACCENTS.items()}
+    accented = rf"\\([{re.escape(''.join(marks))}])\{{([A-Za-z])\}}"
+    return re.sub(accented, lambda found: unicodedata.normalize("NFC", found[2] + marks[found[1]]), latex)
 
 
 def escape_html(text: str) -> str:

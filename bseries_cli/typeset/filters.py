@@ -13,7 +13,8 @@ from bseries_cli.typeset.document import Code, Drawing, Flagged, Line, Math, Row
 from bseries_cli.typeset.escaping import escape_html, escape_latex, escape_markdown, escape_text, markdown_code
 from bseries_cli.typeset.formulas.latex import LATEX
 from bseries_cli.typeset.formulas.printed import WIDEST, PrintWriter
-from bseries_cli.typeset.long_formulas import aligned_blocks, github_math, in_paragraphs
+from bseries_cli.typeset.github import aligned_blocks, github_math, is_within_limits
+from bseries_cli.typeset.long_formulas import in_paragraphs
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
@@ -42,16 +43,16 @@ def text(line: Line | None) -> str:
     return escape_text(plain_text(line or ""))
 
 
-def markdown(line: Line | None) -> str:
-    """Mathematics goes in GitHub's $`...`$, unless it is a plain fraction or a tree."""
+def markdown(line: Line | None, plain: bool = False) -> str:
+    """Mathematics goes in GitHub's $`...`$, unless it is a simple fraction or a tree, or the page is `plain`."""
 
     def written(run: Code | Math) -> str:
         if isinstance(run, Code):
             return markdown_code(run.code)
-        if run.is_tree:
-            return markdown_code(run.text)
         if re.fullmatch(r"-?[0-9./e-]+", run.text):
             return run.text
+        if plain or run.is_tree:
+            return markdown_code(run.text)
         return f"$`{github_math(run.latex)}`$"
 
     return "".join(escape_markdown(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
@@ -87,11 +88,13 @@ def latex_term(term: Term, drawn: bool = True) -> str:
     return _printed_term(term, LATEX, drawn)
 
 
-def html(line: Line | None) -> str:
-    from bseries_cli.typeset.formulas.mathml import MATHML, as_elements
+def html(line: Line | None, for_notebook: bool = False) -> str:
+    from bseries_cli.typeset.formulas.mathml import MATHML, NOTEBOOK_MATHML, as_elements
+
+    writer = NOTEBOOK_MATHML if for_notebook else MATHML
 
     def written(run: Code | Math) -> str:
-        return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else as_elements(run.written(MATHML))
+        return f"<code>{escape_html(run.code)}</code>" if isinstance(run, Code) else as_elements(run.written(writer))
 
     def words(run: str) -> str:
         return f'<strong class="failed">{escape_html(run)}</strong>' if isinstance(run, Flagged) else escape_html(run)
@@ -99,11 +102,12 @@ def html(line: Line | None) -> str:
     return "".join(words(run) if isinstance(run, str) else written(run) for run in runs_of(line or ""))
 
 
-def html_term(term: Term, leads: bool) -> str:
-    from bseries_cli.typeset.formulas.mathml import MATHML, as_elements
+def html_term(term: Term, leads: bool, for_notebook: bool = False) -> str:
+    from bseries_cli.typeset.formulas.mathml import MATHML, NOTEBOOK_MATHML, as_elements
 
-    signs = ("", MATHML.negative) if leads else (MATHML.plus, MATHML.minus)
-    return as_elements(signs[term.negative] + _printed_term(term, MATHML))
+    writer = NOTEBOOK_MATHML if for_notebook else MATHML
+    signs = ("", writer.negative) if leads else (writer.plus, writer.minus)
+    return as_elements(signs[term.negative] + _printed_term(term, writer, drawn=not for_notebook))
 
 
 def workflow_text(value: str, is_property: bool = False) -> str:
@@ -111,8 +115,8 @@ def workflow_text(value: str, is_property: bool = False) -> str:
     return re.sub("[%\r\n:,]" if is_property else "[%\r\n]", lambda found: f"%{ord(found[0]):02X}", value)
 
 
-def markdown_cell(line: Line | None) -> str:
-    return re.sub(r"(?<!\\)\|", r"\\|", markdown(line))
+def markdown_cell(line: Line | None, plain: bool) -> str:
+    return re.sub(r"(?<!\\)\|", r"\\|", markdown(line, plain))
 
 
 def comment(line: str) -> str:
@@ -128,7 +132,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
         text,
         markdown,
         markdown_cell,
-        github_math,
+        is_within_limits,
         aligned_blocks,
         in_paragraphs,
         latex,

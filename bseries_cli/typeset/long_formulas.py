@@ -3,10 +3,10 @@
 import re
 
 from bseries_cli.typeset.document import Expansion
+from bseries_cli.typeset.escaping import with_unicode_letters
 
 _PARAGRAPH, _ROW = 6000, 200  # characters
-_ROWS_IN_A_BLOCK = 100  # KaTeX gives up after 1000 macros, and each row has a few
-_THIN_SPACES = 100
+MOST_THIN_SPACES = 250  # KaTeX gives up after 1000 expansions of macros, and \, takes three
 
 
 def _pieces(latex: str, length: int, before: str) -> list[str]:
@@ -31,19 +31,17 @@ def is_outsize(latex: str) -> bool:
     return len(latex) > _PARAGRAPH / 3
 
 
-def github_math(latex: str) -> str:
-    """GitHub refuses \\operatorname, a bar would end a table's cell, and KaTeX counts each thin space as a macro."""
-    latex = latex.replace(r"\allowbreak ", " ").replace(r"\operatorname", r"\mathrm").replace("|", r"\vert ")
-    return latex.replace(r"\,", r"\ ") if latex.count(r"\,") > _THIN_SPACES else latex
+def for_browsers(latex: str) -> str:
+    """A browser breaks no formula, GitHub refuses \\operatorname, and MathJax lacks some commands for letters."""
+    return with_unicode_letters(latex).replace(r"\allowbreak ", " ").replace(r"\operatorname", r"\mathrm")
 
 
-def aligned_blocks(block: Expansion) -> list[str]:
-    """The rows of an equation for `aligned` environments, since a browser breaks no line by itself."""
+def aligned_rows(block: Expansion) -> list[str]:
+    """The rows of an equation for an `aligned` environment."""
     rows = []
     for k, term in enumerate(group.terms[0] for group in block.groups):
         first, *others = _pieces(term.scaled.latex, _ROW, " [-+] ")
         rows += [f"& {'-' if term.negative else '+' * bool(k)} {first}", *(rf"& \qquad{row}" for row in others)]
     rows = [*(rows or ["& 0"]), f"& + {block.remainder.latex}"]
     rows[0] = f"{block.left.latex} = {{}}{rows[0]}"
-    starts = range(0, len(rows), _ROWS_IN_A_BLOCK)
-    return [github_math(" \\\\\n".join(rows[start : start + _ROWS_IN_A_BLOCK])) for start in starts]
+    return rows

@@ -4,19 +4,25 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, cast
 
-from bseries_cli.typeset.document import Block, Expansion, Items, Listing, Math, Paragraph, Report, Table
+from bseries_cli.typeset.document import Block, Expansion, Group, Items, Listing, Math, Paragraph, Report, Table
+from bseries_cli.typeset.long_formulas import MOST_THIN_SPACES, aligned_rows, for_browsers
 from bseries_cli.typeset.rendering import render_template
 
 _MOST = 200  # rows, lines and terms
+_TERM_LENGTH = 40  # characters of a long formula that count as one more term
+
+
+def _size(group: Group) -> int:
+    return sum(1 + len(term.factor.text) // _TERM_LENGTH for term in group.terms)
 
 
 def shortened(blocks: list[Block]) -> Iterator[Block]:
     left = _MOST
     for block in blocks:
         if isinstance(block, Expansion):
-            sizes = accumulate(len(group.terms) for group in block.groups)
+            sizes = accumulate(map(_size, block.groups))
             kept = [group for group, size in zip(block.groups, sizes, strict=True) if size <= left]
-            is_cut, size = len(kept) < len(block.groups), sum(len(group.terms) for group in kept)
+            is_cut, size = len(kept) < len(block.groups), sum(map(_size, kept))
             remainder = Math("O(", block.groups[len(kept)].power.notation, ")") if is_cut else block.remainder
             yield block._replace(groups=kept, remainder=remainder)
         elif isinstance(block, Table):
@@ -34,10 +40,24 @@ def shortened(blocks: list[Block]) -> Iterator[Block]:
         left -= size
 
 
+def _in_one_formula(latex: str) -> str:
+    """A cell's formula cannot be cut into blocks, so many thin spaces get a spelling that is no macro."""
+    if latex.count(r"\,") > MOST_THIN_SPACES:
+        latex = latex.replace(r"\,", r"\mkern3mu ")
+    return f"${for_browsers(latex)}$"
+
+
 def as_latex(block: Expansion) -> str:
-    return "".join(render_template("notebook/series.j2", {"block": block})).strip()
+    return _in_one_formula("".join(render_template("notebook/series.j2", {"block": block})).strip())
+
+
+def as_aligned_latex(report: Report) -> str:
+    """The report's equations, one below the other."""
+    equations = (block for block in shortened(report.blocks()) if isinstance(block, Expansion))
+    rows = " \\\\\n".join(row for equation in equations for row in aligned_rows(equation))
+    return _in_one_formula(f"\\displaystyle \\begin{{aligned}}\n{rows}\n\\end{{aligned}}")
 
 
 def as_html(report: Report) -> str:
-    """Sanitizing drops the tags of MathML and SVG, which would turn 1/2 into 12. So formulas are text, or LaTeX."""
+    """Equations are MathML, since VS Code typesets no TeX inside HTML. Other formulas are text."""
     return "".join(render_template("notebook/page.j2", {"title": report.title, "blocks": shortened(report.blocks())}))

@@ -12,6 +12,8 @@ from bseries_cli.typeset.long_formulas import is_outsize
 _TEXT_WIDTH = 100
 _NARROWEST_PROSE = 17
 _LATEX_WIDTH = 88  # characters in a line of the LaTeX document
+_NARROW_WIDTH = 64  # a table so wide shrinks to about 0.7 in one of two columns
+_PIECE_HEIGHT = 12  # lines of a table that stay together; they fit a slide
 _SMALLEST_SCALE = 0.7  # a tableau that would have to shrink further is listed entry by entry
 
 
@@ -65,31 +67,69 @@ def without_outsize_cells(table: Table) -> tuple[Table, list[Line]]:
 
 
 def printed_tables(table: Table) -> list[tuple[Table, list[float]]]:
-    """A table for print, with each column's share of the line; no shares if it fits as it is.
+    """A table for the document, with each column's share of the line; no shares if it fits as it is."""
+    _, natural = _column_widths(table)
+    if sum(natural) + len(natural) <= _LATEX_WIDTH - 10:
+        return [(table, [])]
+    return [
+        (part, [round(width / sum(widths) - 0.0005, 3) for width in widths])
+        for part, widths in _wrapped_tables(table, _LATEX_WIDTH)
+    ]
 
-    Columns that would not fit even when wrapped go to a further table, after the first column again.
-    """
+
+def narrow_tables(table: Table) -> list[tuple[Table, list[float]]]:
+    """A table for a column or a slide, with each column's width in characters."""
+    _, natural = _column_widths(table)
+    return [(table, natural)] if sum(natural) <= _NARROW_WIDTH else _wrapped_tables(table, _NARROW_WIDTH)
+
+
+def short_pieces(table: Table, widths: Sequence[float]) -> list[list[Sequence[Line]]]:
+    """The rows, in runs of about `_PIECE_HEIGHT` lines."""
+    pieces: list[list[Sequence[Line]]] = [[]]
+    height = 0
+    for row in table.rows:
+        row_height = max(map(_height, row, widths))
+        if pieces[-1] and height + row_height > _PIECE_HEIGHT:
+            pieces.append([])
+            height = 0
+        pieces[-1].append(row)
+        height += row_height
+    return pieces
+
+
+def _height(cell: Line, width: float) -> int:
+    """About how many lines the cell takes. A tree has about two levels on a line."""
+    if isinstance(cell, Picture):
+        return 1 + max(map(int, re.findall(r"[{,][0-9.]+/([0-9]+)/", cell.latex))) // 2
+    return 1 + int(len(text(cell)) / width)
+
+
+def _column_widths(table: Table) -> tuple[list[float], list[float]]:
+    """For each column, the least width if its cells are wrapped, and the width if they are not."""
     columns = list(zip(table.header, *table.rows, strict=True))
     least = [max(map(_unbreakable_width, column)) + 2 for column in columns]
-    whole = [
+    natural = [
         max(low, *(len(text(cell)) + 2 for cell in column if not isinstance(cell, Picture)))
         for low, column in zip(least, columns, strict=True)
     ]
-    least = [max(low, min(high, _NARROWEST_PROSE)) for low, high in zip(least, whole, strict=True)]
-    if sum(whole) + len(whole) <= _LATEX_WIDTH - 10:
-        return [(table, [])]
+    return [max(low, min(high, _NARROWEST_PROSE)) for low, high in zip(least, natural, strict=True)], natural
+
+
+def _wrapped_tables(table: Table, line_width: int) -> list[tuple[Table, list[float]]]:
+    """Columns that would not fit even when wrapped go to a further table, after the first column again."""
+    least, natural = _column_widths(table)
     groups = [[0]]
-    for k in range(1, len(columns)):
-        if sum(least[j] for j in groups[-1]) + least[k] > _LATEX_WIDTH and len(groups[-1]) > 1:
+    for k in range(1, len(least)):
+        if sum(least[j] for j in groups[-1]) + least[k] > line_width and len(groups[-1]) > 1:
             groups.append([0])
         groups[-1].append(k)
     tables = []
     for group in groups:
-        wishes = [min(whole[k] - least[k], 60) + 1 for k in group]
-        spare = max(_LATEX_WIDTH - sum(least[k] for k in group), 0) / sum(wishes)
+        wishes = [min(natural[k] - least[k], 60) + 1 for k in group]
+        spare = max(line_width - sum(least[k] for k in group), 0) / sum(wishes)
         widths = [least[k] + spare * wish for k, wish in zip(group, wishes, strict=True)]
         part = Table([table.header[k] for k in group], [[row[k] for k in group] for row in table.rows])
-        tables.append((part, [round(width / sum(widths) - 0.0005, 3) for width in widths]))
+        tables.append((part, widths))
     return tables
 
 
@@ -106,5 +146,15 @@ def _unbreakable_width(line: Line) -> float:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
-    for function in (aligned, wrapped, in_print, tableau_rows, fits, printed_tables, without_outsize_cells)
+    for function in (
+        aligned,
+        wrapped,
+        in_print,
+        tableau_rows,
+        fits,
+        printed_tables,
+        narrow_tables,
+        short_pieces,
+        without_outsize_cells,
+    )
 }

@@ -1,15 +1,13 @@
 """Real solvers, probed as their maintainers would. They need the extra `libraries`, SUNDIALS and npm."""
 
-import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from support.readers import NODE_MODULES, needs
 
 import bseries_cli as bs
-
-MODULES = Path(__file__).parents[2] / "node_modules"
 
 
 def jax_in_doubles():
@@ -83,7 +81,7 @@ int main(void) {
 """
 
 
-@pytest.mark.skipif(not (Path("/usr/include/arkode").exists() and shutil.which("cc")), reason="needs SUNDIALS")
+@needs("cc", Path("/usr/include/arkode"))
 def test_arkode(cli):
     cli("probe --order 5 --shifted -o problem.c")
     subprocess.run(["cc", cli.file(ARKODE, "main.c"), "-lsundials_arkode", "-lsundials_nvecserial", "-lm"], check=True)
@@ -91,11 +89,11 @@ def test_arkode(cli):
     assert cli.json("probe - --shifted --expect 5", 0, numbers)["results"][0]["order"] == 5
 
 
-@pytest.mark.skipif(not (MODULES / "ode-rk4").exists(), reason="needs ode-rk4 from npm")
+@needs("node", NODE_MODULES / "ode-rk4")
 def test_a_solver_from_npm(cli):
     cli("probe --order 4 --shifted -o problem.mjs")
     program = f"""
-        import rk4 from "{MODULES.as_uri()}/ode-rk4/lib/index.js";
+        import rk4 from "{NODE_MODULES.as_uri()}/ode-rk4/lib/index.js";
         import * as probe from "./problem.mjs";
         const y = new Array(probe.BSERIES_PROBE_SIZE);
         probe.bseries_probe_initial(y);

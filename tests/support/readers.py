@@ -1,6 +1,7 @@
 """The programs that read the reports. Each takes many documents at once, by their names, and returns its complaints."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -9,12 +10,24 @@ from pathlib import Path
 
 import pytest
 
-MATHJAX = Path(__file__).parents[2] / "node_modules" / "mathjax-full"
-needs_mathjax = pytest.mark.skipif(not MATHJAX.is_dir(), reason="needs `npm install --no-save mathjax-full@3.2`")
+NODE_MODULES = Path(__file__).parents[2] / "node_modules"
 
 
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
+def needs(*requirements):
+    """Skips a test if a program or a path is absent. With BSERIES_TEST_ALL set, the test runs and fails."""
+    absent = [str(one) for one in requirements if not (one.exists() if isinstance(one, Path) else shutil.which(one))]
+    is_skipped = bool(absent) and not os.environ.get("BSERIES_TEST_ALL")
+    return pytest.mark.skipif(is_skipped, reason=f"needs {', '.join(absent)}")
+
+
+def tex_file(name):
+    """Where TeX has this package or class, for `needs`."""
+    found = shutil.which("kpsewhich") and subprocess.run(["kpsewhich", name], capture_output=True, text=True).stdout
+    return Path(found.strip() if found else name)
+
+
+needs_tex = needs("pdflatex", *map(tex_file, ["tikz.sty", "geometry.sty", "beamer.cls"]))
+needs_web_math = needs("node", NODE_MODULES / "mathjax-full", NODE_MODULES / "katex")
 
 
 def run(*command, stdin=None):
@@ -39,24 +52,31 @@ def pdflatex(preamble, bodies):
     return complaints or ([(name, f"status {status}")] if status else [])
 
 
-# MathJax's own limits on macros and on its buffer are those that GitHub runs with.
+# MathJax without the packages that GitHub leaves out, and KaTeX, which VS Code uses. Both keep their default limits.
 _TYPESET = """
-const from = (file) => require(`${process.argv[1]}/js/${file}.js`);
+const katex = require(`${process.argv[1]}/katex`);
+const from = (file) => require(`${process.argv[1]}/mathjax-full/js/${file}.js`);
 from("handlers/html").RegisterHTMLHandler(from("adaptors/liteAdaptor").liteAdaptor());
-const absent = ["noerrors", "noundefined", "bussproofs", "bbox", "html", "require", "newcommand", "action"];
+const absent = ["noerrors", "noundefined", "bussproofs", "bbox", "html", "require", "newcommand", "action", "colortbl"];
 const packages = from("input/tex/AllPackages").AllPackages.filter((name) => !absent.includes(name));
 const InputJax = new (from("input/tex").TeX)({packages, formatError: (_, error) => { throw error; }});
 const page = from("mathjax").mathjax.document("", {InputJax});
 const end = from("core/MathItem").STATE.CONVERT;
 console.log(JSON.stringify(JSON.parse(require("fs").readFileSync(0)).map((formula) => {
-    try { page.convert(formula, {end}); return null; } catch (error) { return error.message; }
+    try {
+        page.convert(formula, {end});
+        katex.renderToString(formula, {displayMode: true, output: "mathml", strict: false});
+        return null;
+    } catch (error) {
+        return error.message.slice(0, 200);
+    }
 })));
 """
 
 
-def mathjax(formulas):
+def mathjax_and_katex(formulas):
     """`formulas` holds pairs of a name and TeX."""
-    errors = json.loads(run("node", "-e", _TYPESET, MATHJAX, stdin=json.dumps([tex for _, tex in formulas])))
+    errors = json.loads(run("node", "-e", _TYPESET, NODE_MODULES, stdin=json.dumps([tex for _, tex in formulas])))
     return [(name, error, tex[:200]) for (name, tex), error in zip(formulas, errors, strict=True) if error]
 
 
@@ -76,14 +96,13 @@ def github(pages):
             "a formula that does not end": len(re.findall(r"(?<!\\)\$`|```math", page)) != len(found),
             "over 2,000 braces on the page": sum(pieces) > 2000,
             "over 1,000 braces in a formula": max(pieces, default=0) > 1000,
-            "a formula over 5 KB": max(map(len, found), default=0) > 5 * 1024,
             "a banned macro": re.search(r"\\(operatorname|[hv]?phantom|unicode|mathchoice)", "".join(found)),
             "a ragged table": any(len({len(re.findall(r"(?<!\\)\|", r)) for r in t.splitlines()}) > 1 for t in tables),
             "raw HTML": "<" in re.sub(r"(?s)(?<!\\)(`+).*?\1", "", page),
         }
         complaints += [(name, fault) for fault, is_there in faults.items() if is_there]
     assert formulas
-    return complaints + mathjax(formulas)
+    return complaints + mathjax_and_katex(formulas)
 
 
 class Page(HTMLParser):
@@ -98,7 +117,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        if tag not in ("meta", "img", "br"):
+        if tag not in ("meta", "img", "br", "wbr"):
             self.open.append(tag)
 
     def handle_endtag(self, tag):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bseries_cli.commands.shared.console import progress_bar
+from bseries_cli.commands.shared.console import progress_bar, warn
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.library.files import picture_path, report_path, require_not_input, source_of, write_file
 from bseries_cli.resources import formats
@@ -23,11 +23,16 @@ _LANGUAGES = {
     ".py": "python",
     ".c": "c",
     ".h": "c",
+    ".cc": "c",
+    ".cpp": "c",
+    ".hpp": "c",
     ".jl": "julia",
     ".f90": "fortran",
     ".js": "javascript",
     ".mjs": "javascript",
 }
+_YAML = (".yaml", ".yml")
+_CONTENTS = {".xml": "junit"} | _FORMATS | _LANGUAGES
 
 
 class Output:
@@ -44,6 +49,10 @@ class Output:
         output: str | None,
     ) -> None:
         self.path = report_path(output)
+        if self._suffix == ".pdf" and not template:
+            raise BSeriesError(
+                f"-o {self.path}: no format has the extension .pdf. Write a .tex file and run pdflatex on it"
+            )
         self._fragment, self.chosen = fragment, ""
         for name, given in {
             "latex": latex or fragment,
@@ -56,33 +65,45 @@ class Output:
                 self.choose(name)
         self._template = source_of(Path(template)) if template else None
 
-    def choose(self, flag: str) -> None:
+    @property
+    def _suffix(self) -> str:
+        return self.path.suffix.lower() if self.path else ""
+
+    def choose(self, flag: str, language: str | None = None) -> None:
+        """A flag outranks the file's extension, with a warning where that names another format."""
         if self.chosen:
             raise BSeriesError(f"--{self.chosen} and --{flag} each choose the output. Give one of them")
         self.chosen = flag
+        content, promised = language or flag, _CONTENTS.get(self._suffix, "text")
+        if flag != "template" and promised not in ("text", content):
+            option = f"--code {language}" if language else f"--{flag}"
+            warn(f"{self.path} gets the output of {option}, although its extension stands for another format")
 
     def language(self, code: str | None) -> str | None:
         """For a command that can write code: the language of --code, or of the file's extension."""
         if code:
-            self.choose("code")
-        elif not self.chosen and self.path and (code := _LANGUAGES.get(self.path.suffix.lower())):
+            self.choose("code", code)
+        elif not self.chosen and (code := _LANGUAGES.get(self._suffix)):
             self.chosen = "code"
         self.format()
         return code
 
     def format(self) -> str:
-        suffix = self.path.suffix.lower() if self.path else ""
-        if self.chosen or not suffix:
+        if self.chosen or not self._suffix:
             return self.chosen or "text"
         known = {f".{name}": name for name in formats()} | _FORMATS
-        if suffix not in known:
-            hint = (
-                "Write a .tex file and run pdflatex on it"
-                if suffix == ".pdf"
-                else f"Use {', '.join(_FORMATS)}, or name a format"
+        if self._suffix not in known:
+            raise BSeriesError(
+                f"-o {self.path}: no format of this report has the extension {self._suffix}. "
+                f"Use {', '.join(_FORMATS)}, or name a format"
             )
-            raise BSeriesError(f"-o {self.path}: no format has the extension {suffix}. {hint}")
-        return known[suffix]
+        return known[self._suffix]
+
+    def write_yaml(self, text: str) -> None:
+        """For a command that has no other format."""
+        if self._suffix not in ("", ".txt", *_YAML):
+            raise BSeriesError(f"-o {self.path}: this writes a YAML file, so use the extension .yaml")
+        self.write([text])
 
     def picture(self, name: str | None) -> Path | None:
         """Where --plot draws."""
@@ -101,7 +122,7 @@ class Output:
 
     def make(self, find: Callable[[], "Solutions"]) -> None:
         """A .yaml file gets the first solution, and the report then goes to the terminal."""
-        file = self.path if self.path and self.path.suffix.lower() in (".yaml", ".yml") else None
+        file = self.path if self._suffix in _YAML else None
         if file:
             require_not_input(file)
             self.path = None

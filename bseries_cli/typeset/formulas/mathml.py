@@ -86,7 +86,37 @@ class _MathmlWriter(PrintWriter):
         )
 
 
+def _unseen(text: str) -> str:
+    return f"<semantics><mrow></mrow><annotation>{text}</annotation></semantics>"
+
+
+def _grouped(markup: str) -> str:
+    """In unseen brackets, unless it is one number or name."""
+    is_token = re.fullmatch(r"<m[ino][^<]*</m[ino]>", markup)
+    return markup if is_token else _unseen("(") + markup + _unseen(")")
+
+
+class _NotebookWriter(_MathmlWriter):
+    """An untrusted notebook drops the tags and keeps their text. Unseen signs then keep 1/2 from becoming 12."""
+
+    times = _MathmlWriter.times + _unseen(" ")
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return super().fraction(_grouped(top) + _unseen("/"), _grouped(bottom))
+
+    def root(self, radicand: str, index: int) -> str:
+        if index == 2:
+            return _unseen("√") + super().root(_grouped(radicand), index)
+        return super().root(_grouped(radicand) + _unseen("^(1/"), index) + _unseen(")")
+
+    def scripted(self, base: str, lower: str, upper: str) -> str:
+        below = lower and _unseen("_") + _grouped(lower)
+        above = upper and _unseen("^") + _grouped(upper)
+        return super().scripted(base, below, above)
+
+
 MATHML = _MathmlWriter()
+NOTEBOOK_MATHML = _NotebookWriter()
 
 
 def as_elements(markup: str) -> str:
