@@ -135,9 +135,9 @@ def test_a_typo_is_diagnosed_and_not_refined_away(cli):
     assert "A[4,2] should be" in result.stdout and not Path("made.yaml").exists()
 
 
-def test_wrong_late_digits_are_not_moved_unasked():
+def test_a_stated_tolerance_limits_the_move():
     method = bs.make_method(A=[[], ["0.666666666666766667"]], b=[0.25, 0.75], order=2)
-    assert not bs.refine(method) and bs.refine(method, tolerance=1e-12)
+    assert not bs.refine(method, tolerance=1e-15) and bs.refine(method, tolerance=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,8 @@ def test_a_slip_in_a_late_digit_is_named():
     keys["A"][3][1] = "-3.7333333333343333333"
     assert bs.check_order(bs.make_method(**keys))
     found = bs.refine(bs.make_method(**keys))
-    assert not found and "A[4,2] should be" in str(found)
+    assert not found
+    assert "A[4,2], 3.7333333333343333333 should be about 3.73333333333333333" in " ".join(str(found).split())
 
 
 def test_a_long_fraction_inside_a_formula_is_refined():

@@ -5,6 +5,7 @@ from bseries_cli.core.families.unknowns import unknown_file
 from bseries_cli.core.making import extend as extending
 from bseries_cli.core.making import refine as refining
 from bseries_cli.core.making import solve as solving
+from bseries_cli.core.making.decimals import in_decimals
 from bseries_cli.core.making.optimum import ERROR_NORM, SSP
 from bseries_cli.core.making.outcome import Outcome
 from bseries_cli.core.making.template import manuscript_of
@@ -20,6 +21,7 @@ from bseries_cli.reports.solutions import solutions_report
 from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Report
 
+_DEFAULT_DIGITS = 40
 _MOST_DIGITS = 250  # residuals are held in doubles
 
 
@@ -34,7 +36,9 @@ class Solutions(Result):
     def __init__(self, command: str, given: Method, outcome: Outcome, objective: str | None = None) -> None:
         self.status, self.complete = outcome.status, outcome.complete
         self.methods = [written_method(one.examination.definition, given) for one in outcome.solutions]
-        files = [(documents.as_keys(one._document), one.to_yaml()) for one in self.methods]
+        self.in_decimals = outcome.in_decimals and written_method(outcome.in_decimals.examination.definition, given)
+        written = [*self.methods, self.in_decimals] if self.in_decimals else self.methods
+        files = [(documents.as_keys(one._document), one.to_yaml()) for one in written]
         with high_precision():
             self._report = solutions_report(command, given.name, outcome, files, objective)
 
@@ -97,9 +101,10 @@ def solve(
         return Solutions("solve", method, solving.solve(definition, wishes, max_trees), wishes.objective)
 
 
-def refine(method: Method, digits: int = 40, *, tolerance: float | None = None) -> Solutions:
+def refine(method: Method, digits: int | None = None, *, tolerance: float | None = None) -> Solutions:
     """The nearby method that meets the claims exactly: in fractions or surds if it finds them, or to so many digits.
 
+    The default is 40 digits. If `digits` are given, an exact result comes in decimals too, as `in_decimals`.
     A `tolerance` says how far the typed numbers may be off, where that is more than their rounding.
 
     >>> rounded = bs.make_method(A=[[], [0.6666667]], b=[0.25, 0.75])
@@ -109,8 +114,12 @@ def refine(method: Method, digits: int = 40, *, tolerance: float | None = None) 
     definition = method._definition
     if tolerance is not None:
         definition = manuscript_of(definition).retyped({}, {"tolerance": repr(tolerance)})
-    with high_precision(4 * _digits(digits) + 160):
-        return Solutions("refine", method, refining.refine(definition, digits))
+    wanted = _DEFAULT_DIGITS if digits is None else _digits(digits)
+    with high_precision(4 * wanted + 160):
+        outcome = refining.refine(definition, wanted)
+        if digits is not None and outcome.solutions and outcome.solutions[0].digits is None:
+            outcome = outcome._replace(in_decimals=in_decimals(outcome.solutions[0].examination.definition, digits))
+        return Solutions("refine", method, outcome)
 
 
 def extend(method: Method, *, embedded: bool = False, dense: bool = False, end_slope: bool = False) -> Solutions:

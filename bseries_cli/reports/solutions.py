@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bseries_cli.core.making.outcome import IMPOSSIBLE, NOT_FOUND, Outcome
+from bseries_cli.reports.order.blind_estimates import blind_estimate_warnings
 from bseries_cli.reports.order.verdicts import file_result
 from bseries_cli.reports.whole_method import whole_method_blocks
 from bseries_cli.reports.wording import accuracy, counted
@@ -19,7 +20,8 @@ _VERDICTS = {IMPOSSIBLE: "There is no such method.", NOT_FOUND: "No method was f
 def solutions_report(
     command: str, name: str, outcome: Outcome, files: Sequence[tuple[dict[str, Any], str]], objective: str | None
 ) -> Report:
-    """`files` has the keys and the text of each solution's method file."""
+    """`files` has the keys and the text of each solution's method file, and last those of the one in decimals."""
+    files, decimal_files = files[: len(outcome.solutions)], files[len(outcome.solutions) :]
     checks = [file_result(name, one.examination) for one in outcome.solutions]
     fault = outcome.fault and file_result(name, outcome.fault)
     values = [None if one.objective is None else formula(one.objective, 12) for one in outcome.solutions]
@@ -31,6 +33,8 @@ def solutions_report(
             for one, (keys, _), check, value in zip(outcome.solutions, files, checks, values, strict=True)
         ]
         more = {"check": fault.data} if fault else {}
+        if outcome.in_decimals:
+            more["in_decimals"] = decimal_files[0][0]
         notes = list(outcome.remarks)
         return report_data(
             command, status=outcome.status, complete=outcome.complete, solutions=solutions, notes=notes, **more
@@ -46,10 +50,15 @@ def solutions_report(
                 answer.asked.question.sentence.format(accuracy(answer.lowest)) + "." for answer in answers
             ]
             lines += [f"The claim {claim.key}: {claim.text} holds." for claim in one.examination.claims]
+            lines += [f"Warning: {warning['message']}" for warning in blind_estimate_warnings(one.examination)]
             lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
             shown += [Heading(f"Solution {number}")] if checks[1:] else []
             typeset = whole_method_blocks(one.examination.definition, keys)
             shown += [Listing(text.splitlines(), typeset), Paragraph(lines)]
+        if outcome.in_decimals:
+            keys, text = decimal_files[0]
+            typeset = whole_method_blocks(outcome.in_decimals.examination.definition, keys)
+            shown += [Paragraph([f"To {outcome.in_decimals.digits} digits:"]), Listing(text.splitlines(), typeset)]
         return shown
 
     return Report(f"{command.capitalize()}: {name}", data, blocks)

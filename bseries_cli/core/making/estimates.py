@@ -15,7 +15,6 @@ import numpy as np
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.multirate import MriGark
-from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.making.balance import balanced_direction, leading_coordinates
 from bseries_cli.core.making.finishing import Solution
 from bseries_cli.core.making.goals import limit_at_infinity
@@ -56,20 +55,20 @@ def with_estimate(table: GivenTable, order: int) -> Outcome:
         return _by_solving(table.definition, order)
     basis = [f"*phi({k}, z)" for k in range(1, order + 1)] if method.variable == "z" else [""]
     row = NewRow(table, EMBEDDED, EMBEDDED_ORDER, order - 1, basis)
-    may_add_stage = isinstance(method, RungeKutta) and not table.ends_with_slope()
-    hint = " With the stage f(y1) added, there may be one." if may_add_stage else ""
     if row.space is None or not row.space.dimension:
         is_proved = table.is_exact and not method.variable
-        return Outcome((), is_proved, [f"Only b itself has order {order - 1} on these stages{table.doubt}.{hint}"])
+        return Outcome((), is_proved, [f"Only b itself has order {order - 1} on these stages{table.doubt}."])
     every = _Estimates(row, row.space, order)
     if not every.sees_leading_terms:
-        return Outcome(remarks=[f"Each row of order {order - 1} on these stages has order {order}{table.doubt}.{hint}"])
+        return Outcome(remarks=[f"Each row of order {order - 1} on these stages has order {order}{table.doubt}."])
     if every.blind_spots[:1] == [every.linear]:
         reason = f"Each row of order {order - 1} on these stages gives the estimate 0 on linear problems{table.doubt}."
-        return Outcome(remarks=[reason + hint])
+        return Outcome(remarks=[reason])
     estimates, remarks = _bounded_if_possible(every)
     if every.blind_spots:
-        remarks.append(f"Each row of order {order - 1} on these stages has a blind spot at y' = g(t){table.doubt}.")
+        remarks.append(
+            f"The stages force a blind spot at y' = g(t): each row of order {order - 1} has it{table.doubt}."
+        )
     if solution := estimates.best():
         return Outcome([solution], False, [_CHOSEN, *remarks])
     return Outcome(remarks=[f"A row of order {order - 1} was computed, but it does not pass `order` on this table."])

@@ -7,9 +7,10 @@ from bseries_cli.core.families.runge_kutta import RungeKutta
 from bseries_cli.core.making.estimates import with_estimate
 from bseries_cli.core.making.finishing import examined_as_written, passing
 from bseries_cli.core.making.interpolants import with_interpolant
-from bseries_cli.core.making.outcome import Outcome, faulty, with_found_orders
-from bseries_cli.core.making.rows import GivenTable
+from bseries_cli.core.making.outcome import Outcome, examined_input, faulty, found_orders
+from bseries_cli.core.making.rows import GivenTable, weight_keys
 from bseries_cli.core.making.template import Template, manuscript_of
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import ORDER, Definition
 from bseries_cli.core.methods.entries import Entry, role_of
 
@@ -17,15 +18,16 @@ from bseries_cli.core.methods.entries import Entry, role_of
 def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bool) -> Outcome:
     """Make the additions one after another. Each result is checked as it is written, and is the next one's input."""
     manuscript = manuscript_of(definition)
-    examination, claims = with_found_orders(definition)
+    examination = examined_input(definition)
     if not examination.ok:
         return faulty(examination)
+    claims = found_orders(examination)
     order = definition.orders.get(ORDER) or examination.main.lowest.value
     if not order:
         raise BSeriesError(f"{definition.name} has order 0, so there is nothing to extend")
     definition = manuscript.retyped({}, claims)
     outcome = Outcome()
-    for add in compress([_with_end_slope, with_estimate, with_interpolant], [end_slope, embedded, dense]):
+    for add in compress([_with_end_slope, _with_estimate, with_interpolant], [end_slope, embedded, dense]):
         made = add(GivenTable(definition), order)
         if not made.solutions:
             return made
@@ -34,15 +36,44 @@ def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bo
     return outcome
 
 
+def _with_estimate(table: GivenTable, order: int) -> Outcome:
+    """If the estimate is missing or has a blind spot, say whether the stage f(y1) mends that."""
+    made = with_estimate(table, order)
+    if _sees_all(made) or not _is_tableau(table.definition.method) or table.ends_with_slope():
+        return made
+    for longer in _with_end_slope(table, order).solutions:
+        other = with_estimate(GivenTable(longer.examination.definition), order)
+        if other.solutions and (_sees_all(other) or not made.solutions):
+            gain = "has no blind spot" if _sees_all(other) else "is blind only at y' = g(t)"
+            hint = f"With the end slope f(y1) as one more stage, there is a row that {gain}."
+            return made._replace(remarks=[*made.remarks, hint])
+    return made
+
+
+def _sees_all(made: Outcome) -> bool:
+    if not made.solutions:
+        return False
+    spots = made.solutions[0].examination.blind_spots
+    return spots is None or not (spots.linear or spots.quadrature)
+
+
+def _is_tableau(method: Method) -> bool:
+    if not isinstance(method, RungeKutta):
+        return False
+    return all(prefix + key in method.arrays for prefix in method.prefixes for key in ("A", "b"))
+
+
 def _with_end_slope(table: GivenTable, _order: int) -> Outcome:
     definition, remarks = table.definition, []
     method = definition.method
-    if not isinstance(method, RungeKutta) or not all(p + key in method.arrays for p in method.prefixes for key in "Ab"):
+    if not _is_tableau(method):
         raise BSeriesError("the stage f(y1) can be added only to a Butcher tableau, plain or additive")
     if table.ends_with_slope():
         remarks.append("The last stage is f(y1) already.")
     else:
-        definition = manuscript_of(definition).retyped(_new_stage(definition, method.stages().size))
+        definition = manuscript_of(definition).retyped(
+            _new_stage(definition, len(method.arrays[weight_keys(method)[0]]))
+        )
     examination = examined_as_written(Template(definition), [])
     # The step is the same as before, so a property that fails now was one of the tableau's shape.
     if voided := [claim for claim in examination.claims if not claim.holds]:

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from bseries_cli.core.accuracy.noise import Samples
 from bseries_cli.core.accuracy.samples import copies_of
@@ -19,7 +20,8 @@ from bseries_cli.core.methods.conditions import Condition
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import EMBEDDED, ERROR, MAIN, Entry, role_of, row_key
 from bseries_cli.core.methods.rounding import FINEST_DIGITS
-from bseries_cli.core.numbers.approximation import from_float, magnitude, without_balls
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.numbers.approximation import from_float, in_digits, magnitude, without_balls
 from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector
 from bseries_cli.core.numbers.rational_functions import RationalFunction, unified, variable
 from bseries_cli.core.numbers.symbols import Symbol
@@ -29,6 +31,7 @@ _WEIGHTS = ("b", "b_velocity", "b2")
 # A new row has two more digits than its table, so that it adds no error. A condition may miss by what the last
 # digits of all its numbers explain, so a shorter row may pass where that one does not.
 _EXTRA_DIGITS = (2, 0, -1)
+_GUARD_DIGITS = 20
 _EXACT_CONDITION = 1e-3  # in a fit, a condition without noise counts as having this share of the largest noise
 
 
@@ -39,8 +42,17 @@ class GivenTable:
         self.definition = definition
         typed, *copies = (method.main_row() for method in copies_of(definition))
         error = max((magnitude(copy[entry] - value) for copy in copies for entry, value in typed.entries()), default=0)
-        self.samples: Samples[Method] = [typed, *copies] if error else [typed]
         self.digits = min(max(-math.floor(math.log10(error)), 3), FINEST_DIGITS) if error else None
+        self.samples: Samples[Method] = [typed]
+        if self.digits:
+            # Products of long fractions grow without bound, and decimals far finer than the noise serve as well.
+            rounded = [
+                entry for entry, value in typed.entries() if isinstance(value, fmpq) and copies[0][entry] != value
+            ]
+            self.samples = [
+                method.replaced({entry: in_digits(method[entry], self.digits + _GUARD_DIGITS) for entry in rounded})
+                for method in (typed, *copies)
+            ]
 
     @property
     def is_exact(self) -> bool:
@@ -70,9 +82,7 @@ def weight_keys(method: Method) -> list[str]:
     if method.why_no_series:
         raise BSeriesError(f"an interpolant needs a B-series: {method.why_no_series}")
     if not keys:
-        raise BSeriesError(
-            f"this method of kind {method.family} has no row of weights b, so none can be added beside it"
-        )
+        raise BSeriesError("a new row needs the weights b beside it, and the form of this file has none")
     return keys
 
 
@@ -80,7 +90,7 @@ def with_row(definition: Definition, key: str, texts: dict[Entry, str], keys: Ma
     try:
         return with_hidden(definition, texts, keys)
     except BSeriesError as error:
-        raise BSeriesError(f"the file cannot hold a row {key}. With one, it is refused: {error}") from None
+        raise BSeriesError(f"the row {key} cannot be added to this file: {error}") from None
 
 
 class NewRow:
@@ -136,16 +146,19 @@ class NewRow:
         digits = self.table.digits
         if digits is None:
             return passing(examined_as_written(self.template, point.values[:-1, 0].tolist()))
-        values = self._fitted(point, equations, chosen)
-        lengths = (digits + extra for extra in _EXTRA_DIGITS)
-        return next(filter(None, (checked(self.template, values, length) for length in lengths)), None)
+        # An unknown that noise can explain is most often 0 for the exact table. With large noise, it may not be.
+        for is_nonzero in point.is_significant(), np.abs(point.floats()) > 10.0**-digits:
+            values = self._fitted(point, is_nonzero[:-1, 0], equations, chosen)
+            for extra in _EXTRA_DIGITS:
+                if solution := checked(self.template, values, digits + extra):
+                    return solution
+        return None
 
-    def _fitted(self, point: NoisyMatrix, equations: NoisyMatrix, chosen: Collection[int]) -> Vector:
+    def _fitted(self, point: NoisyMatrix, is_nonzero: Array, equations: NoisyMatrix, chosen: Collection[int]) -> Vector:
         """Spread the table's rounding over all equations, each in proportion to its noise.
 
         Elimination meets its pivot equations exactly, and leaves the others with more than their rounding explains.
         """
-        is_nonzero = point.is_significant()[:-1, 0]
         values = [without_balls(x) if keep else ZERO for x, keep in zip(point.values[:-1, 0], is_nonzero, strict=True)]
         movable = [k for k in np.flatnonzero(is_nonzero) if k not in chosen]
         residuals = equations @ equations.constant([[value] for value in (*values, ONE)])
