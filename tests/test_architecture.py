@@ -13,7 +13,7 @@ from bseries_cli.core.problems.problem import Problem
 
 PACKAGE = Path(bseries_cli.__file__).parent
 # From the bottom up. A package of core may import those before it.
-CORE = """errors progress budget numbers trees notation series methods conditions families accuracy problems expansions
+CORE = """errors budget progress numbers trees notation series methods conditions families accuracy problems expansions
     odes properties fitting verdicts diagnosis examination making probing simulation""".split()
 BASICS = ("core.errors", "core.progress", "core.numbers", "core.trees")
 MAY_IMPORT = {

@@ -58,6 +58,10 @@ def within(budget: Budget) -> Iterator[None]:
         _budgets.reset(token)
 
 
+def has_budget() -> bool:
+    return bool(_budgets.get())
+
+
 def spend(work: int = 0) -> None:
     """Call this before a step of that much work. It raises OverBudget if the step must not start."""
     for budget in _budgets.get():

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from bseries_cli.core.budget import has_budget, spend
+
 Item = TypeVar("Item")
 Listener = Callable[[str, int, int], None]
 
@@ -22,9 +24,9 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 def tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
-    """Iterates over `items`, at no cost when nobody listens."""
+    """Iterates over `items`, at no cost when nobody listens and no budget holds."""
     listener = _listener.get()
-    return _announced(items, label, listener) if listener else iter(items)
+    return _announced(items, label, listener) if listener or has_budget() else iter(items)
 
 
 def announce(label: str, share: float) -> None:
@@ -32,10 +34,12 @@ def announce(label: str, share: float) -> None:
         listener(label, int(share * 1000), 1000)
 
 
-def _announced(items: Sequence[Item], label: str, listener: Listener) -> Iterator[Item]:
+def _announced(items: Sequence[Item], label: str, listener: Listener | None) -> Iterator[Item]:
     stride = len(items) // 200 + 1
     for start in range(0, len(items), stride):
-        listener(label, start, len(items))
+        spend()
+        if listener:
+            listener(label, start, len(items))
         yield from items[start : start + stride]
 
 

@@ -5,6 +5,7 @@ from flint import fmpq
 from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Claimed, claim_on
 from bseries_cli.core.numbers.approximation import sign
 from bseries_cli.core.numbers.base import total
+from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems import CLASSES
 from bseries_cli.core.properties.claimable import AT_LEAST, AT_MOST, EQUAL_TO, SHAPES, YES_OR_NO
@@ -15,7 +16,7 @@ _WITHOUT_END = ("oo", "inf", ".inf", "infinity", "unbounded", "∞")
 _COPIED_DIGITS = 6  # a decimal this long is a rounded value from a report, and no bound that was chosen
 
 
-def read_claims(section: Section) -> tuple[dict[str, int], dict[str, Claimed], dict[str, str]]:
+def read_claims(section: Section, scope: Scope) -> tuple[dict[str, int], dict[str, Claimed], dict[str, str]]:
     """The claimed orders and properties, and where each stands."""
     orders = {key: section[key] for key in (ORDER, EMBEDDED_ORDER, DENSE_ORDER) if section.mentions(key)}
     if "orders" in section:
@@ -28,12 +29,12 @@ def read_claims(section: Section) -> tuple[dict[str, int], dict[str, Claimed], d
         properties = {key: listed[key] for key in keys if listed.mentions(key)}
     return (
         {key: node.integer(key, 0, 1000) for key, node in orders.items()},
-        {key: _property(key, node) for key, node in properties.items()},
+        {key: _property(key, node, scope) for key, node in properties.items()},
         {key: node.location() for key, node in (orders | properties).items()},
     )
 
 
-def _property(key: str, node: Node) -> Claimed:
+def _property(key: str, node: Node, scope: Scope) -> Claimed:
     text = node.text(key)
     if key in YES_OR_NO:
         is_true = node.choice(key, ("true", "false", "yes", "no")) in ("true", "yes")
@@ -42,7 +43,9 @@ def _property(key: str, node: Node) -> Claimed:
         return Claimed(node.choice(key, SHAPES), text)
     if text.lower() in _WITHOUT_END:
         return Claimed("oo", text)
-    value = Scope({}).value(node, key)
+    value = scope.value(node, key)
+    if is_complex(value.number):
+        node.fail(f"{key} must be real")
     if key not in EQUAL_TO and (free_names([value.number]) or sign(value.number) < 0):
         node.fail(f"{key} must be a number from 0 on, or oo")
     units = (fmpq(10) ** -one.places / 2 for one in value.literals if one.digits >= _COPIED_DIGITS or key in EQUAL_TO)

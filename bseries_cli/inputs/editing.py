@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from functools import reduce
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,9 @@ def edited(
     def put(key: str, value: Any) -> None:
         *path, last = Entry(key).path
         if value is not None or not path or path[0] == "parts":
-            holder = reduce(_inside, path, plain)
+            holder = plain
+            for step, following in pairwise([*path, last]):
+                holder = _inside(holder, step, following)
             _inside(holder, last)
             holder[_as_typed(holder, last)] = value
             if value is None:
@@ -61,10 +63,10 @@ def moved_to(document: Node, folder: Path) -> Node:
     return from_plain(plain, document.source)
 
 
-def _inside(holder: Any, step: str | int) -> Any:
-    """What is not there yet starts as an empty list."""
+def _inside(holder: Any, step: str | int, following: str | int = 0) -> Any:
+    """What is not there yet starts empty, as a list or a mapping according to the step that follows."""
     if isinstance(step, str):
-        return holder.setdefault(_as_typed(holder, step), [])
+        return holder.setdefault(_as_typed(holder, step), {} if isinstance(following, str) else [])
     holder += [[] for _ in range(len(holder), step + 1)]
     return holder[step]
 

@@ -34,7 +34,7 @@ class Entries:
         self._values: dict[Entry, Value] = {}
         self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
-        self._blanks: set[str] = set()
+        self.blanks: set[str] = set()
         self.dense_degree = 1
 
     def units(self) -> Units | None:
@@ -84,8 +84,11 @@ class Entries:
         name = stem + ("_" if any(place[1:] for place in places) else "").join(places)
 
         def unknown(wanted: str) -> Number:
-            self._blanks.add(own := unused_name([wanted, f"{wanted}_"], {*self.scope.names, *self._blanks}))
-            return variable(own)
+            self.blanks.add(own := unused_name([wanted, f"{wanted}_"], {*self.scope.names, *self.blanks}))
+            if (value := self.scope.settings.get(own)) is None:
+                return variable(own)
+            self._values[entry] = value
+            return value.number
 
         if role.row == DENSE:
             return power_series([ZERO, *(unknown(f"{name}_{k + 1}") for k in range(self.dense_degree))], THETA)

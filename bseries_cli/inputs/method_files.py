@@ -25,7 +25,7 @@ from bseries_cli.inputs.families import FAMILIES, tableaux
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.node_column import find_node_column
 from bseries_cli.inputs.nodes import Node, Section, folded
-from bseries_cli.inputs.reader import Reader
+from bseries_cli.inputs.reader import Member, Reader
 from bseries_cli.inputs.scope import Evaluated, Scope
 from bseries_cli.inputs.sources import Source
 from bseries_cli.inputs.spelling import did_you_mean
@@ -104,9 +104,11 @@ class MethodLoader:
         finally:
             self._including.pop()
         self.parameters.update(scope.parameters)
+        if self._including:  # `set` can fill a member's ?, by the name that a report gives it
+            self.parameters.update(reader.blanks)
         return method, reader, section
 
-    def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Definition:
+    def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Member:
         try:
             source = catalogue.resolve(node.text("method"), beside=node.source.folder)
         except BSeriesError as error:
@@ -122,8 +124,9 @@ class MethodLoader:
         for name in given.keys() - self.parameters:
             node.fail(f"{source.label} has no parameter '{name}'.{did_you_mean(name, self.parameters)}")
         self.parameters -= given.keys()
+        open_names = set(self.parameters)
         self.parameters |= outer
-        return member
+        return Member(member, open_names)
 
 
 class MethodFile:
@@ -137,6 +140,7 @@ class MethodFile:
     def read(self) -> Definition:
         method, reader, section = self._loader.method_of(self.document, self._settings, self._evaluated)
         self._names = reader.scope.names
+        self._inherited = reader.inherited
         self._parameters, self._units = reader.scope.parameters, reader.units()
         if "embedded_order" in section and method.embedded() is None:
             section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
@@ -151,7 +155,7 @@ class MethodFile:
         self._written = reader.written | {
             constant_entry(k): Written(n.value, n.location()) for k, n in constants.items()
         }
-        orders, properties, locations = read_claims(section)
+        orders, properties, locations = read_claims(section, reader.scope)
         definition = base._replace(
             method=method,
             name=section.text("name") or (source.path.stem if source.path else source.label),
@@ -190,6 +194,16 @@ class MethodFile:
 
     def parameters(self) -> dict[str, Number]:
         return {name: self._names[name].number for name in self._parameters}
+
+    def inherited_parameters(self) -> dict[str, Number]:
+        names = sorted(set().union(*self._inherited))
+        return {name: self._settings[name].number if name in self._settings else variable(name) for name in names}
+
+    def setting(self, texts: Mapping[str, str]) -> dict[str, Any]:
+        keys: dict[str, Any] = {}
+        for step, names in enumerate(self._inherited, 1):
+            keys |= {f"steps[{step}].set.{name}": texts[name] for name in sorted(names & texts.keys())}
+        return keys
 
     def half_units(self) -> Mapping[fmpq, fmpq]:
         return self._units.half_units if self._units else {}

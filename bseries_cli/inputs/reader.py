@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA
@@ -18,7 +19,13 @@ from bseries_cli.inputs.layouts import Doubt, Layout, Lines
 from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.scope import Scope
 
-Include = Callable[[Node, Mapping[str, Value]], Definition]
+
+class Member(NamedTuple):
+    definition: Definition
+    inherited: set[str]  # its parameters that were given no value by `set`
+
+
+Include = Callable[[Node, Mapping[str, Value]], Member]
 
 
 _SHORT_LIST = ". OrdinaryDiffEq.jl leaves out the first entry, so a short list is not filled up: put that entry back"
@@ -36,6 +43,7 @@ class Reader(Entries):
         self.part_names: list[str] = []
         self.doubts: list[Doubt] = []
         self.members: list[tuple[Definition, Number]] = []
+        self.inherited: list[set[str]] = []  # for each member
 
     def _lines(self, row_nodes: list[Node], what: str, usual: list[Layout]) -> Lines:
         lines, doubts = layouts.cells_in(row_nodes, what, usual)

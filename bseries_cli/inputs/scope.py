@@ -19,7 +19,7 @@ class Scope:
         self, settings: Mapping[str, Value], as_typed: bool = False, evaluated: Evaluated | None = None
     ) -> None:
         """A second reading of a file takes over what the first has `evaluated`."""
-        self._settings, self._as_typed, self._evaluated = settings, as_typed, {} if evaluated is None else evaluated
+        self.settings, self._as_typed, self._evaluated = settings, as_typed, {} if evaluated is None else evaluated
         self.names: dict[str, Value] = {}
         self.parameters: list[str] = []
         self.allows_complex = False
@@ -47,7 +47,7 @@ class Scope:
                 self._declare_parameter(key)
 
     def _declare_parameter(self, node: Node) -> None:
-        self.parameters.append(self.declare(node, self._settings.get(node.text("a parameter"))))
+        self.parameters.append(self.declare(node, self.settings.get(node.text("a parameter"))))
 
     def value(self, node: Node, what: str) -> Value:
         value = self._value(node, what)
@@ -63,7 +63,7 @@ class Scope:
                 self._evaluated[key] = evaluate(text, self.names, as_typed=self._as_typed)
             return self._evaluated[key]
         except ExpressionError as error:
-            given = [name for name in self.parameters if name in self._settings]
+            given = [name for name in self.parameters if name in self.settings]
             cause = f" with the value set for {', '.join(given)}" if given and "by zero" in str(error) else ""
             node.fail(f"{what}: {error}{cause}", error.offset)
 

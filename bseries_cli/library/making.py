@@ -9,6 +9,7 @@ from bseries_cli.core.making.decimals import in_decimals
 from bseries_cli.core.making.optimum import ERROR_NORM, SSP
 from bseries_cli.core.making.outcome import Outcome
 from bseries_cli.core.making.template import manuscript_of
+from bseries_cli.core.making.wishes import Wishes
 from bseries_cli.core.methods.definition import ORDER
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.trees.kinds import MAX_TREES
@@ -23,6 +24,10 @@ from bseries_cli.typeset.document import Report
 
 _DEFAULT_DIGITS = 40
 _MOST_DIGITS = 250  # residuals are held in doubles
+_STAGES_OF_A_SPLITTING = (
+    "Here a stage is one flow of each of the two parts, so S stages are 2S flows. Papers often count 2S + 1 flows "
+    "as S stages, such as 3 for Forest and Ruth's 7. For those, ask for S + 1 stages: the last step can be 0."
+)
 
 
 class Solutions(Result):
@@ -96,9 +101,12 @@ def solve(
     definition = method._definition
     if order:
         definition = manuscript_of(definition).retyped({}, {ORDER: str(whole_number(order, "order"))})
-    wishes = solving.Wishes(_digits(digits), seconds, whole_number(seed, "seed", 0), bound, minimize or maximize)
+    wishes = Wishes(_digits(digits), seconds, whole_number(seed, "seed", 0), bound, minimize or maximize)
     with high_precision(4 * digits + 160):
-        return Solutions("solve", method, solving.solve(definition, wishes, max_trees), wishes.objective)
+        outcome = solving.solve(definition, wishes, max_trees)
+        if kind == "splitting":
+            outcome = outcome._replace(remarks=[*outcome.remarks, _STAGES_OF_A_SPLITTING])
+        return Solutions("solve", method, outcome, wishes.objective)
 
 
 def refine(method: Method, digits: int | None = None, *, tolerance: float | None = None) -> Solutions:

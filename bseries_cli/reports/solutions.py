@@ -29,6 +29,7 @@ def solutions_report(
     def data() -> dict[str, Any]:
         solutions = [
             {"method": keys, "exact": one.digits is None, "digits": one.digits, "check": check.data}
+            | ({"dimension": one.dimension} if command == "solve" else {})
             | ({_OBJECTIVES[objective][0]: value.sympy} if objective and value else {})
             for one, (keys, _), check, value in zip(outcome.solutions, files, checks, values, strict=True)
         ]
@@ -52,6 +53,8 @@ def solutions_report(
             lines += [f"The claim {claim.key}: {claim.text} holds." for claim in one.examination.claims]
             lines += [f"Warning: {warning['message']}" for warning in blind_estimate_warnings(one.examination)]
             lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
+            if one.dimension and not one.examination.method.parameters():
+                lines.append(f"It is one member of a family of dimension {one.dimension} that meets the equations.")
             shown += [Heading(f"Solution {number}")] if checks[1:] else []
             typeset = whole_method_blocks(one.examination.definition, keys)
             shown += [Listing(text.splitlines(), typeset), Paragraph(lines)]

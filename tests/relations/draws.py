@@ -4,6 +4,7 @@ import copy
 import re
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 
 import sympy
 from support.random_methods import RANDOM_FAMILIES, random_method
@@ -99,20 +100,34 @@ def with_blanks(keys, random):
     return keys
 
 
-def in_decimals(keys, digits):
-    """Every constant, correctly rounded to so many digits, or to a double."""
-
-    def short(value):
-        return repr(float(value)) if digits == "double" else f"{Decimal(str(value)):.{digits}g}"
+def with_constants(keys, short):
+    """Every constant as `short` writes its value."""
 
     def rounded(text):
-        if not re.search(r"[a-zA-Z]", text.replace("sqrt", "")):
+        if not re.search(r"[a-zA-Z?]", text.replace("sqrt", "")):
             with suppress(TypeError):
                 real, imaginary = sympy.sympify(text.replace("^", "**"), rational=True).n(40).as_real_imag()
-                return f"{short(real)} + {short(imaginary)}j" if imaginary else short(real)
+                return f"{short(real)} + ({short(imaginary)})*sqrt(-1)" if imaginary else short(real)
         return text
 
     return with_texts(keys, rounded)
+
+
+def in_decimals(keys, digits):
+    """Correctly rounded to so many digits, or to a double."""
+    if digits == "double":
+        return with_constants(keys, lambda value: repr(float(value)))
+    return with_constants(keys, lambda value: f"{Decimal(str(value)):.{digits}g}")
+
+
+def in_long_fractions(keys):
+    """As papers print computed coefficients: close to each value, and equal to none but the whole numbers."""
+
+    def near(value):
+        exact = Fraction(str(value))
+        return str(exact if exact.denominator == 1 else (exact * (1 + Fraction(3, 10**13))).limit_denominator(10**13))
+
+    return with_constants(keys, near)
 
 
 NUMBERS = {
@@ -121,6 +136,7 @@ NUMBERS = {
     "transcendental": lambda keys, random: with_term(keys, random, "exp(1)/9"),
     "complex": lambda keys, random: with_term(keys, random, random.choice(["sqrt(-3)/7", "0.1234567j"])),
     "doubles": lambda keys, random: in_decimals(keys, "double"),
+    "long fractions": lambda keys, random: in_long_fractions(keys),
     "few digits": lambda keys, random: in_decimals(keys, random.randint(3, 8)),
     "parameter": lambda keys, random: with_parameter(keys, random, random.choice(NAMES)),
     "blanks": with_blanks,

@@ -1,6 +1,7 @@
 """Continuous-stage Runge-Kutta methods, of which the average vector field method is the simplest."""
 
 from functools import cache
+from itertools import product
 
 from flint import fmpq
 
@@ -9,7 +10,6 @@ from bseries_cli.core.methods.stepping import Array, Stepper, System
 from bseries_cli.core.numbers import matrices, polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, total
 from bseries_cli.core.numbers.polynomials import Polynomial
-from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
 
 
@@ -55,8 +55,9 @@ class ContinuousStage(Method):
         def kernel(tau: Number, zeta: Number) -> Number:
             return total(tau**i / i * polynomials.evaluate(row, zeta) for i, row in enumerate(M, 1))
 
-        tau, zeta = variable("<tau>"), variable("<zeta>")
-        return [kernel(tau, zeta) + kernel(1 - tau, 1 - zeta) - kernel(ONE, zeta)]
+        # A polynomial vanishes if it does so on a grid with more points than its degree in each variable.
+        grid = product((fmpq(k, len(M)) for k in range(len(M) + 1)), repeat=2)
+        return [kernel(tau, zeta) + kernel(1 - tau, 1 - zeta) - kernel(ONE, zeta) for tau, zeta in grid]
 
     def stepper(self, system: System) -> Stepper:
         nodes, weights = system.quadrature()

@@ -10,7 +10,7 @@ from flint import fmpq
 from bseries_cli.core.conditions.words import chain_name
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.general_linear import NO_ONE_STEP_METHOD, Coefficients, GeneralLinear
-from bseries_cli.core.methods.base import SYMMETRIC, Amplification, Convention, Method, part_questions
+from bseries_cli.core.methods.base import SYMMETRIC, Amplification, Barrier, Convention, Method, part_questions
 from bseries_cli.core.methods.conditions import Conditions, Equation, Values
 from bseries_cli.core.methods.entries import Arrays, role_of
 from bseries_cli.core.notation.formulas import Notation, Words, row
@@ -61,6 +61,16 @@ class Multistep(GeneralLinear):
 
     def propagation(self) -> Matrix | None:
         return None if self.why_no_series else super().propagation()
+
+    def order_barrier(self) -> Barrier | None:
+        """Dahlquist's first barrier (Hairer, Nørsett and Wanner I, Theorem III.3.5)."""
+        if "times" in self.arrays or self.is_complex():
+            return None
+        steps = len(self.arrays["alpha"]) - 1
+        is_explicit = any(is_zero(beta[-1]) for beta in self.betas())
+        order = steps if is_explicit else steps + 2 - steps % 2
+        method = f"{'explicit ' * is_explicit}{steps}-step method"
+        return Barrier(order, f"By Dahlquist's first barrier, no zero-stable {method} has an order above {order}.")
 
     def amplification(self) -> list[Amplification]:
         return [[[a, -b] for a, b in zip(self.arrays["alpha"], beta, strict=True)] for beta in self.betas()]

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.fitting.lanes import floating, stacked
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Condition, Residuals
@@ -31,7 +32,9 @@ class ResidualVector:
 
     def of(self, method: Method) -> Iterator[Number]:
         residuals = lru_cache(1)(Residuals(method))
-        return (of_power(residuals(condition), power) for condition, power in self.rows)
+        for condition, power in self.rows:
+            spend()
+            yield of_power(residuals(condition), power)
 
     def in_lanes(self, method: Method, lanes: int) -> Array:
         with np.errstate(all="ignore"):

@@ -1,12 +1,13 @@
 """All real solutions of a small polynomial system, by eliminating what occurs linearly, and branching on factors."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
 from math import prod
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from flint import arb, fmpq, fmpq_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq_mpoly
 
+from bseries_cli.core.budget import spend
+from bseries_cli.core.making.groebner import groebner_basis
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero
 from bseries_cli.core.numbers.functions import substitute
@@ -16,24 +17,20 @@ from bseries_cli.core.numbers.real_roots import real_roots
 from bseries_cli.core.numbers.symbols import Symbol, symbols_of
 
 Assignment: TypeAlias = dict[Symbol, Number]  # in terms of the unknowns that stay free
-_BUDGET, _LONGEST = 150_000, 2500  # terms: handled in all, and of one polynomial
-_GROEBNER_LIMITS = 250, 400, 600  # of a basis: members, their terms, and their bits
-
-
-class TooHard(Exception):
-    pass
+WORK_OF_FACTORING = 200  # for each term, in the budget's unit, which is the product of two terms
+_HIGHEST_DEGREE = 40  # of a number field, above which a single inverse takes too long
 
 
 class Elimination:
-    """Unknowns of a lower rank are eliminated first. After `solutions`, `is_complete` says whether none was lost."""
+    """Unknowns of a lower rank are eliminated first. It must run within a budget, since it may not end otherwise.
+
+    After `solutions` has ended, `is_complete` says whether none was lost.
+    """
 
     def __init__(self, ranks: Mapping[Symbol, int]) -> None:
-        self._ranks, self._left, self.is_complete = ranks, _BUDGET, True
-
-    def spend(self, terms: int) -> None:
-        self._left -= terms
-        if self._left < 0 or terms > _LONGEST:
-            raise TooHard
+        self._ranks = ranks
+        self.is_complete = True
+        self.met_complex_roots = False
 
     def solutions(self, equations: Vector, nonzero: Sequence[Number] = ()) -> Iterator[Assignment]:
         ring = common_ring([*equations, *nonzero])
@@ -47,7 +44,6 @@ class Elimination:
         """`units` are irreducible, and known not to vanish."""
         factored: list[list[fmpq_mpoly]] = []
         for equation in map(ring.reduced, equations):
-            self.spend(len(equation))
             if not equation.is_zero():
                 factors = [one for one in _factors(equation) if one not in units]
                 if not factors:
@@ -94,20 +90,19 @@ class Elimination:
     ) -> Iterator[Assignment]:
         def without(polynomial: fmpq_mpoly) -> fmpq_mpoly:
             degree = int(polynomial.degrees()[index])
-            if len(polynomial) * min(len(pivot) ** degree, 10**6) > 200 * _LONGEST:
-                raise TooHard
+            spend(len(polynomial) * len(pivot) ** degree)
             return ring.reduced(polynomial.resultant(pivot, index)) if degree else polynomial
 
         changed = [without(one) for one in units if one.degrees()[index]]
         if any(one.is_zero() for one in changed):
             return
-        self.spend(max(map(len, changed), default=0))
         units = [one for one in units if not one.degrees()[index]] + [f for one in changed for f in _factors(one)]
         slope = pivot.derivative(index)
-        value = ring.quotient(slope * ring.context.gen(index) - pivot, ring.one) / ring.quotient(slope, ring.one)
+        # These are divided only after the substitution: a denominator without surds has the conjugate poles too.
+        top = ring.quotient(slope * ring.context.gen(index) - pivot, ring.one)
+        bottom = ring.quotient(slope, ring.one)
         for found in self._branches(ring, [without(one) for one in equations if one is not pivot], units, False):
-            self.spend(len(pivot) * 10)
-            yield found | {ring.symbols[index - 1]: substitute(value, found)}
+            yield found | {ring.symbols[index - 1]: substitute(top, found) / substitute(bottom, found)}
 
     def _nonlinear(
         self, ring: Ring, equations: list[fmpq_mpoly], units: list[fmpq_mpoly], is_basis: bool
@@ -121,38 +116,24 @@ class Elimination:
             for other in [one for one in others if symbols_of(one) == (symbol,)]:
                 polynomial = polynomials.gcd(polynomial, coefficients_in(other, symbol.name))
                 others.remove(other)
-            for root in real_roots(polynomial) if polynomial[1:] else []:
-                given = {symbol: root.value()}
-                if isinstance(given[symbol], arb) and any(symbol in symbols_of(one) for one in others):
-                    self.is_complete = False  # no ball can prove that something vanishes
+            roots = real_roots(polynomial) if polynomial[1:] else []
+            self.met_complex_roots |= len(roots) < len(polynomial) - 1
+            for root in roots:
+                if ring.field.degree * root.minimal_polynomial.degree() > _HIGHEST_DEGREE:
+                    self.is_complete = False
                     continue
+                given = {symbol: root.exact_value()}
                 rest, kept = ([substitute(one, given) for one in group] for group in (others, nonzero))
-                if not any(is_zero(one) or (isinstance(one, arb) and one.contains(arb(0))) for one in kept):
-                    yield from (
-                        found | given for found in self.solutions(rest, [one for one in kept if symbols_of(one)])
-                    )
-        elif not is_basis and (basis := groebner_basis(ring, equations, "lex")):
-            yield from self._branches(ring, basis, units, True)
+                if not any(map(is_zero, kept)):
+                    for found in self.solutions(rest, [one for one in kept if symbols_of(one)]):
+                        yield found | given
+        elif not is_basis:
+            yield from self._branches(ring, groebner_basis(ring, equations, "lex"), units, True)
         else:
             self.is_complete = False
 
 
 def _factors(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
     """Those with an unknown in them, each once, the shortest first."""
+    spend(WORK_OF_FACTORING * len(polynomial))
     return sorted((one for one, _ in polynomial.factor()[1] if any(one.degrees()[1:])), key=len)
-
-
-def groebner_basis(ring: Ring, equations: list[fmpq_mpoly], ordering: str) -> list[fmpq_mpoly] | None:
-    """None if it grows too large. The field's generator, which is first in the ring, comes last."""
-    context = fmpz_mpoly_ctx.get(("x", 1 + len(ring.symbols)), ordering)
-    members = []
-    for equation in [*equations, *([] if ring.modulus is None else [ring.modulus])]:
-        content = reduce(fmpq.gcd, equation.coeffs())
-        members.append(context.from_dict({powers[::-1]: (value / content).p for powers, value in equation.terms()}))
-    basis: Any
-    basis, is_whole = fmpz_mpoly_vec(members, context).buchberger_naive(limits=_GROEBNER_LIMITS)
-    if not is_whole:
-        return None
-    return [
-        ring.context.from_dict({powers[::-1]: value for powers, value in one.terms()}) for one in basis.autoreduction()
-    ]

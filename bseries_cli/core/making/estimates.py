@@ -8,6 +8,7 @@ lacks, it reports no error, and the steps grow without control. So the row is ch
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count, groupby
 
 import numpy as np
@@ -17,12 +18,12 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.multirate import MriGark
 from bseries_cli.core.making.balance import balanced_direction, leading_coordinates
 from bseries_cli.core.making.finishing import Solution
-from bseries_cli.core.making.goals import limit_at_infinity
 from bseries_cli.core.making.linear import AffineSpace, NoisyMatrix
 from bseries_cli.core.making.outcome import Outcome
 from bseries_cli.core.making.rows import GivenTable, NewRow, weight_keys, with_row
-from bseries_cli.core.making.solve import Wishes, solve
+from bseries_cli.core.making.solve import solve
 from bseries_cli.core.making.template import hidden_name
+from bseries_cli.core.making.wishes import Wishes
 from bseries_cli.core.methods.base import Method, embedded_row
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, Definition
 from bseries_cli.core.methods.entries import EMBEDDED, entries_of, row_key
@@ -31,6 +32,7 @@ from bseries_cli.core.numbers.approximation import from_float, in_digits, magnit
 from bseries_cli.core.numbers.base import Number, Vector, is_zero
 from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.properties.blind_estimate import error_terms, estimate_terms
+from bseries_cli.core.properties.equations import LimitAtInfinity
 from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
 from bseries_cli.core.trees.kinds import MAX_TREES
 
@@ -77,7 +79,7 @@ def with_estimate(table: GivenTable, order: int) -> Outcome:
 def _bounded_if_possible(every: "_Estimates") -> tuple["_Estimates", list[str]]:
     """Keep the estimates that stay bounded as hλ → ∞, unless that costs a blind spot. A filter cannot mend one."""
     row = every.row
-    growth = limit_at_infinity(embedded_row(row.method), None)
+    growth = partial(LimitAtInfinity(embedded_row(row.method)).defects, limit=None)
 
     def growth_of_estimate(method: Method) -> Vector:
         return [x - y for x, y in zip(growth(embedded_row(method)), growth(method), strict=True)]

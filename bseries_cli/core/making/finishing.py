@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.fitting.least_squares import polished
@@ -28,6 +29,7 @@ class Solution(NamedTuple):
     examination: Examination
     digits: int | None  # None if it is exact
     objective: Number | None = None
+    dimension: int | None = None  # of the family of solutions that it lies in, where that is known
 
 
 def examined_as_written(template: Template, values: Vector, digits: int | None = None) -> Examination:
@@ -78,6 +80,7 @@ def _within(tangent: Tangent, residuals: Array, radii: Array) -> Array:
     step, weights = tangent.inverse @ residuals, np.ones(len(radii))
     best, least = np.zeros_like(tangent.free.T), np.inf
     for _ in range(_REWEIGHTINGS if tangent.free.size else 0):
+        spend()
         scales = np.sqrt(weights) / radii * radii.min()
         along = np.linalg.pinv(tangent.free * scales[:, None]) * scales
         shares = np.abs(step - tangent.free @ (along @ step)) / radii
@@ -136,6 +139,7 @@ def simplest(system: EquationSystem, values: Vector, typed: Vector, radii: Array
     held: dict[int, fmpq] = {}
     basis = np.linalg.qr(free)[0]
     for _, k, fraction in sorted((one.q, k, one) for k, one in enumerate(fractions) if one is not None):
+        spend()
         if len(held) < free.shape[1] and np.linalg.matrix_rank(slopes[[*held, k]] @ basis, 1e-5) > len(held):
             held[k] = fraction
     if len(held) < free.shape[1]:
@@ -151,6 +155,7 @@ def simplest(system: EquationSystem, values: Vector, typed: Vector, radii: Array
     exact: Vector = []
     beside = [value for _, value in system.template.method.entries() if not symbols_of(value)]
     for value in found.values:
+        spend()
         if (simple := recognized(value, 10.0 ** (10 - EXACT_DIGITS), [*beside, *exact])) is None:
             return None
         exact.append(simple)

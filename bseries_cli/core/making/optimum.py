@@ -10,7 +10,8 @@ from bseries_cli.core.accuracy.noise import Settled
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.descent import descended
 from bseries_cli.core.making.finishing import Solution
-from bseries_cli.core.making.system import EquationSystem, Rows
+from bseries_cli.core.making.goals import Rows
+from bseries_cli.core.making.system import EquationSystem
 from bseries_cli.core.making.template import Template
 from bseries_cli.core.methods.base import Method, tableau_of
 from bseries_cli.core.methods.definition import ORDER

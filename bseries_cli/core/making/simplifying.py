@@ -6,7 +6,7 @@ High orders rest on them, and without them a solution of the order conditions is
 from collections.abc import Iterator
 from itertools import combinations
 
-from bseries_cli.core.making.system import Rows
+from bseries_cli.core.making.goals import Rows
 from bseries_cli.core.methods.base import Method, embedded_row, tableau_of
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Matrix, Number, Vector, is_zero

@@ -1,168 +1,165 @@
 """Finds a template's unknowns so that its claims hold: exactly if it can, and otherwise by a search."""
 
-from collections.abc import Iterator
-from itertools import chain, count, islice
-from typing import NamedTuple
+from contextlib import suppress
 
-import numpy as np
-from flint import arb
-
-from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
+from bseries_cli.core.budget import MEMORY, Budget, OverBudget, within
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.making.exact import exact_solutions, members
-from bseries_cli.core.making.finishing import Solution, checked, finished
-from bseries_cli.core.making.goals import goals_of
-from bseries_cli.core.making.optimum import Optimizer
+from bseries_cli.core.making.goals import Claims, TooLarge, assumptions_of
+from bseries_cli.core.making.numerical import NumericalSolver
 from bseries_cli.core.making.outcome import Outcome
+from bseries_cli.core.making.proof import Proof
 from bseries_cli.core.making.search import Search
-from bseries_cli.core.making.system import EquationSystem, rows_of
 from bseries_cli.core.making.template import Template
-from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.numbers.approximation import from_float, magnitude
-from bseries_cli.core.numbers.base import Vector
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.making.wishes import Wishes
+from bseries_cli.core.methods.definition import ORDER, Definition
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
-_MOST_SOLUTIONS, _FURTHER_ROUNDS = 10, 8  # of isolated ones
-_COARSE = 1e-5  # with such noise, every start seems to converge
-_CONFIRMATIONS, _LEAST_STARTS, _MOST_STARTS = 3, 24, 60  # of an optimum
-
-
-class Wishes(NamedTuple):
-    digits: int
-    seconds: float
-    seed: int
-    bound: float | None
-    objective: str | None
+_SECONDS_TO_FINISH = 0.8  # after the search has ended, for the candidate that it has then
+_LEAST_SECONDS_FOR_A_PROOF = 0.4
+_MOST_UNKNOWNS_FOR_A_PROOF = 150
+_SAMPLE = 500  # of one order's conditions, for the search. The check of a solution takes all of them
 
 
 def solve(definition: Definition, wishes: Wishes, max_trees: int) -> Outcome:
+    """End within a second after `wishes.seconds`, with what has been found by then."""
+    search = Search(wishes.seconds, wishes.seed, wishes.bound)
     template = Template(definition)
     if not template.names:
-        raise BSeriesError(f"{definition.name} has no unknowns: write ? for an entry, or declare `parameters`")
+        raise BSeriesError(f'{definition.name} has no unknowns: write "?" for an entry, or declare `parameters`')
     if not any(definition.orders.values()) and not definition.properties:
         raise BSeriesError(f"{definition.name} claims nothing, so there is nothing to solve: add `order: P`")
-    return _Solver(template, Trial(definition, Request(max_trees=max_trees)), wishes).outcome()
+    try:
+        with within(Budget(wishes.seconds - search.elapsed + _SECONDS_TO_FINISH)):
+            return _Solver(template, search, wishes, max_trees).outcome()
+    except TooLarge as refusal:
+        return Outcome(remarks=[str(refusal), "No search was started."])
+    except OverBudget as error:
+        return Outcome(remarks=[f"The {error.args[0]} ran out before a search could start. Nothing is proved."])
 
 
 class _Solver:
-    def __init__(self, template: Template, trial: Trial, wishes: Wishes) -> None:
-        self._template, self._trial, self._wishes = template, trial, wishes
-        self._search = Search(wishes.seconds, wishes.seed, wishes.bound)
-        rounding = template.definition.rounding
-        self._digits = min(wishes.digits, rounding.digits + 3) if rounding else wishes.digits
-        # What the rounded numbers leave unmet may need the slack of new numbers that are no longer than they are.
-        shorter = [rounding.digits, rounding.digits - 1] if rounding else []
-        self._lengths = [self._digits, *(digits for digits in shorter if digits < self._digits)]
-        # Rounded numbers that stay leave residuals, and no exact argument holds for the numbers that they stand for.
-        self._noise = template.definition.tolerance or (
-            min(10.0 ** (4 - rounding.fewest_digits), LOOSEST_TOLERANCE) if rounding else 0.0
-        )
+    def __init__(self, template: Template, search: Search, wishes: Wishes, max_trees: int) -> None:
+        self._template = template
+        self._search = search
+        self._wishes = wishes
+        self._trial = Trial(template.random_member(0), Request(max_trees=max_trees))
+        self._other = template.random_member(1).method
+        self._claims = Claims(self._trial, self._other, template.names)
 
     def outcome(self) -> Outcome:
-        for asked in self._trial.questions:
-            ceiling = asked.question.conditions.ceiling
-            if ceiling and not asked.problem and (asked.claimed or 0) > ceiling:
-                return Outcome((), True, [f"No method with these stages has an order above {ceiling}."])
-        exact = Outcome() if self._noise else self._exactly()
-        if exact.complete and not (self._wishes.objective and exact.solutions):
-            return exact
-        if exact.solutions and not self._wishes.objective:
-            return exact
-        system = EquationSystem(self._template, rows_of(goals_of(self._trial, fewest=True)))
-        found = self._optimum(system) if self._wishes.objective else self._any(system)
-        search = self._search
-        effort = f"{search.starts:,} random starts in {search.elapsed:.1f} s"
-        if found:
-            best = " The optimum is the best that they led to, and is not proved." if self._wishes.objective else ""
-            if best and found[0].objective is None:
-                best = " All error terms of the next order vanish. Claim that order to minimize those after it."
-            return Outcome(found, False, [f"This comes from {effort}, so there may be other solutions.{best}"])
-        closest = f"The least residual was {search.least:.1e}"
-        if search.least < 1e-9:
-            closest = "What met the equations in doubles failed a claim, or the check at high precision"
-        elif search.least < self._noise:
-            closest += ", so the table's digits may be too few: run `bseries refine` on it first"
-        return Outcome(remarks=[f"Nothing was found from {effort}. {closest}. This is no proof that there is none."])
+        if barrier := self._barrier():
+            return Outcome((), True, [barrier])
+        template, wishes = self._template, self._wishes
+        most = max(_SAMPLE, 4 * len(template.names))
+        sampled = Claims(self._trial, self._other, template.names, fewest=True, most=most)
+        cases = sampled.cases()
+        not_imposed = sampled.not_imposed()
+        is_rounded = template.has_long_fractions()
+        proof = Proof(template, wishes)
+        if sampled.most_conditions <= most:
+            self._try_to_prove(proof)
+        restrictions = template.restrictions(bool(proof.solutions))
+        if proof.solutions:
+            return self._of_exact_solutions(proof, restrictions)
+        if proof.is_complete and not is_rounded:
+            return _of_no_exact_solution(proof, restrictions)
+        open_cases = [case for k, case in enumerate(cases) if is_rounded or k not in proof.settled]
+        reduced = self._search.prepared(template, open_cases[0], sampled.most_conditions, bool(wishes.objective))
+        solver = NumericalSolver(reduced, self._search, wishes)
+        remarks = []
+        try:
+            solver.run(open_cases)
+        except OverBudget as error:
+            remarks = ["The search was ended by its limit on memory."] if error.args == (MEMORY,) else []
+        if solver.solutions:
+            return Outcome(solver.solutions, False, [*self._found(solver), *remarks, *restrictions])
+        if proof.settled and not is_rounded and (assumed := assumptions_of(cases[proof.settled[0]])):
+            remarks.append(f"Assuming that {_all_of(assumed)}, it is proved that there is none.")
+        return Outcome(remarks=[*self._not_found(solver, not_imposed), *remarks, *restrictions])
 
-    def _is_within(self, values: Vector) -> bool:
-        bound = self._wishes.bound
-        return not bound or all(magnitude(value) <= bound for value in values[: len(self._template.names)])
+    def _barrier(self) -> str:
+        """Return the theorem that forbids a claimed order, if one does."""
+        for asked in self._claims.rows:
+            claimed, ceiling = asked.claimed or 0, asked.question.conditions.ceiling
+            if ceiling and not asked.problem and claimed > ceiling:
+                return f"No method with these stages has an order above {ceiling}."
+            barrier = self._trial.method.order_barrier()
+            if barrier and asked.claim == ORDER and claimed > barrier.order:
+                return barrier.sentence
+        return ""
 
-    def _exactly(self) -> Outcome:
-        goals = goals_of(self._trial)
-        families, is_complete = exact_solutions(self._template, goals)
-        is_necessary = all(goal.is_necessary for goal in goals)
-        if not families:
-            if is_complete and not is_necessary:
-                rest, is_complete = exact_solutions(self._template, [goal for goal in goals if goal.is_necessary])
-                is_complete = is_complete and not rest
-            return Outcome((), is_complete, ["The equations have no real solution. That is proved exactly."])
-        solutions, must_choose = [], bool(self._template.definition.properties or self._wishes.bound)
-        for family in families:
-            is_open = bool(free_names(family))
-            digits = self._digits if any(isinstance(value, arb) for value in family) else None
-            choices = members(family, self._wishes.seed) if is_open and must_choose else [family]
-            passed = (
-                checked(self._template, one, digits) for one in choices if not must_choose or self._is_within(one)
+    def _try_to_prove(self, proof: Proof) -> None:
+        definition = self._template.definition
+        # No exact argument holds for the numbers that rounded ones stand for.
+        if definition.rounding or definition.tolerance or len(self._template.names) > _MOST_UNKNOWNS_FOR_A_PROOF:
+            return
+        seconds = max(self._wishes.seconds / 2, _LEAST_SECONDS_FOR_A_PROOF)
+        with suppress(OverBudget, TooLarge), within(Budget(seconds)):
+            proof.run(self._claims.cases())
+
+    def _of_exact_solutions(self, proof: Proof, restrictions: list[str]) -> Outcome:
+        is_complete = proof.is_complete and not restrictions
+        remarks = []
+        if is_complete and self._template.has_long_fractions() and not proof.is_forced:
+            is_complete = False
+            remarks.append("The long fractions were taken as exact. If they are rounded, there may be other solutions.")
+        elif proof.has_chosen_members:
+            remarks.append(
+                "The equations have families of solutions. Members were chosen from them, "
+                "since the claimed properties, or the bound, can be judged only with numbers."
             )
-            solution = next(filter(None, passed), None)
-            solutions += [solution] if solution else []
-            is_complete &= not (is_open and (must_choose or not solution))
-        chosen = [
-            "The other claims, or the bound, cannot be judged with parameters. So members of the families were chosen."
-        ]
-        remarks = chosen if must_choose and any(map(free_names, families)) else []
-        if not solutions:
-            remarks = ["Each solution of the equations fails another claim, or the bound."]
-        return Outcome(solutions, is_complete and is_necessary, remarks)
+            remarks += _assumed(proof.assumptions)
+        elif not proof.is_complete and proof.assumptions and proof.has_all_with_assumptions:
+            remarks += [*_assumed(proof.assumptions), "With that there is no other solution. Without it, there may be."]
+        elif not proof.is_complete:
+            remarks += [*_assumed(proof.assumptions), "There may be other solutions."]
+        return Outcome(proof.solutions, is_complete, [*remarks, *restrictions])
 
-    def _finished(self, system: EquationSystem, values: Array, radius: float) -> Solution | None:
-        start: Vector = list(map(from_float, values.tolist()))
-        radii = np.full(len(start), radius)
-        found = (finished(system, start, radii, digits, self._is_within, self._noise) for digits in self._lengths)
-        return next(filter(None, found), None)
+    def _effort(self) -> str:
+        return f"{self._search.starts:,} random starts in {self._search.elapsed:.1f} s"
 
-    def _candidates(self, system: EquationSystem) -> Iterator[list[Array]]:
-        return self._search.rounds(system, max(self._noise, 1e-10))
+    def _found(self, solver: NumericalSolver) -> list[str]:
+        remark = f"This comes from {self._effort()}, so there may be other solutions."
+        if self._wishes.objective and solver.solutions[0].objective is None:
+            remark += " All error terms of the next order vanish. Claim that order to minimize those after it."
+        elif self._wishes.objective:
+            remark += " The optimum is the best that they led to, and is not proved."
+        return [remark, *_assumed(solver.assumptions)]
 
-    def _any(self, system: EquationSystem) -> list[Solution]:
-        """One member of a family. Of isolated solutions, those that a few more rounds find, the smallest first."""
-        rounds, tries = self._candidates(system), count()
-        for found in rounds:
-            for values in found:
-                if not self._search.goes_on() or (self._noise > _COARSE and next(tries) == _MOST_STARTS):
-                    return []
-                if solution := self._finished(system, values, 1e-9):
-                    if np.linalg.matrix_rank(system.linearized(values)[1], 1e-9) < len(values):
-                        return [solution]
-                    others = [*found, *(one for more in islice(rounds, _FURTHER_ROUNDS) for one in more)]
-                    distinct = {
-                        tuple(np.round(one, 5)): one for one in sorted(others, key=lambda one: np.abs(one).sum())
-                    }
-                    passed = filter(None, (self._finished(system, one, 1e-9) for one in distinct.values()))
-                    return list(islice(passed, _MOST_SOLUTIONS))
-        return []
+    def _not_found(self, solver: NumericalSolver, not_imposed: list[str]) -> list[str]:
+        if not self._search.starts:
+            return [
+                f"No random start was completed in {self._search.elapsed:.1f} s. This is no proof that there is none."
+            ]
+        closest = f"The least residual was {self._search.least:.1e}"
+        if solver.rejected:
+            closest = f"Of those that met the equations in doubles, {solver.rejected:,} were checked, and none passed"
+        remarks = [f"Nothing was found from {self._effort()}. {closest}. This is no proof that there is none."]
+        if not_imposed:
+            keys = ", ".join(not_imposed)
+            remarks.append(f"These claims were not imposed, and could only choose among solutions: {keys}.")
+        if self._template.definition.rounding:
+            remarks.append("The template has rounded numbers, which were held as they are typed.")
+        return remarks
 
-    def _optimum(self, system: EquationSystem) -> list[Solution]:
-        optimizer, search = Optimizer(system, self._wishes.objective or "", self._wishes.bound), self._search
-        best, least, confirmations = list[Solution](), np.inf, 0
-        rounds = (optimizer.promising(found[:_LEAST_STARTS], search.goes_on) for found in self._candidates(system))
-        for tries, start in enumerate(chain.from_iterable(rounds), 1):
-            if (values := optimizer.local(start, least)) is not None:
-                cost = optimizer.cost(values)
-                if cost + 1e-7 * abs(cost) > least:
-                    confirmations += cost - 1e-7 * abs(cost) < least
-                elif solution := self._at_optimum(optimizer, values, cost):
-                    if solution.objective is None:  # no error term is left
-                        return [solution]
-                    best, least, confirmations, search.best = [solution], cost, 1, f"the best value is {abs(cost):.9g}"
-            is_enough = tries >= (_LEAST_STARTS if confirmations >= _CONFIRMATIONS else _MOST_STARTS)
-            if (best and is_enough) or not search.goes_on():
-                break
-        return best
 
-    def _at_optimum(self, optimizer: Optimizer, values: Array, cost: float) -> Solution | None:
-        solutions = filter(None, (self._finished(system, values, 1e-6) for system in optimizer.held(values)))
-        return next(filter(None, (optimizer.measured(one, cost) for one in solutions)), None)
+def _of_no_exact_solution(proof: Proof, restrictions: list[str]) -> Outcome:
+    if proof.refutations:
+        failed = ", ".join(dict.fromkeys(proof.refutations))
+        remarks = [f"Each real solution of the equations fails one of these: {failed}."]
+    else:
+        remarks = ["The equations have no real solution."]
+    if restrictions:
+        return Outcome(remarks=[*restrictions, f"With that, {remarks[0][0].lower()}{remarks[0][1:]}"])
+    remarks[0] += " That is proved exactly."
+    if proof.met_complex_roots:
+        remarks.append("Complex values were not looked for.")
+    return Outcome((), True, remarks)
+
+
+def _assumed(assumptions: list[str]) -> list[str]:
+    return [f"It was assumed that {_all_of(assumptions)}."] if assumptions else []
+
+
+def _all_of(assumptions: list[str]) -> str:
+    return ", and that ".join(assumptions)

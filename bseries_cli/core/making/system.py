@@ -1,26 +1,23 @@
 """A template's equations as a function of its unknowns, in doubles and beyond."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain
-from typing import TypeAlias
 
 import numpy as np
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.fitting.lanes import Lanes, floating, stacked
 from bseries_cli.core.fitting.least_squares import linearized
-from bseries_cli.core.making.goals import Goal
+from bseries_cli.core.making.goals import Case, Rows
 from bseries_cli.core.making.template import Template
-from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import in_ball
 from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.numbers.complex import real_and_imaginary
 
-Rows: TypeAlias = Callable[[Method, Vector], Iterable[Number]]  # of the method, and of the values that made it
 
-
-def rows_of(goals: Sequence[Goal]) -> Rows:
-    return lambda method, _: chain.from_iterable(goal.residuals(method) for goal in goals)
+def rows_of(case: Case) -> Rows:
+    return lambda method, values: chain.from_iterable(goal.residuals(method, values) for goal in case)
 
 
 def floats(values: Iterable[Number]) -> Array:
@@ -41,6 +38,7 @@ class EquationSystem:
         return np.stack([found.real, found.imag], -1).reshape(*found.shape[:-1], -1) if self.is_complex else found
 
     def in_lanes(self, starts: Array, values: Array) -> Array:
+        spend()
         lanes: Vector = [Lanes(np.ascontiguousarray(column)) for column in values.T]
         with np.errstate(all="ignore"):
             method = self.template.method_at(lanes)
@@ -55,6 +53,7 @@ class EquationSystem:
         return residuals[0].real, slopes[0].real
 
     def in_balls(self, values: Vector) -> Vector:
+        spend()
         balls = list(map(in_ball, values))
         method = self.template.method_at(balls).in_balls()
         found = chain.from_iterable(rows(method, balls) for rows in self._rows)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import cached_property
+from random import Random
 from typing import Any
 
 from flint import fmpq
@@ -9,15 +11,18 @@ from flint import fmpq
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import BLANK, Definition, Manuscript
-from bseries_cli.core.methods.entries import MAIN, Entry
+from bseries_cli.core.methods.entries import DENSE, MAIN, Entry
 from bseries_cli.core.notation.spelling import as_typed, decimal_digits
 from bseries_cli.core.notation.text import FILE
+from bseries_cli.core.numbers.algebraic import Algebraic
 from bseries_cli.core.numbers.base import Number, Vector, scalars
 from bseries_cli.core.numbers.functions import substitute
-from bseries_cli.core.numbers.rational_functions import variable
+from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
 
 _HIDDEN = "unknown_"  # and a number: the name of an unknown that no file shows
+# `order` lets a condition miss by 1e-9, which fractions with shorter denominators can hardly do.
+_LONGEST_EXACT_DENOMINATOR = 4096
 _IN_TEXT = re.compile(rf"\(({_HIDDEN}\d+)\)")
 
 
@@ -47,9 +52,18 @@ def spelled(value: Number, digits: int | None = None) -> str:
 
 
 class Template:
-    def __init__(self, definition: Definition) -> None:
-        self.definition, self.method, self._manuscript = definition, definition.method, manuscript_of(definition)
-        self.names = self.method.parameters()
+    def __init__(self, definition: Definition, held: Mapping[str, Number] = {}) -> None:
+        """The unknowns that are `held` keep these values, and are left out of `names`."""
+        self.definition = definition
+        self._manuscript = manuscript_of(definition)
+        self._held = held
+        self.held_unknowns = len(held)
+        self.method = definition.method
+        if held:
+            given = {Symbol(name): value for name, value in held.items()}
+            self.method = self.method.mapped(lambda value: substitute(value, given))
+        claimed = free_names(claim.value for claim in definition.properties.values())
+        self.names = list(dict.fromkeys([*self.method.parameters(), *(name for name in claimed if name not in held)]))
         self.declared = self._manuscript.parameters()
         self._open = {entry: value for entry, value in self.method.entries() if symbols_of(value)}
         places: dict[Number, int] = {variable(name): k for k, name in enumerate(self.names)}
@@ -65,9 +79,60 @@ class Template:
             }
         )
 
+    def member(self, values: Vector) -> Definition:
+        """Return the definition with exactly these values, without going through a text."""
+        given = dict(zip(map(Symbol, self.names), values, strict=True))
+        properties, rounding = dict(self.definition.properties), self.definition.rounding
+        for key, claim in properties.items():
+            if not isinstance(claim.value, bool | str):
+                properties[key] = claim._replace(value=substitute(claim.value, given))
+        if rounding:
+            moves = [{entry: substitute(by, given) for entry, by in move.items()} for move in rounding.moves]
+            rounding = rounding._replace(moves=moves)
+        return self.definition._replace(method=self.method_at(values), properties=properties, rounding=rounding)
+
+    def random_member(self, seed: int = 0) -> Definition:
+        """It shows the template's structure, at no cost in symbols. Its claims may still hold unknowns."""
+        random = Random(seed)
+        member = self.member([fmpq(random.randrange(1, 10**6), 10**6 + 3) for _ in self.names])
+        return member._replace(properties=self.definition.properties)
+
+    @cached_property
+    def stages(self) -> int | None:
+        """Their number, if the method has any."""
+        stages = self.random_member().method.layout().stages
+        return stages.size if stages else None
+
+    def has_long_fractions(self) -> bool:
+        """Papers print rounded numbers as such fractions, and nothing tells them from exact ones."""
+        method = self.definition.method
+        terms = 1 if method.variable == "z" else None  # the later Taylor coefficients of phi have factorials
+        numbers = (part for _, value in method.entries() for part in scalars(value)[:terms])
+        return any(part.q > _LONGEST_EXACT_DENOMINATOR for number in numbers for part in _rationals_in(number))
+
+    def restrictions(self, of_solutions: bool) -> list[str]:
+        """Return what the unknowns cannot stand for, though an entry in their place could be that.
+
+        These void a proof that there is no solution, or with `of_solutions`, no other.
+        """
+        method, written = self.definition.method, self.definition.written
+        blanks = [entry for entry, one in written.items() if one.text == BLANK]
+        restrictions = []
+        if method.is_complex():
+            restrictions.append("The unknowns were taken to be real. For a complex entry, write x + I*y in parameters.")
+        if method.variable and any(entry.key != "c" for entry in blanks):
+            restrictions.append(
+                f"Each ? stood for a constant. For a function of {method.variable}, write one with parameters in it."
+            )
+        dense = [entry for entry, _ in method.entries() if entry.role.row == DENSE]
+        # Where all are unknown, an interpolant of a higher degree stays one when it is cut off at the claimed degree.
+        if set(dense) & set(blanks) and (of_solutions or not set(dense) <= set(blanks)):
+            restrictions.append("Each ? of the interpolant stood for a polynomial of at most the claimed degree.")
+        return restrictions
+
     def filled(self, values: Iterable[Number], digits: int | None = None) -> Definition:
         """The file, read again. A parameter that has a value becomes a constant of `let`."""
-        known = dict(zip(self.names, values, strict=False))
+        known = {**self._held, **dict(zip(self.names, values, strict=False))}
         given = {Symbol(name): value for name, value in known.items()}
 
         def in_text(found: re.Match[str]) -> str:
@@ -86,4 +151,17 @@ class Template:
         constants = {name: spelled(value, digits) for name, value in shown.items() if name not in free}
         for entry in self.definition.constants:
             constants[entry.role.name] = texts.pop(entry, self.definition.written[entry].text)
-        return self._manuscript.retyped(texts, {"parameters": free or None, "let": constants or None})
+        keys: dict[str, Any] = {"parameters": free or None, "let": constants or None}
+        inherited = self._manuscript.inherited_parameters()
+        settings = {name: known.get(name, value) for name, value in inherited.items()}
+        keys |= self._manuscript.setting({name: spelled(x, digits) for name, x in settings.items() if name not in free})
+        return self._manuscript.retyped(texts, keys)
+
+
+def _rationals_in(number: Number) -> list[fmpq]:
+    if isinstance(number, RationalFunction):
+        terms = [*number.ring.terms(number.numerator), *number.ring.terms(number.denominator)]
+        return [part for _, coefficient in terms for part in _rationals_in(coefficient)]
+    if isinstance(number, Algebraic):
+        return [coefficient for coefficient, _ in number.field.in_surds(number.element)]
+    return [number] if isinstance(number, fmpq) else []

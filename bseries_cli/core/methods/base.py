@@ -45,6 +45,11 @@ class Convention(NamedTuple):
     undone: "Method | None" = None  # where no change of entries undoes it, as when a stage is missing
 
 
+class Barrier(NamedTuple):
+    order: int
+    sentence: str
+
+
 class Method(Numbers):
     family = ""
     empty: Number = ONE
@@ -120,6 +125,10 @@ class Method(Numbers):
 
     def propagation(self) -> Matrix | None:
         """For a method that carries several values: what a step does to them on y' = 0."""
+        return None
+
+    def order_barrier(self) -> Barrier | None:
+        """The order above which no real method with this pattern of zeros is zero-stable, if a theorem gives one."""
         return None
 
     def proof(self, quality: str, problem: str) -> Iterable[Number] | None:

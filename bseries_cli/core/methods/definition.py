@@ -54,6 +54,12 @@ class Manuscript(Protocol):
     def parameters(self) -> dict[str, Number]:
         """Each that it declares, with the value that was set, or as a symbol."""
 
+    def inherited_parameters(self) -> dict[str, Number]:
+        """Those that the members of a composition take from outside, with the value that was set, or as a symbol."""
+
+    def setting(self, texts: Mapping[str, str]) -> dict[str, Any]:
+        """The keys for `retyped` that give these values to each member that inherits them."""
+
     def half_units(self) -> Mapping[fmpq, fmpq]:
         """For each rounded decimal in it: how far that may be off."""
 

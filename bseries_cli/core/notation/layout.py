@@ -9,7 +9,7 @@ from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.approximation import rational_near
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.complex import UNIT, Complex
-from bseries_cli.core.numbers.fields import Surd
+from bseries_cli.core.numbers.fields import COSINE, Surd
 from bseries_cli.core.numbers.power_series import PowerSeries
 from bseries_cli.core.numbers.rational_functions import RationalFunction, Ring, common_ring, variable
 from bseries_cli.core.numbers.symbols import PI, ROOT, Symbol, free_names
@@ -112,7 +112,7 @@ def _surd_product(coefficient: fmpq, monomial: list[tuple[Surd, int]]) -> Produc
     squares = _ONE  # √2 √6 is 2 √3
     for surd, power in monomial:
         argument = algebraic(fmpq_poly(list(surd.argument)), surd.base)
-        if surd.root == 0:
+        if surd.root == COSINE:
             factors.append((Call("cos", (tidy(argument * variable(PI)),)), fmpq(power)))
         elif surd.root == 2 and isinstance(argument, fmpq):
             shared = squares.gcd(argument)

@@ -1,7 +1,7 @@
 """Real number fields. Each is Q(θ), for a θ that is an integer combination of the surds that generate it."""
 
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import count, product
 from math import prod
 from typing import Any, NamedTuple
@@ -15,29 +15,47 @@ MAX_DEGREE = 64
 _TOO_DEEP = f"the surds need a number field of degree above the limit of {MAX_DEGREE}: write some as decimals"
 
 
+COSINE, POLYNOMIAL_ROOT = 0, -1  # in the place of a surd's `root`
+
+
 class Surd(NamedTuple):
-    """The positive `root`-th root of a number in `base`, or cos(π `argument`) where `root` is 0."""
+    """The positive `root`-th root of a number in `base`; or a COSINE, cos(π `argument`); or a POLYNOMIAL_ROOT.
+
+    The `argument` of the last has its position among the real roots, and then the coefficients of its monic minimal
+    polynomial. No file can spell such a root, so it is written as a decimal.
+    """
 
     root: int
     argument: tuple[fmpq, ...]  # coefficients in the θ of `base`
     base: "NumberField"
 
     def ball(self) -> arb:
-        if self.root == 0:
+        if self.root == COSINE:
             return arb.cos_pi_fmpq(self.argument[0])
+        if self.root == POLYNOMIAL_ROOT:
+            return _real_roots(self.argument[1:], ctx.prec)[int(self.argument[0])]
         return self.base.ball(fmpq_poly(list(self.argument))).root(self.root)
 
     def rank(self) -> tuple[object, ...]:
         """Simple surds sort first, so that they are the ones that results are written in."""
-        return len(self.base.images), self.root == 0, self.root, self.argument, str(self.base.modulus)
+        return len(self.base.images), self.root <= COSINE, self.root, self.argument, str(self.base.modulus)
 
     def equation(self, field: "NumberField") -> list[fmpq_poly]:
         """The lower coefficients of a monic polynomial over `field` that has this surd as a root."""
-        if self.root:
+        if self.root == POLYNOMIAL_ROOT:
+            return [fmpq_poly([value]) for value in self.argument[1:-1]]
+        if self.root != COSINE:
             radicand = field.embed(fmpq_poly(list(self.argument)), self.base)
             return [-radicand] + [fmpq_poly()] * (self.root - 1)
         polynomial = cosine_polynomial(self.argument[0])
         return [fmpq_poly([value]) for value in polynomial.coeffs()[:-1]]
+
+
+@lru_cache(64)
+def _real_roots(coefficients: tuple[fmpq, ...], bits: int) -> list[arb]:
+    with high_precision(bits):
+        roots: Any = fmpq_poly(list(coefficients)).complex_roots()
+        return sorted((root.real for root, _ in roots if root.imag == 0), key=arb.mid)
 
 
 def cosine_polynomial(turn: fmpq) -> fmpq_poly:

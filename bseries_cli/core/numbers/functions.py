@@ -10,7 +10,7 @@ from bseries_cli.core.numbers.algebraic import Algebraic, surd_value
 from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, is_zero
 from bseries_cli.core.numbers.complex import Complex, I, complex_number, is_complex
-from bseries_cli.core.numbers.fields import RATIONALS, Surd, cosine_polynomial
+from bseries_cli.core.numbers.fields import COSINE, RATIONALS, Surd, cosine_polynomial
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import GROUP, PI, POWER, ROOT, Symbol, free_names, symbols_of
 
@@ -156,7 +156,7 @@ def _cosine(turn: fmpq) -> Number:
         # In the first quadrant, each quadratic cosine is the larger root of its polynomial.
         value = root(polynomial[1] ** 2 / 4 - polynomial[0], 2) - polynomial[1] / 2
     else:
-        value = surd_value(Surd(0, (turn,), RATIONALS))
+        value = surd_value(Surd(COSINE, (turn,), RATIONALS))
     return value
 
 

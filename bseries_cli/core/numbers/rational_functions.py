@@ -180,6 +180,7 @@ class RationalFunction(FieldElement):
         # Faddeev-LeVerrier: the cofactor that turns the numerator into its norm, which is free of θ.
         theta, cofactor = ring.context.gen(0), ring.one
         for step in range(1, ring.field.degree):
+            spend(len(numerator) * len(cofactor) * ring.field.degree)
             product = ring.reduced(numerator * cofactor)
             diagonal = (ring.reduced(product * theta**k) // theta**k % theta for k in range(ring.field.degree))
             cofactor = product - sum(diagonal, 0 * theta) / step

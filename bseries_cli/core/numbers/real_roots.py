@@ -7,8 +7,10 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 
 from bseries_cli.core.numbers import polynomials
+from bseries_cli.core.numbers.algebraic import surd_value
 from bseries_cli.core.numbers.approximation import sign
 from bseries_cli.core.numbers.base import Number, as_rationals
+from bseries_cli.core.numbers.fields import POLYNOMIAL_ROOT, RATIONALS, Surd
 from bseries_cli.core.numbers.functions import root
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.numbers.precision import high_precision
@@ -51,6 +53,15 @@ class RealRoot:
         self.near(_EXACT_BITS)
         with high_precision(_EXACT_BITS):
             return arb(self.low).union(arb(self.high))
+
+    def exact_value(self) -> Number:
+        """Of an irreducible polynomial: the same root as an algebraic number, which need not have a spelling."""
+        if not isinstance(value := self.value(), arb):
+            return value
+        monic = self.minimal_polynomial / self.minimal_polynomial.leading_coefficient()
+        roots = [root for root in candidate_roots([list(monic.coeffs())]) if root.minimal_polynomial.degree() > 1]
+        position = sum(root.high < self.near(_EXACT_BITS) for root in roots)
+        return surd_value(Surd(POLYNOMIAL_ROOT, (fmpq(position), *monic.coeffs()), RATIONALS))
 
 
 def complex_roots(polynomial: fmpq_poly) -> list[acb]:

@@ -13,8 +13,9 @@ from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method
 from bseries_cli.core.methods.definition import Claimed, Definition
 from bseries_cli.core.numbers.approximation import ball, magnitude, rational_near, sign
 from bseries_cli.core.numbers.base import is_zero
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.properties.analysis import Analysis
-from bseries_cli.core.properties.claimable import AT_LEAST, EQUAL_TO, YES_OR_NO
+from bseries_cli.core.properties.claimable import AT_LEAST, EQUAL_TO, IDENTITIES, YES_OR_NO
 from bseries_cli.core.properties.facts import UNBOUNDED, Bound
 from bseries_cli.core.properties.geometry import (
     FAILS,
@@ -41,8 +42,11 @@ class Claim(NamedTuple):
 
 
 def judge_claims(definition: Definition, methods: Samples[Method], judge: Judge) -> list[Claim]:
-    if names := definition.method.main_row().parameters():
-        raise BSeriesError(f"the claimed properties depend on {', '.join(names)}: give values with --set")
+    claimed_values = (claimed.value for claimed in definition.properties.values())
+    names = list(dict.fromkeys([*definition.method.main_row().parameters(), *free_names(claimed_values)]))
+    needs_values = BSeriesError(f"the claimed properties depend on {', '.join(names)}: give values with --set")
+    if names and any(key not in IDENTITIES or claim.value is False for key, claim in definition.properties.items()):
+        raise needs_values
     if reason := definition.method.why_no_series:
         raise BSeriesError(f"properties are claimed, but only the order of this method can be checked: {reason}")
     analysis, claims = Analysis(definition, methods, judge), []
@@ -51,10 +55,14 @@ def judge_claims(definition: Definition, methods: Samples[Method], judge: Judge)
             claims.append(_geometric(key, claimed, analysis, judge.max_trees))
         elif judged := [_judged(key, claimed, *found) for found in _found(key, analysis)]:
             claims.append(min(judged, key=lambda claim: [False, None, True].index(claim.holds)))
+        elif names:
+            raise needs_values
         else:
             raise BSeriesError(
                 f"{key} is claimed, but is not supported for this method of kind {analysis.method.family}"
             )
+    if names and not all(claim.holds and claim.is_proved for claim in claims):  # they may hold for some values
+        raise needs_values
     return claims
 
 

@@ -1,14 +1,19 @@
 """The structure of a method's stages, and their order."""
 
-from collections.abc import Iterator
 from itertools import chain
 
-from bseries_cli.core.accuracy.noise import Samples, all_zero, both
+from bseries_cli.core.accuracy.noise import Samples, all_zero
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.stages import Stages
-from bseries_cli.core.numbers.base import ONE, Matrix, Number, dot, is_zero
+from bseries_cli.core.numbers.base import Matrix
 from bseries_cli.core.numbers.matrices import is_lower
 from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.properties.equations import (
+    Defects,
+    first_same_as_last_defects,
+    quadrature_defects,
+    ways_to_be_stiffly_accurate,
+)
 from bseries_cli.core.properties.facts import Facts
 from bseries_cli.core.properties.zero_stability import is_zero_stable
 
@@ -22,16 +27,17 @@ def shape(couplings: list[Matrix], is_linear: bool = False) -> str:
 def structure(methods: Samples[Method]) -> Facts:
     layouts, facts = [method.layout() for method in methods], Facts()
     couplings, _, stages, first, last = layouts[0]
+
+    def vanish(defects: Defects) -> bool | None:
+        return all_zero(zip(*map(defects, methods), strict=True))
+
     if couplings:
         facts["shape"] = shape(couplings, bool(stages and stages.Gamma))
-    if last is not None:
-        ends_on_result = all_zero(zip(*(one.last_stage or [] for one in layouts), strict=True))
-        if first is not None:
-            facts["first_same_as_last"] = both(len(couplings[0]) > 1 and all(map(is_zero, first)), ends_on_result)
-        facts["stiffly_accurate"] = ends_on_result
-        for stage in range(stages.size - 1) if stages and ends_on_result is False else ():
-            defects = (one.stages.defects(stage) for one in layouts if one.stages)
-            facts["stiffly_accurate"] = facts["stiffly_accurate"] or all_zero(zip(*defects, strict=True))
+    if first is not None and last is not None:
+        facts["first_same_as_last"] = len(couplings[0]) > 1 and vanish(first_same_as_last_defects)
+    if ways := ways_to_be_stiffly_accurate(methods[0]):
+        verdicts = list(map(vanish, ways))
+        facts["stiffly_accurate"] = True if True in verdicts else None if None in verdicts else False
     if stages and not stages.Gamma:
         facts["stage_order"] = _stage_order([one.stages for one in layouts if one.stages])
     if propagation := methods[0].propagation():
@@ -48,11 +54,3 @@ def _stage_order(samples: Samples[Stages]) -> int | None:
         if not holds:
             return None if holds is None else power - 1
     return samples[0].size
-
-
-def quadrature_defects(stages: Stages, power: int) -> Iterator[Number]:
-    for part, (matrix, b) in enumerate(zip(stages.A, stages.b, strict=True)):
-        for times in map(stages.times, range(len(stages.A))) if power > 1 else [stages.times(part)]:
-            values = [time ** (power - 1) for time in times]
-            for line, end in zip([*matrix, b], [*times, ONE], strict=True):
-                yield dot(line, values) * power - end**power

@@ -5,11 +5,13 @@ from bisect import bisect_left, bisect_right
 from functools import cache
 from typing import Any, TypeAlias
 
+from bseries_cli.core.budget import spend
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR, TreeKind, rules
 
 NO_TREE = -1
 _SHIFT = 32
+_BETWEEN_CHECKS = 1024  # of the budget, so that they cost nothing
 GROWING = threading.RLock()  # all threads share the tables
 
 Cuts: TypeAlias = tuple[list[int], list[int]]
@@ -133,6 +135,8 @@ class TreeTable:
                 continue
             first = ends[left_order - 1]
             for right in range(ends[order - left_order - 1], ends[order - left_order]):
+                if not right % _BETWEEN_CHECKS:
+                    spend()
                 # Within an order the trees are sorted by `right`, so those that fit are a prefix.
                 end = ends[1] if left_order == 1 else bisect_right(rights, right, first, ends[left_order])
                 for left in range(first, end):

@@ -37,7 +37,9 @@ def _composition(reader: Reader, section: Section) -> Method:
     for step, share in _steps(reader, section, "method", "set"):
         pairs = step["set"].pairs("set") if "set" in step else ()
         settings = {key.value: reader.scope.value(node, key.value) for key, node in pairs}
-        reader.members.append((reader.include(step["method"], settings), share))
+        member = reader.include(step["method"], settings)
+        reader.members.append((member.definition, share))
+        reader.inherited.append(member.inherited)
     problem = read_problem(section, max(member.method.kind.colors for member, _ in reader.members))
     try:
         return composed(reader.members, problem=problem).method

@@ -1,0 +1,128 @@
+"""Solves a template exactly, case by case, and keeps account of what that proves.
+
+A proof needs each case without an assumption to be solved completely. Each of its solutions must then be listed, or
+be refuted by an exact computation. A solution that is dropped for any other reason voids the proof.
+"""
+
+from contextlib import suppress
+from itertools import chain, islice
+
+from bseries_cli.core.budget import spend
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.examination import Examination
+from bseries_cli.core.making.exact import ExactSolutions, contains, members
+from bseries_cli.core.making.finishing import Solution, checked
+from bseries_cli.core.making.goals import Case, assumptions_of
+from bseries_cli.core.making.template import Template
+from bseries_cli.core.making.wishes import MOST_SOLUTIONS, Wishes
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.closed_forms import has_spelling, in_closed_form
+from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.verdicts.verdict import Request
+
+_MEMBERS_COMPARED = 30  # of which the one with the smallest numbers is tried first
+
+
+class Proof:
+    """What `run` has found stays valid if the budget interrupts it."""
+
+    def __init__(self, template: Template, wishes: Wishes) -> None:
+        self._template = template
+        self._wishes = wishes
+        self._listed: list[Vector] = []
+        self.solutions: list[Solution] = []
+        self.assumptions: list[str] = []  # of the case that the solutions come from
+        self.settled: list[int] = []  # the cases that have no solution but the listed ones
+        self.refutations: list[str] = []  # what the other solutions of the equations fail
+        self.met_complex_roots = False
+        self.has_chosen_members = False
+        self.has_all_with_assumptions = False
+        self.is_forced = False  # linear equations alone fix the solution
+        self.is_complete = False
+
+    def run(self, cases: list[Case]) -> None:
+        unsettled = {k for k, case in enumerate(cases) if not assumptions_of(case)}
+        for k, case in enumerate(cases):
+            spend()
+            is_first = not self.solutions
+            if not is_first and assumptions_of(case):
+                continue
+            exact = ExactSolutions(self._template, case, first_only=bool(self._wishes.objective))
+            self.met_complex_roots |= exact.met_complex_roots
+            if is_first:
+                self.assumptions = assumptions_of(case)
+            # Solutions without the usual assumptions are rarely wanted, so they are not added to the usual ones.
+            is_settled = self._accounts_for_all(exact, may_list=is_first or not self.assumptions)
+            if is_first:
+                self.has_all_with_assumptions = is_settled
+                self.is_forced = is_settled and bool(self.solutions) and exact.is_forced()
+            if is_settled:
+                self.settled.append(k)
+                unsettled.discard(k)
+            elif self.solutions or not exact.is_complete:
+                return  # no proof is left, and the later cases are no easier
+            if not unsettled:
+                self.is_complete = True
+                return
+
+    def _accounts_for_all(self, exact: ExactSolutions, may_list: bool) -> bool:
+        is_settled = exact.is_complete
+        for family in exact.families:
+            is_settled &= self._accounts_for(family, may_list)
+            if not is_settled and len(self.solutions) >= MOST_SOLUTIONS:
+                break
+        return is_settled
+
+    def _accounts_for(self, family: Vector, may_list: bool) -> bool:
+        """List the family or a member, if it passes. Return whether all of it is now listed or refuted."""
+        if any(contains(self._template, listed, family) for listed in self._listed):
+            return True
+        dimension = len(free_names(family))
+        if may_list and not self._wishes.objective:
+            if solution := self._whole(family):
+                self.solutions.append(solution._replace(dimension=dimension))
+                self._listed.append(family)
+                return True
+            if dimension and (solution := self._member(family)):
+                self.solutions.append(solution._replace(dimension=dimension))
+                self.has_chosen_members = True
+                return False
+        return not dimension and self._is_refuted(family)
+
+    def _whole(self, family: Vector) -> Solution | None:
+        if not free_names(family):
+            return self._checked(family) if self._wishes.allows(family) else None
+        claims = self._template.definition.properties.values()
+        is_claimed_of_all = bool(free_names(claim.value for claim in claims))
+        if self._wishes.bound or (claims and not is_claimed_of_all):
+            return None
+        # With parameters, `order` cannot judge zero-stability, so one member must show that the family is of any use.
+        solution = self._checked(family)
+        return solution if solution and (not self._template.method.propagation() or self._member(family)) else None
+
+    def _member(self, family: Vector) -> Solution | None:
+        allowed = filter(self._wishes.allows, members(family, self._wishes.seed))
+        first = sorted(islice(allowed, _MEMBERS_COMPARED), key=lambda values: max(map(magnitude, values)))
+        for values in chain(first, allowed):
+            spend()
+            if solution := self._checked(values):
+                return solution
+        return None
+
+    def _checked(self, values: Vector) -> Solution | None:
+        if "exact" in self._template.definition.properties:
+            with suppress(BSeriesError):  # the radicals need too large a field
+                values = list(map(in_closed_form, values))
+        return checked(self._template, values, None if has_spelling(values) else self._wishes.digits)
+
+    def _is_refuted(self, values: Vector) -> bool:
+        """Whether this solution of the equations, taken exactly, fails a claim or the bound."""
+        failed = [] if self._wishes.allows(values) else ["the bound"]
+        with suppress(BSeriesError, ZeroDivisionError):
+            examination = Examination(self._template.member(values), Request(tolerance=0), search=False)
+            failed += [answer.asked.claim for answer in examination.failed]
+            failed += [] if examination.converges else ["zero-stability"]
+            failed += [claim.key for claim in examination.claims if claim.holds is False and claim.is_proved]
+        self.refutations += failed[:1]
+        return bool(failed)

@@ -1,0 +1,228 @@
+"""What `solve` calls proved, what it says that it assumed, and where it stops."""
+
+import itertools
+import json
+from random import Random
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import sympy
+from flint import fmpq
+
+import bseries_cli as bs
+from bseries_cli.core import budget
+from bseries_cli.core.making.dimension import dimension_at
+from bseries_cli.core.making.groebner import groebner_basis
+from bseries_cli.core.making.system import EquationSystem
+from bseries_cli.core.making.template import Template
+from bseries_cli.core.numbers.approximation import rational_near
+from bseries_cli.core.numbers.closed_forms import has_spelling, in_closed_form
+from bseries_cli.core.numbers.rational_functions import common_ring, variable
+from bseries_cli.core.numbers.real_roots import real_roots
+
+_ = "?"
+
+
+def solved(cli, keys, options=""):
+    """The report, after `order` has passed the file that was written."""
+    report = cli.json(f"solve {cli.file(keys)} {options}")
+    cli(f"solve m.yaml {options} -o solved.yaml")
+    cli("order solved.yaml")
+    return report
+
+
+def unsolved(cli, keys, options="--seconds 0.3"):
+    report = cli.json(f"solve {cli.file(keys)} {options}", 1)
+    return report["status"], " ".join(report["notes"])
+
+
+def number(text):
+    return sympy.sympify(str(text), rational=True)
+
+
+def test_long_fractions_are_rounded_numbers(cli):
+    """Gauss's method, with 18817/10864 = √3 + 2e-9 improved to 708158977/408855776."""
+    root = sympy.Rational(708158977, 408855776)
+    report = solved(cli, {"order": 4, "A": [["1/4", (3 - 2 * root) / 12], [_, "1/4"]], "b": ["1/2", "1/2"]})
+    assert not report["complete"]
+    assert abs(number(report["solutions"][0]["method"]["A"][1][0]) - (3 + 2 * sympy.sqrt(3)) / 12) < 1e-15
+
+
+def test_long_fractions_leave_the_proof_of_linear_equations(cli):
+    report = solved(cli, {"order": 2, "A": [[], ["10001/20003"]], "b": [_, _]})
+    assert report["complete"] and report["solutions"][0]["method"]["b"][1] == "20003/20002"
+
+
+@pytest.mark.parametrize(
+    ("member", "outer", "name"),
+    [
+        ({"parameters": ["t"], "A": [["t"]], "b": [1]}, {}, "t"),
+        ({"parameters": ["t"], "A": [["t"]], "b": [1]}, {"parameters": ["t"]}, "t"),
+        ({"A": [[_]], "b": [1]}, {}, "a11"),
+    ],
+)
+def test_a_value_for_a_member_is_written_into_its_step(cli, member, outer, name):
+    steps = [{"method": cli.file(member, "member.yaml"), "step": step} for step in ("1/3", "2/3")]
+    report = solved(cli, {"order": 2, "steps": steps, **outer})
+    assert [step["set"] for step in report["solutions"][0]["method"]["steps"]] == [{name: "1/2"}] * 2
+
+
+def test_a_value_from_set_stays_with_the_member(cli):
+    member = cli.file({"parameters": ["t"], "A": [["t"]], "b": [1]}, "member.yaml")
+    report = solved(cli, {"order": 2, "steps": [{"method": member, "step": _}]}, "--set t=1/2")
+    assert report["solutions"][0]["method"]["steps"][0]["set"] == {"t": "1/2"}
+
+
+def test_any_stage_may_be_the_result(cli):
+    keys = {"order": 1, "properties": {"stiffly_accurate": True}, "A": [[_], [2, 3]], "b": [_, 0]}
+    assert solved(cli, keys)["solutions"][0]["method"]["A"][0] == ["1"]
+
+
+def test_a_node_need_not_be_its_row_sum(cli):
+    """The position tableau of Lobatto IIIB."""
+    report = solved(cli, {"order": 2, "c": [0, 1], "A": [[_, 0], ["1/2", 0]], "b": ["1/2", "1/2"]})
+    assert report["complete"] and report["solutions"][0]["method"]["A"][0][0] == "1/2"
+
+
+def test_the_row_sums_are_a_stated_assumption(cli):
+    report = solved(cli, {"order": 2, "c": [0, 1], "A": [[_, 0], [_, 0]], "b": ["1/2", "1/2"]})
+    assert not report["complete"] and "assumed that each node" in report["notes"][0]
+
+
+def test_a_cubic_is_solved_in_closed_form_where_exactness_is_claimed(cli):
+    """The triple jump."""
+    steps = [{"method": "implicit_midpoint", "step": step} for step in ("g", "1 - 2*g", "g")]
+    report = solved(cli, {"order": 4, "parameters": ["g"], "properties": {"exact": True}, "steps": steps})
+    (solution,) = report["solutions"]
+    assert solution["exact"] and abs(number(solution["method"]["let"]["g"]) - 1 / (2 - sympy.cbrt(2))).n(30) < 1e-25
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "can_be_spelled"),
+    [([-1, 12, -36, 24], True), ([-1, 1, 0, 1], True), ([1, 0, -10, 0, 1], True), ([-1, 9, -18, 6], False)],
+)
+def test_closed_forms_are_the_roots(polynomial, can_be_spelled):
+    expected = sympy.Poly(polynomial[::-1], sympy.Symbol("x")).real_roots()
+    for root, wanted in zip(real_roots(list(map(fmpq, polynomial))), expected, strict=True):
+        closed = in_closed_form(root.exact_value())
+        assert has_spelling([closed]) == can_be_spelled
+        assert float(rational_near(closed)) == pytest.approx(float(wanted), rel=1e-14)
+
+
+def test_a_root_without_a_spelling_is_no_proof_against_exactness(cli):
+    keys = {"order": 3, "parameters": ["g"], "A": [["g"], [_, "g"], [_, _, "g"]], "b": [_, _, "g"]}
+    keys["properties"] = {"stiffly_accurate": True, "exact": True}
+    assert unsolved(cli, keys)[0] == "not_found"
+
+
+def test_roots_of_a_cubic_are_refuted_exactly(cli):
+    """Of the three SDIRK methods of order 4, Crouzeix's with γ = 1.0686 is A-stable, and none is L-stable."""
+    keys = {"order": 4, "parameters": ["g"], "A": [["g"], [_, "g"], [_, _, "g"]], "b": [_, _, _]}
+    report = solved(cli, keys | {"properties": {"a_stable": True}})
+    (solution,) = report["solutions"]
+    assert report["complete"] and float(solution["method"]["let"]["g"]) == pytest.approx(1.06857902130163)
+    status, notes = unsolved(cli, keys | {"properties": {"a_stable": True}}, "--bound 1")
+    assert status == "impossible" and "a_stable" in notes and "the bound" in notes
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"kind": "exponential", "c": [0, 1], "A": [[], ["phi(1, z)"]], "b": ["phi(1, z) - phi(2, z)", _]}, "constant"),
+        ({"A": [[], ["1 + I"]], "b": [_, _]}, "taken to be real"),
+    ],
+)
+def test_what_an_unknown_cannot_stand_for_voids_the_proof(cli, keys, said):
+    status, notes = unsolved(cli, keys | {"order": 2})
+    assert status == "not_found" and said in notes
+
+
+@pytest.mark.parametrize(("steps", "last", "order"), [(2, 0, 3), (3, _, 5), (4, _, 7)])
+def test_dahlquists_barrier(cli, steps, last, order):
+    keys = {"kind": "multistep", "alpha": [*[_] * steps, 1], "beta": [*[_] * steps, last]}
+    status, notes = unsolved(cli, keys | {"order": order})
+    assert status == "impossible" and "Dahlquist" in notes
+    assert solved(cli, keys | {"order": order - 1})["status"] == "solved"
+
+
+def test_a_conjugate_pole_is_no_pole(cli):
+    report = solved(cli, {"order": 3, "A": [["1/2 - sqrt(3)/6"], [_, "1/2 - sqrt(3)/6"]], "b": [_, _]})
+    assert report["complete"] and number(report["solutions"][0]["method"]["A"][1][0]) == sympy.sqrt(3) / 3
+
+
+def test_a_decimal_limit_becomes_an_equation(cli):
+    report = solved(cli, {"order": 1, "properties": {"r_infinity": 0.75}, "A": [[_]], "b": [_]})
+    assert report["solutions"][0]["method"]["A"] == [["4"]] and not report["complete"]
+
+
+def test_a_claim_may_hold_a_parameter(cli):
+    keys = {"order": 1, "parameters": ["rho"], "properties": {"r_infinity": "rho"}, "A": [[_]], "b": [1]}
+    assert sympy.simplify(number(solved(cli, keys)["solutions"][0]["method"]["A"][0][0]) - number("1/(1 - rho)")) == 0
+    assert "depend on rho" in cli.error(f"order {cli.file(keys | {'A': [['1/(1 + rho)']]})}")
+
+
+def test_a_symmetric_continuous_stage_method(cli):
+    keys = {"kind": "csrk", "order": 2, "properties": {"symmetric": True}, "M": [[_, 0], [0, _]]}
+    assert solved(cli, keys)["solutions"][0]["method"]["M"] == [["1", "0"], ["0", "0"]]
+
+
+def test_the_dimension_counts_the_unknowns_that_were_held():
+    found = bs.solve(stages=14, order=2)
+    assert json.loads(found.to_json())["solutions"][0]["dimension"] == 14 * 15 - 2
+
+
+@pytest.mark.parametrize(
+    ("equations", "dimension"),
+    [
+        (lambda x, y, z: [x * x + y * y - 2], 2),
+        (lambda x, y, z: [x - y, (x - y) * z, x * x - z], 1),
+        (lambda x, y, z: [(x - 1) ** 2, y - z], 1),
+        (lambda x, y, z: [(x - 1) ** 2 + (y - 1) ** 2, z - 1], 0),
+    ],
+)
+def test_the_dimension_is_not_fooled_by_dependent_equations_or_double_roots(equations, dimension):
+    template = Template(bs.make_method(A=[[], [_]], b=[_, _])._definition)
+    system = EquationSystem(template, lambda method, values: equations(*values))
+    assert dimension_at(system, np.ones(3)) == dimension
+
+
+def test_a_double_root_is_found():
+    found = bs.solve(stages=4, order=4, kind="splitting")
+    steps = [float(step["step"]) for step in json.loads(found.to_json())["solutions"][0]["method"]["steps"]]
+    assert min(steps) == pytest.approx(1 - 2 / (2 - 2 ** (1 / 3))) and 0 in steps
+    assert "2S flows" in str(found)
+
+
+def test_claims_that_only_choose_are_named(cli):
+    keys = {"order": 2, "properties": {"real_stability_interval": 3}, "A": [[], [_]], "b": [_, _]}
+    status, notes = unsolved(cli, keys)
+    assert status == "not_found" and "not imposed" in notes and "real_stability_interval" in notes
+
+
+def test_what_is_too_large_is_not_started():
+    found = bs.solve(stages=40, order=12)
+    assert found.status == "not_found" and "No search was started" in str(found)
+
+
+@pytest.mark.parametrize("readings", [1, 10, 100, 300, 1000, 3000, 10000])
+def test_an_interrupted_proof_is_no_proof(monkeypatch, readings):
+    """The budget's clock runs out after so many readings. There are three families of three stages and order 3."""
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=itertools.count(0, 60 / readings).__next__))
+    found = bs.solve(stages=3, order=3, explicit=True)
+    assert found.status != "impossible" and (len(found.methods) == 3 or not found.complete)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(("ordering", "in_sympy"), [("lex", "lex"), ("degrevlex", "grevlex")])
+def test_groebner_bases_agree_with_sympy(seed, ordering, in_sympy):
+    def system(x, y, z):
+        random, monomials = Random(seed), [x, y, z, x * y, y * z, x * x, z * z]
+        return [sum((random.randint(1, 5) * one for one in random.sample(monomials, 3)), 1) for _ in range(3)]
+
+    ours = system(*map(variable, "xyz"))
+    ring, symbols = common_ring(ours), sympy.symbols("x y z")
+    basis = groebner_basis(ring, [ring.split(one)[0] for one in ours], ordering)
+    found = {sympy.Poly({k[1:]: number(c) for k, c in one.terms()}, *symbols).monic() for one in basis}
+    expected = sympy.groebner(system(*symbols), *symbols[::-1], order=in_sympy).exprs
+    assert found == {sympy.Poly(one, *symbols).monic() for one in expected}
