@@ -193,3 +193,36 @@ def test_a_first_column_that_is_the_sum_of_the_others_by_chance(cli):
 def test_a_comma_in_the_value_of_an_option(cli, typed, cause):
     assert cause in cli.error(f"series rk22 --set alpha={typed}")
     assert cause in cli.error(f"simulate rk4 --ode kepler --until 6 --step {typed}")
+
+
+def test_the_weights_show_that_a_space_is_no_product(cli):
+    last = "√2/4 √2/4 (2-√2)/2"  # TR-BDF2
+    assert cli.order(cli.file(block("0", "(2-√2)/2 (2-√2)/2", last) + f"\nb: {last}"))["order"] == 2
+
+
+def test_a_wide_space_before_the_only_entry_of_a_column(cli):
+    rows = block("0", "1/2", "1/4   1/4", "1/4   1/4   1/4", "1/4   1/4   1/4   #") + "\nb: 0 0 0 0 1 0"
+    rows = rows.replace("#", "#\n  1")
+    assert cli.order(cli.file(rows.replace("#", "1/4")))["order"] == 1
+    assert "blank" in cli.error("order " + cli.file(rows.replace("#", "      1/4")))
+
+
+HEUN_PROBED = [1.0, 0.5, 0.5, 0.5, 0.5, 0.5, 0.0, 0.0, -4.0, -2.0, -2.0, -2.0, -2.0, -2.0, 0.0, 0.0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",".join(f'"{one}"' for one in HEUN_PROBED), None),
+        ("# y after one step\n" + "\n".join(map(str, HEUN_PROBED)), None),
+        (",".join(f"{one:g}" for one in HEUN_PROBED), None),
+        (";".join(map(str, HEUN_PROBED)).replace(".", ","), "decimal commas"),
+        (str(HEUN_PROBED[:8]).replace(".", ","), "decimal commas"),  # as many words as the problem has unknowns
+        (",".join(f"({-one})" if one < 0 else str(one) for one in HEUN_PROBED), "minus sign"),
+        ("[1.0 0.5 0.5 ... -2.0 0.0 0.0]", "left out"),
+        ("\n", "no numbers"),
+    ],
+)
+def test_a_probe_result_that_went_through_another_program(cli, text, cause):
+    command = f"probe {cli.file(text, 'y.txt')} -q"
+    assert cause in cli.error(command) if cause else cli.text(command) == "2\n"

@@ -146,7 +146,7 @@ def _parse_yaml(source: Source, text: str) -> Node:
         if values > limits.YAML_VALUES:
             node.fail(f"the file holds more than the limit of {limits.YAML_VALUES:,} values")
     if not top.value or top.value[0].value is None:
-        top.fail("the file is empty. `bseries methods rk4` prints one to start from")
+        top.fail("the file is empty. `bseries methods NAME` prints a bundled one to start from, such as rk4 or kepler")
     document: Node = top.value[0]
     return document
 

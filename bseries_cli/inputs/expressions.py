@@ -303,6 +303,8 @@ class _Parser:
             return variable(name)
         if follows_number and name in ("e", "E", "d", "D"):
             raise ExpressionError(f"the exponent of {quoted(self._text)} is cut off. Write it as in 1e-3", token.offset)
+        if name.lower() in ("nan", "inf", "infinity"):
+            raise ExpressionError(f"{quoted(name)} is no finite number", token.offset)
         hint = _VARIABLES.get(name) or did_you_mean(name, [*self._names, "pi"])
         raise ExpressionError(
             f"unknown name {quoted(name)}.{hint} Declare names under `let` or `parameters`", token.offset

@@ -5,7 +5,7 @@ should have settle most such cases. The others come back as doubts.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -59,10 +59,13 @@ def matrix_layouts(count: int, size: int) -> list[Layout]:
     return [[size] * count, [i + 1 for i in stages], list(stages)]
 
 
-def cells_in(row_nodes: list[Node], what: str, layouts: list[Layout]) -> tuple[Lines, list[Doubt]]:
+def cells_in(
+    row_nodes: list[Node], what: str, layouts: list[Layout], excluded: Collection[str]
+) -> tuple[Lines, list[Doubt]]:
     """Return the cells of each row, and the doubts about that reading.
 
     `layouts` are the shapes that the rows usually have. The first leaves out no zero, and the last the most.
+    `excluded` are the meanings that a space is known not to have in this file.
     """
     lines = [rows.cells(row, what) for row in row_nodes]
     if not any(map(rows.may_be_misread, row_nodes)):
@@ -77,7 +80,7 @@ def cells_in(row_nodes: list[Node], what: str, layouts: list[Layout]) -> tuple[L
             doubts.append(_blank_cell(blanks[0]))
     elif not _has_layout(lines, layouts):
         doubts += [_blank_cell(cell) for cell in _cells_out_of_column(lines)]
-    doubts += [gap.doubt for gap in _unsettled_gaps(row_nodes, lines, layouts)]
+    doubts += [gap.doubt for gap in _unsettled_gaps(row_nodes, lines, layouts) if gap.meaning not in excluded]
     return lines, doubts[:1]
 
 
@@ -92,6 +95,12 @@ def count_weights(weights: Node, row_nodes: list[Node]) -> tuple[int, list[Doubt
     lines = [rows.cells(row, "a row of A") for row in row_nodes]
     may_lack_first_row = _lengths(lines) == list(range(1, with_blanks)) and not _starts_with_zeros(lines)
     return count, [_blank_cell(weights)] if may_lack_first_row else []
+
+
+def excluded_meanings(weights: Node, stages: int) -> set[str]:
+    """If b has its length only because `√2/4 √2/4` is two entries, this writer means no product by a space."""
+    is_settled = len(rows.cells(weights, "b")) == stages
+    return {gap.meaning for gap in gaps_in(weights) if is_settled} & {PRODUCT, SUM}
 
 
 def _rows_with_blank_cells(row_nodes: list[Node]) -> list[Node]:
@@ -191,35 +200,40 @@ def _has_layout(lines: Lines, layouts: list[Layout]) -> bool:
 
 
 def _cells_out_of_column(lines: Lines) -> Iterator[Node]:
-    """Find cells that follow a run of spaces, under which another row has a whole entry."""
+    """Find cells that follow a run of spaces which is wide enough for a whole entry."""
     texts = [line for line in lines if line and line[0].line and all(isinstance(cell.value, str) for cell in line)]
     if len({line[0].line for line in texts}) < len(texts):
         return
-    first_end: dict[int, int] = {}  # for each column of the matrix: where its leftmost entry ends
-    for line in texts:
-        for j, cell in enumerate(line):
-            end = cell.column + len(cell.value)
-            first_end[j] = min(end, first_end.get(j, end))
+    spaces = [right.column - _end(left) for line in texts for left, right in pairwise(line)]
+    if len(spaces) > 2 and len(set(spaces)) == 1 and len({line[0].column for line in texts}) == 1:
+        return  # all entries are parted alike, so nothing is set in columns
     for line in texts:
         for j, cell in enumerate(line):
             before = cell.source.lines[cell.line - 1][: cell.column - 1]
-            is_after_spaces = before.endswith("   " if j else " ") and not before.rstrip().endswith(
-                (",", "&", "[", "-")
-            )
-            if is_after_spaces and cell.column > first_end[j] and _stands_in_later_column(cell, j, texts):
-                yield cell
+            is_after_spaces = before.endswith("   " if j else " ")
+            if is_after_spaces and not before.rstrip().endswith((",", "&", "[", "-")):
+                others = [other for other in texts if other is not line]
+                if _stands_in_later_column(line, j, others):
+                    yield cell
 
 
-def _stands_in_later_column(cell: Node, j: int, lines: Lines) -> bool:
-    """Whether the cell is clear of the other entries of its column, or lines up with one of the next."""
+def _end(cell: Node) -> int:
+    return cell.column + len(cell.value)
+
+
+def _stands_in_later_column(line: list[Node], j: int, others: Lines) -> bool:
+    """Whether cell j is clear of an entry of its column, and lines up with none of them or with one of the next."""
+    cell, column = line[j], [other[j] for other in others if len(other) > j]
 
     def overlaps(other: Node) -> bool:
-        return other.column < cell.column + len(cell.value) and cell.column < other.column + len(other.value)
+        return other.column < _end(cell) and cell.column < _end(other)
 
-    others = [line for line in lines if line[0].line != cell.line]
-    if any(overlaps(other) for line in others for other in line[j + 1 :]):
-        return True
-    return not any(overlaps(line[j]) for line in others if len(line) > j)
+    if not column:  # then only the width of the other columns can tell
+        widths = [right.column - left.column for one in [*others, line[:j]] for left, right in pairwise(one)]
+        return j > 0 and bool(widths) and cell.column - _end(line[j - 1]) > max(widths)
+    if cell.column <= min(map(_end, column)):
+        return False
+    return any(overlaps(later) for other in others for later in other[j + 1 :]) or not any(map(overlaps, column))
 
 
 def _blank_cell(node: Node) -> Doubt:

@@ -71,15 +71,31 @@ def read_result(source: Source, problem: PrintedProblem, step: fmpq | None) -> D
 
 
 def _words(source: Source) -> list[str]:
-    words = re.findall(r"[^\s,;\[\]()]+", _TYPE_NAMES.sub(" ", source.text))
+    text = _TYPE_NAMES.sub(" ", re.sub(r"(?m)^ *#( .*)?$", "", source.text))  # NumPy's savetxt writes such a header
+    if not text.strip():
+        raise BSeriesError(f"{source.label}: there are no numbers. Did the solver run, and print y?")
+    if _has_decimal_commas(text):
+        raise BSeriesError(f"{source.label}: the numbers seem to have decimal commas. Print them with points")
+    if (bracketed := re.search(r"\([0-9.]+\)", text)) and not re.search("[-−][0-9.]", re.sub("[eEdDf]-", "", text)):
+        raise BSeriesError(
+            f"{source.label}: {quoted(bracketed[0])} may be a spreadsheet's negative number. Write it with a minus sign"
+        )
+    words = re.findall(r"""[^\s,;\[\]()"']+""", text)
     for position, word in enumerate(words, 1):
         if not _NUMBER.fullmatch(word):
             is_lost = re.fullmatch(r"(?i)[-+]?(nan|inf).*", word)
             cause = "The step failed" if is_lost else "The file must hold the numbers of y, and nothing else"
+            cause = "The printing has left out entries: print each one" if word in ("...", "…", "⋮") else cause
             raise BSeriesError(
                 f"{source.label}: entry {position} is {quoted(word)}, which is no finite number. {cause}"
             )
     return [word.replace("f", "e") for word in words]  # Julia writes 1.5f-3 in single precision
+
+
+def _has_decimal_commas(text: str) -> bool:
+    """Whether no number has a point, and commas stand only within what something else parts, as in 0,5; 1,25."""
+    fields = re.findall(r'[^\s;"\[\]()]+', re.sub(r",\s", " ", text))
+    return "." not in text and max((field.count(",") for field in fields), default=0) == 1
 
 
 def _ratios(

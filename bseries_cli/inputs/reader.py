@@ -42,11 +42,12 @@ class Reader(Entries):
         self.include, self.max_trees = include, max_trees
         self.part_names: list[str] = []
         self.doubts: list[Doubt] = []
+        self._excluded_meanings: set[str] = set()
         self.members: list[tuple[Definition, Number]] = []
         self.inherited: list[set[str]] = []  # for each member
 
     def _lines(self, row_nodes: list[Node], what: str, usual: list[Layout]) -> Lines:
-        lines, doubts = layouts.cells_in(row_nodes, what, usual)
+        lines, doubts = layouts.cells_in(row_nodes, what, usual, self._excluded_meanings)
         self.doubts += doubts
         return lines
 
@@ -55,6 +56,7 @@ class Reader(Entries):
         row_nodes = rows.rows(section["A"], prefix + "A") if "A" in section else []
         count, doubts = layouts.count_weights(section["b"], row_nodes)
         self.doubts += doubts
+        self._excluded_meanings = layouts.excluded_meanings(section["b"], len(row_nodes))
         return count
 
     def vector(self, section: Section, key: str, size: int | None = None, prefix: str = "") -> Vector:
