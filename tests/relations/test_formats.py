@@ -53,7 +53,8 @@ EXAMPLES = [
     "modified euler --ode letters.yaml --order 2",
     "modified yoshida4 --commutators --order 5",
     "order named.yaml rk22 ars222 missing.yaml",
-    "order etd2rk sbdf2 dimsim2 ros2_w ssp33_3s knoth_wolke3 mri_gark_erk22 nystrom4 strang --expect 5",
+    "order etd2rk sbdf2 dimsim2 ros2_w ssp33_3s knoth_wolke3 mri_gark_erk22 nystrom4 strang",
+    "order etd2rk strang --expect 3",
     "analyze named.yaml",
     "analyze accent.yaml --order 2",
     "analyze rk4 gauss6 ros2 stormer_verlet",
@@ -89,7 +90,7 @@ SEEDS_IN_A_BATCH = 20
 def pytest_generate_tests(metafunc):
     if "batch" in metafunc.fixturenames:
         first, end = map(int, metafunc.config.getoption("seeds").split(":"))
-        metafunc.parametrize("batch", range(first, end, SEEDS_IN_A_BATCH))
+        metafunc.parametrize("batch", ["examples", *range(first, end, SEEDS_IN_A_BATCH)])
 
 
 def drawn_command(cli, operation, random, stem):
@@ -101,23 +102,35 @@ def drawn_command(cli, operation, random, stem):
     return operation.format(m=method, o=ode, p=random.choice(list(CLASSES)))
 
 
+def drawn_outputs(cli, flag, seed):
+    outputs = {}
+    for k, operation in enumerate(OPERATIONS):
+        if any(word in operation for word in OWN_OUTPUT):
+            continue
+        random = Random(f"{operation} {flag} {seed}")
+        for _ in range(DRAWS):
+            command = drawn_command(cli, operation, random, f"m{k}")
+            if (result := cli(f"{command} {flag}", None)).exit_code != 2:
+                outputs[command] = result.stdout
+                break
+    return outputs
+
+
+def example_outputs(cli, flag, commands):
+    for name, content in FILES.items():
+        cli.file(content, name)
+    return {command: cli.text(f"{command} {flag}", None) for command in commands}
+
+
 @pytest.fixture
 def reports(cli, batch):
-    """For a format's flag: the output of every operation on a drawn input, and that of the examples."""
+    """For a format's flag: the output of the examples, or that of every operation on a drawn input."""
 
-    def written(flag, more=()):
-        outputs = {}
-        for k, operation in enumerate(OPERATIONS):
-            random = Random(f"{operation} {flag} {batch}")
-            for _ in range(0 if any(word in operation for word in OWN_OUTPUT) else DRAWS):
-                command = drawn_command(cli, operation, random, f"m{k}")
-                if (result := cli(f"{command} {flag}", None)).exit_code != 2:
-                    outputs[command] = result.stdout
-                    break
-        for name, content in FILES.items():
-            cli.file(content, name)
-        for command in [*EXAMPLES, *more]:
-            outputs[command] = cli.text(f"{command} {flag}", None)
+    def written(flag, more_examples=()):
+        if batch == "examples":
+            outputs = example_outputs(cli, flag, [*EXAMPLES, *more_examples])
+        else:
+            outputs = drawn_outputs(cli, flag, batch)
         assert [command for command, text in outputs.items() if not text] == []
         return outputs
 
@@ -150,11 +163,15 @@ def test_each_fragment_goes_into_two_columns_and_onto_a_slide(reports):
 
 @needs_web_math
 def test_github_takes_each_page(reports):
-    pages = reports("--markdown", OUTSIZE)
-    assert github(pages) == []
-    assert len(formulas_of(pages["modified euler --ode lotka_volterra --order 11"])) > 2
-    assert "plain text" not in pages["modified euler --ode lotka_volterra --order 11"]
-    assert "plain text" in pages["conditions --order 5 --kind ark"]
+    assert github(reports("--markdown", OUTSIZE)) == []
+
+
+def test_markdown_turns_to_plain_text_only_beyond_the_limits(cli):
+    long_equations = cli.text("modified euler --ode lotka_volterra --order 11 --markdown")
+    assert len(formulas_of(long_equations)) > 2 and "plain text" not in long_equations
+    many_formulas = cli.text("conditions --order 5 --kind ark --markdown")
+    assert formulas_of(many_formulas) == [] and "plain text" in many_formulas
+    assert many_formulas.count("`Σ b") == cli.text("conditions --order 5 --kind ark").count("Σ b")
 
 
 def test_each_html_page_is_well_formed(reports):
