@@ -131,3 +131,25 @@ def test_a_misspelled_option_is_refused_by_the_function_that_was_called(law):
     methods = [bs.load_method("euler")] * (2 if law is bs.substitute else 1)
     with pytest.raises(TypeError, match=rf"^{law.__name__}\(\) got .* 'digit'. Did you mean 'digits'\?"):
         law(*methods, order=2, digit=3)
+
+
+def test_an_error_names_the_argument_in_python_and_the_flag_in_a_command(cli):
+    for call, argument, command, flag in (
+        (lambda: bs.trees(9, max_trees=5), "`max_trees`", "trees --order 9 --max-trees 5", "--max-trees"),
+        (lambda: bs.series(bs.load_method("rk4"), 2, code="c"), "`ode`", "series rk4 --code c", "--ode"),
+        (
+            lambda: bs.simulate(bs.load_method("rk22"), "kepler", 1, 2),
+            "`parameters`",
+            "simulate rk22 --ode kepler --step 1 --until 2",
+            "--set",
+        ),
+    ):
+        assert flag in cli.error(command)
+        with pytest.raises(bs.BSeriesError, match=argument) as raised:
+            call()
+        assert "--" not in str(raised.value)
+
+
+def test_a_text_that_looks_like_a_flag_is_quoted_as_it_was_typed():
+    with pytest.raises(bs.BSeriesError, match="'1 --step , 2'"):
+        bs.make_ode(variables=["step"], rhs=["1 --step , 2"])

@@ -11,7 +11,7 @@ import click
 
 from bseries_cli import __version__
 from bseries_cli.commands.shared.streams import describe, prepare_streams
-from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.errors import BSeriesError, naming_flags
 
 JOBS = {
     "Check a method": ("order", "analyze", "probe", "simulate"),
@@ -56,6 +56,7 @@ class _Commands(click.Group):
             ctx.fail(f"No such command {args[0]!r}.{did_you_mean(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 
+    @naming_flags()
     def invoke(self, ctx: click.Context) -> Any:
         from bseries_cli.commands.shared.console import complain, printed_notes
 

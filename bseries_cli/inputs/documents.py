@@ -181,6 +181,8 @@ def _explain(error: yaml.YAMLError, source: Source) -> NoReturn:
         _place(source, comment.start()).fail("JSON has no comments. Remove this one, or write YAML, where # starts one")
     if re.search(r"[\[,] *: *[,\]]", line):
         place.fail('an entry is a lone colon, which is what Prettier makes of a bare ?. Write "?", with the quotes')
+    if re.match(r"-[ \t]", line[mark.column :]) and re.search(r"[\[,:] *$", line[: mark.column]):
+        place.fail("YAML takes a minus sign with a space after it for the start of a list. Write -x, without the space")
     if "nesting" in str(error):
         place.fail(_TOO_DEEP)
     context, start = getattr(error, "context", "") or "", getattr(error, "context_mark", None)

@@ -26,6 +26,7 @@ COMMA = "a number with a comma in it"
 _MEANINGS = [
     (DIGIT_GROUPS, r"\.\d{3,}", r"[1-9]\d*([eEdD][-+−]?\d+)?$"),
     (DIGIT_GROUPS, r"(?<![\d.])[1-9]\d{0,2}", r"\d{3}(?!\d)"),
+    (DIGIT_GROUPS, r"\.\d+", r"\d{3,}$"),
     (MIXED_NUMBER, r"^[-+−]?[1-9]\d*", r"\d+//?\d|[¼-¾⅐-⅞]|\\[dt]?frac"),
     (PRODUCT, r"(?<!^[01])(?<=[\d.)}¼-¾⅐-⅞])", r"[^\W\d¼-¾⅐-⅞]|[(√∛\\]|10[\^⁻]"),
     (SUM, r"(?<!^0)(?<!\?)", r"[-+−–]"),

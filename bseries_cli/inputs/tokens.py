@@ -47,12 +47,16 @@ _MISLEADING = {
     rf"(?<![\w.·⋅^])(?!0[·⋅])[0-9]+[·⋅][0-9]++(?![.·⋅]|{_POWER_FOLLOWS})|(?<![\w.])0 *(\\cdot *|[·⋅] +| [·⋅])[0-9]": (
         "is ambiguous, since a raised dot may be a decimal point. Write . for a decimal point, or * for a product"
     ),
+    # Old tables print 1.25(-1), and Fortran 1.25-01, for 1.25e-1.
+    rf"\.[0-9]+(\([-+−][0-9]+\)(?!{_POWER_FOLLOWS})|[-+−]0[0-9])": (
+        "seems to have a power of ten without its e. Write it as in 3e-2"
+    ),
     r"([×·⋅]|\\times|\\cdot) *10[-−–][0-9]": "seems to have lost a superscript. Write a power of ten as in 3e-2",
     r"[0-9](\s|\\,)[0-9]{3}|\.[0-9]{3,}((\s|\\,)[0-9]|\\$)": (
         "has a space between two digits. Remove it from one number, or put a comma between two"
     ),
 }
-_ANY_MISLEADING = re.compile(r"[^0-9a-zA-Z/*^+.-]|\.\.")  # a quick test that passes over plain numbers
+_ANY_MISLEADING = re.compile(r"[^0-9a-zA-Z/*^+.-]|\.\.|[0-9][-+]0")  # a quick test that passes over plain numbers
 
 
 class ExpressionError(BSeriesError):

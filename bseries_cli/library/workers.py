@@ -12,7 +12,7 @@ from multiprocessing import current_process, get_all_start_methods, get_context,
 from threading import Thread
 from typing import TypeVar
 
-from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.errors import ON_COMMAND_LINE, BSeriesError
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import listening, tracked
 from bseries_cli.core.trees.table import GROWING
@@ -68,7 +68,7 @@ def _start_method() -> str:
 
 @contextmanager
 def _pool(workers: int, start_method: str) -> Iterator[ProcessPoolExecutor]:
-    settings = (gc.get_threshold(), sys.get_int_max_str_digits())
+    settings = (gc.get_threshold(), sys.get_int_max_str_digits(), ON_COMMAND_LINE.get())
     pool = ProcessPoolExecutor(workers, get_context(start_method), _prepare_worker, settings)
     try:
         yield pool
@@ -80,10 +80,11 @@ def _pool(workers: int, start_method: str) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
-def _prepare_worker(gc_threshold: tuple[int, int, int], longest_integer: int) -> None:
+def _prepare_worker(gc_threshold: tuple[int, int, int], longest_integer: int, on_command_line: bool) -> None:
     """The arguments are settings of the parent, which only a fork would pass on."""
     gc.set_threshold(*gc_threshold)
     sys.set_int_max_str_digits(longest_integer)
+    ON_COMMAND_LINE.set(on_command_line)
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))  # the workers already fill the processors
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which ends the workers
     for number in ENDING_SIGNALS:
