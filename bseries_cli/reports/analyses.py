@@ -246,6 +246,8 @@ class _Description:
         }
         for name, one in analysis.by_problem.items():
             words = _with_doubt(order_number(one), one)
+            if one.is_lower_bound:
+                by_problem.setdefault("order_by_problem_lower_bounds", []).append(name)
             if proviso(one):
                 by_problem.setdefault("provisos", {})[name] = proviso(one)
                 words += f", provided that {proviso(one)}"

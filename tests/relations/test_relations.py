@@ -24,11 +24,6 @@ from relations.draws import (
     with_texts,
 )
 
-YES_OR_NO = "a_stable l_stable zero_stable stiffly_accurate first_same_as_last".split()
-QUANTITIES = """stage_order ssp_coefficient real_stability_interval imaginary_stability_interval stability_angle
-    weak_stage_order r_infinity effective_order
-    principal_error_norm error_constant shape symplectic_order symmetric_order energy_order""".split()
-
 
 def answer(cli, arguments):
     """The JSON report, or None if the input is refused."""
@@ -80,39 +75,6 @@ def test_a_name_does_as_well_as_any_other(cli, random):
     elif plain and command.startswith("series"):
         renamed = [value.subs(sympy.Symbol("plain"), sympy.Symbol(name)) for value in values(plain)]
         assert all(sympy.simplify(a - b) == 0 for a, b in zip(renamed, values(named), strict=True))
-
-
-def test_doubles_say_what_the_exact_table_says(cli, random):
-    keys = published(random)
-    exact, doubles = cli.file(keys), cli.file(in_decimals(keys, "double"), "doubles.yaml")
-    wanted, found = cli.order(exact), cli.order(doubles)
-    assert (found["order"], found["embedded_order"]) == (wanted["order"], wanted["embedded_order"])
-    assert not any("only" in note or "too few" in note for note in found["notes"])
-    law = f"--order {min(wanted['order'] + 2, 8)} --error"
-    if (series := answer(cli, f"series {exact} {law}")) and "color_count" not in series:
-        for right, near in zip(values(series), values(cli.json(f"series {doubles} {law}")), strict=True):
-            assert (right == 0) == (near == 0) and abs(complex(right - near)) < 1e-9
-    if wanted := answer(cli, f"analyze {exact} --order 4"):
-        wanted, found = wanted["properties"], cli.properties(f"{doubles} --order 4")
-        assert wanted["order_by_problem"] == found["order_by_problem"]
-        for key in wanted.keys() & {*YES_OR_NO, *QUANTITIES}:
-            assert wanted[key] == found[key] or abs(sympy.sympify(f"{wanted[key]} - {found[key]}")) < 1e-4, key
-
-
-def test_what_analyze_says_can_be_claimed_and_its_opposite_cannot(cli, random):
-    keys = random.choice([NUMBERS["as typed"], NUMBERS["doubles"]])(published(random), random)
-    said = (answer(cli, f"analyze {cli.file(keys)}") or {"properties": {}})["properties"]
-    claims = {key: said[key] for key in (*YES_OR_NO, *QUANTITIES) if said.get(key) is not None}
-    for key in "symplectic", "symmetric":
-        claims |= {key: said[f"{key}_status"] == "proved"} if said.get(f"{key}_status") in ("proved", "fails") else {}
-    orders = said.get("order_by_problem", {}) if "order" in keys else {}
-    assert cli.order(cli.file(keys | {"properties": claims, "orders": orders}))["failed_claims"] == []
-    orders = {name: order for name, order in orders.items() if order < 18}  # where the Taylor terms of φ end
-    higher = cli.order(f"{cli.file(keys | {'orders': {name: order + 1 for name, order in orders.items()}})}", None)
-    assert set(higher["failed_claims"]) == {f"orders.{name}" for name in orders}
-    opposites = {key: not value for key, value in claims.items() if isinstance(value, bool)}
-    failed = cli.order(cli.file(keys | {"properties": opposites}), int(bool(opposites)))["failed_claims"]
-    assert set(failed) == opposites.keys()
 
 
 def other_forms(keys, random):

@@ -69,8 +69,11 @@ def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:
         found = order_of(definition, max_trees=_PROBED_TREES)
     if rounding and (rounding.declared or rounding.digits >= _LONG_DECIMAL or _shows_rounding(rounding, found)):
         moves = _at_least(rounding.moves, 10.0**-FINEST_DIGITS)
+        if found and not found.exact:  # long fractions beside the decimals may be the cause
+            decimals = {entry for move in moves for entry in move}
+            moves += [move for move in _long_fractions(method) if decimals.isdisjoint(move)]
     elif found and not found.exact:
-        moves = _approximations(method)
+        moves = _long_fractions(method) or list(_least_moves(method).values())
     else:
         return [], found
     return _widened(method, moves, found) if moves and found and not found.exact else moves, found
@@ -124,14 +127,19 @@ def _shows_rounding(rounding: Rounding, found: Order | None) -> bool:
     return not found.exact or not found.is_decided or (found.value == 1 and len(rounding.moves) > _FEW_NUMBERS)
 
 
-def _approximations(method: Method) -> list[Move]:
-    """The least moves, for a table of fractions that meets its conditions only nearly."""
+def _long_fractions(method: Method) -> list[Move]:
+    """Return the least moves of the numbers that could be rational approximations."""
+    return [move for value, move in _least_moves(method).items() if _is_long(value)]
+
+
+def _least_moves(method: Method) -> dict[Number, dict[Entry, Number]]:
+    """Return a tiny move for each value in a table of fractions that meets its conditions only nearly."""
     by_value: dict[Number, dict[Entry, Number]] = {}
     for entry, value in method.entries():
         if not is_zero(value):
             is_function = free_names([value]) or isinstance(value, PowerSeries)
             by_value.setdefault(value, {})[entry] = fmpq(10) ** -FINEST_DIGITS * (value if is_function else 1)
-    return [move for value, move in by_value.items() if _is_long(value)] or list(by_value.values())
+    return by_value
 
 
 def _is_long(value: Number) -> bool:

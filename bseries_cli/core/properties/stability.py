@@ -1,13 +1,13 @@
 """Linear stability. For R = P/Q it is decided by the signs of |Q|² − |P|² on the axes."""
 
 import math
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from random import Random
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
-from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, Settled, both, noise_of, settle
+from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, Settled, both, noise_of, settle, vanishes
 from bseries_cli.core.methods.base import Amplification, Method, tableau_of
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, sign
@@ -103,9 +103,9 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
         [[polynomials.add(q, p, -1), polynomials.add(q, p)] for p, q in mirrored],
         polynomials.multiply(mirrored[0][1], mirrored[0][1]),
     )
+    margins = [polynomials.add(_squared_modulus(q), _squared_modulus(p), -1) for p, q in samples]
     on_imaginary = Positivity(
-        [[polynomials.add(_squared_modulus(q), _squared_modulus(p), -1)] for p, q in samples],
-        _squared_modulus(denominator),
+        [[margin] for margin in _vanishing_through(margins, order)], _squared_modulus(denominator)
     )
     real, imaginary = on_real.bound(), on_imaginary.bound(order)
     unstable_at = None
@@ -123,6 +123,18 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
         angle = Region([[polynomials.add([], p, -1), q] for p, q in samples]).angle(real, None)[0]
     facts: Facts = dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True))
     return Stability((top, bottom), facts | {"r_infinity": at_infinity}, unstable_at, poles_lie_right is False)
+
+
+def _vanishing_through(samples: Samples[Polynomial], order: int) -> Samples[Polynomial]:
+    """Remove from |Q(iy)|² − |P(iy)|² the low terms that rounding has left, but that do not pass for noise.
+
+    For a method of this order they are 0. The radii of long fractions are only estimated, and may not cover them.
+    """
+    if len(samples) == 1:
+        return samples
+    low_terms = islice(zip_longest(*samples, fillvalue=ZERO), order + 1)
+    spurious = {power for power, coefficient in enumerate(low_terms) if not vanishes(coefficient)}
+    return [polynomials.trimmed(ZERO if k in spurious else value for k, value in enumerate(one)) for one in samples]
 
 
 def _r_infinity(samples: Samples[StabilityFunction], top_length: int, bottom_length: int) -> Bound:
