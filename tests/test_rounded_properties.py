@@ -1,11 +1,14 @@
 """What is said of a rounded table agrees with the exact one, or the report says that it cannot tell."""
 
+import json
 import os
+import re
 from functools import partial
 from random import Random
 
 import pytest
 import sympy
+from support.reading import bundled
 from support.tables import chebyshev, exact, gauss, midpoint_steps, rounded, ssp2
 
 NAMES = """rk4 rk38 gill heun3 kutta3 butcher6 dormand_prince cash_karp fehlberg bogacki_shampine ssp33 ssp43 ssp104
@@ -94,3 +97,17 @@ def test_a_flat_list_is_a_first_column_only_where_that_is_no_mistake(cli):
     assert cli.order(cli.file({"A": [0, "1/2"], "b": [0, 1]}))["order"] == 2
     assert "form: 2N" in cli.error("order " + cli.file({"A": [0, -0.5, -1.2], "b": [0.3, 0.9, 0.5], "order": 3}))
     assert "claim itself" not in cli.text("order " + cli.file({"A": [[], [1]], "b": [2, 3], "order": 2}), 1)
+
+
+def test_errors_of_long_fractions_that_share_a_sign_leave_a_method_a_stable(cli):
+    """All entries are too large by the same tiny share, so their effects add up more than random ones would."""
+    keys = bundled("rodas3p")
+    near = re.sub(r"(\d+)/(\d+)", lambda m: f"{int(m[1]) * (10**13 + 3)}/{int(m[2]) * 10**13}", json.dumps(keys))
+    found = cli.properties(f"{cli.file(near)} --order 4")
+    assert found["a_stable"] and found["l_stable"]
+
+
+def test_the_error_of_a_long_fraction_among_the_nodes_leaves_the_stage_order(cli):
+    keys = {"A": [[], ["6666666666667/10000000000001"]], "c": [0, "6666666666697/10000000000001"]}
+    keys["b"] = ["2500000000011/10000000000001", "7499999999990/10000000000001"]
+    assert cli.properties(f"{cli.file(keys)} --order 3")["stage_order"] == 1

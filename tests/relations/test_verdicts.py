@@ -1,27 +1,13 @@
 """An exact tableau against its approximations, and a claim against what `analyze` says."""
 
-import re
-from fractions import Fraction
-
 import pytest
 import sympy
 
 from bseries_cli.core.properties.claimable import AT_LEAST, AT_MOST, EQUAL_TO, SHAPES, YES_OR_NO
-from relations.draws import in_decimals, member, published, with_texts
+from relations.draws import in_decimals, in_long_fractions, member, published, with_texts
 from relations.test_relations import answer, values
 
 CLAIMABLE = (*YES_OR_NO, *AT_LEAST, *AT_MOST, *EQUAL_TO, "shape")
-
-
-def in_long_fractions(keys):
-    def near(text):
-        if not re.fullmatch(r"-?[\d.]+(e-?\d+)?", text) or Fraction(text).denominator == 1:
-            return text
-        return str((Fraction(text) * (1 + Fraction(3, 10**13))).limit_denominator(10**13))
-
-    return with_texts(in_decimals(keys, 30), near)
-
-
 APPROXIMATIONS = {"doubles": lambda keys: in_decimals(keys, "double"), "long fractions": in_long_fractions}
 
 

@@ -10,7 +10,7 @@ from bseries_cli.core.accuracy.noise import Samples, noise_of, vanishes
 from bseries_cli.core.accuracy.order import Judge, Order, order_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Method, order_conditions_of
+from bseries_cli.core.methods.base import Method, node_conditions, order_conditions_of
 from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import Entry
@@ -27,6 +27,7 @@ _LONG_DECIMAL = 7  # with this many digits, a decimal counts as rounded whatever
 _FEW_NUMBERS = 3
 _UNREMARKABLE_LOSS = 3  # digits; a table that was computed in doubles often loses so many
 _PROBED_TREES = 300
+_LARGEST_ERROR = 10  # of an entry, as a multiple of the largest residual
 _AMPLY_SMALL = 1e-11  # with such radii, few copies and their large safety factor still leave most digits
 _FEWEST_COPIES, _SOME_COPIES, _MOST_COPIES = 3, 8, 16
 _WORK = 500_000  # entries, times passes over them, times copies
@@ -98,6 +99,9 @@ def _widened(method: Method, moves: Sequence[Move], found: Order) -> Sequence[Mo
     conditions += [found.worst.condition] if found.worst else []
     with high_precision():
         typed = Residuals(method.in_balls())
+        # A node that misses its row sum by much more than the conditions miss is a node of its own.
+        nodes = node_conditions(method).through(1)
+        conditions += [node for node in nodes if magnitude(typed(node)) <= _LARGEST_ERROR * found.residual]
 
         def excess(moves: Sequence[Move], wanted: list[Condition]) -> dict[Condition, float]:
             """Each residual, over the most that a copy moves it by."""
@@ -109,7 +113,7 @@ def _widened(method: Method, moves: Sequence[Move], found: Order) -> Sequence[Mo
             return moves
         unit = max(found.residual * 1e-6, *map(size_of, moves))
         least = unit * max(excess(_at_least(moves, unit), unexplained).values())
-    return _at_least(moves, min(least, max(found.residual, unit) * 10))
+    return _at_least(moves, min(least, max(found.residual, unit) * _LARGEST_ERROR))
 
 
 def _at_least(moves: Sequence[Move], size: float) -> list[Move]:

@@ -10,7 +10,8 @@ from bseries_cli.core.methods.conditions import Conditions, Equation, Equations,
 from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, MAIN, Arrays, Entry, Numbers
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.methods.stepping import Stepper, System
-from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector
+from bseries_cli.core.notation.formulas import Words
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector
 from bseries_cli.core.numbers.polynomials import Polynomial
 from bseries_cli.core.progress import tracked
 from bseries_cli.core.series import laws
@@ -186,6 +187,15 @@ def part_questions(method: Method, part: Callable[..., Method]) -> list[Question
         Question("part_orders", "alone has {}", order_conditions_of(view(method)).viewed(view), k)
         for k, view in enumerate(views)
     ]
+
+
+def node_conditions(method: Method) -> Conditions:
+    """Return the conditions that the given nodes are the row sums."""
+
+    def equations(typed: Method) -> list[Equation]:
+        return [Equation(Words(str(entry)), ZERO, typed[entry] - value) for entry, value in typed.row_sums().items()]
+
+    return Equations(equations, method)
 
 
 def node_defects(method: Method) -> Vector:

@@ -112,8 +112,8 @@ def reach_of(
     kind = kind if problem == PARTITIONED else kind._replace(problem=problem)
     defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects
     reach = order, CHECKED
-    # Most qualities fail at once, and the first order costs far less than all of them.
-    depths = {order + 1, min(depth, max(order + 1, _CHEAP_DEPTH)), depth}
+    # Most qualities fail within two orders, which cost far less than all of them.
+    depths = {order + 1, min(depth, order + 2), min(depth, max(order + 1, _CHEAP_DEPTH)), depth}
     if methods[0].parameters():  # then each order costs far more than all before it
         depths.update(range(order + 1, depth))
     for last in sorted(depths) if depth > order else ():

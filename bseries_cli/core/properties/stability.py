@@ -86,7 +86,7 @@ def _of_several_roots(samples: Samples[Amplification], is_zero_stable: bool | No
 
 
 def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
-    samples = list(map(_lowest_terms, samples))
+    samples = _in_lowest_terms(samples)
     top, bottom = (_settled([function[k] for function in samples]) for k in (0, 1))
     values = [one.value for one in top], [one.value for one in bottom]
     has_parameters = bool(free_names([*values[0], *values[1]]))
@@ -145,6 +145,13 @@ def _r_infinity(samples: Samples[StabilityFunction], top_length: int, bottom_len
         return settle([p[top_length - 1] / q[top_length - 1] for p, q in samples])
     numerator, denominator = samples[0]
     return Settled(ZERO) if len(numerator) < len(denominator) else None
+
+
+def _in_lowest_terms(samples: Samples[StabilityFunction]) -> Samples[StabilityFunction]:
+    """A factor may cancel for the typed numbers alone. Only the copies can then be compared term by term."""
+    typed, *copies = map(_lowest_terms, samples)
+    cancels_alone = len(typed[1]) < len(samples[0][1]) and any(len(bottom) > len(typed[1]) for _, bottom in copies)
+    return copies if cancels_alone else [typed, *copies]
 
 
 def _lowest_terms(function: StabilityFunction) -> StabilityFunction:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from bseries_cli.core.accuracy.order import Judge, Order, order_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import THETA, Method, dense_row, embedded_row, order_conditions_of
-from bseries_cli.core.methods.conditions import Conditions, Equation, Equations, Question, RealParts, View
+from bseries_cli.core.methods.base import THETA, dense_row, embedded_row, node_conditions, order_conditions_of
+from bseries_cli.core.methods.conditions import Conditions, Question, RealParts, View
 from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Definition, claim_on
 from bseries_cli.core.methods.entries import DENSE
-from bseries_cli.core.notation.formulas import Words
 from bseries_cli.core.numbers.base import ONE, ZERO
 from bseries_cli.core.numbers.power_series import PowerSeries
 from bseries_cli.core.problems import CLASSES, conditions_on, problem_named
@@ -71,7 +70,7 @@ class Trial:
     @cached_property
     def nodes(self) -> Conditions:
         """That the given nodes are the row sums."""
-        return Equations(_nodes, self.method)
+        return node_conditions(self.method)
 
     @cached_property
     def questions(self) -> list[Asked]:
@@ -150,10 +149,6 @@ class Trial:
 
 def dense_question(conditions: Conditions) -> Question:
     return Question(DENSE_ORDER, "The dense output has uniform {}", conditions)
-
-
-def _nodes(method: Method) -> list[Equation]:
-    return [Equation(Words(str(entry)), ZERO, method[entry] - value) for entry, value in method.row_sums().items()]
 
 
 def _require_checked(answer: Answer, judge: Judge) -> None:
