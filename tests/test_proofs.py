@@ -226,3 +226,9 @@ def test_groebner_bases_agree_with_sympy(seed, ordering, in_sympy):
     found = {sympy.Poly({k[1:]: number(c) for k, c in one.terms()}, *symbols).monic() for one in basis}
     expected = sympy.groebner(system(*symbols), *symbols[::-1], order=in_sympy).exprs
     assert found == {sympy.Poly(one, *symbols).monic() for one in expected}
+
+
+def test_a_blank_among_doubles_whose_last_digits_are_wrong(cli):
+    """`order` allows a miss of 1e-9, so `solve` does too."""
+    keys = {"order": 3, "A": [[], ["0.5000000000031234"], [-1, _]], "b": ["0.1666666666671234", "2/3", "1/6"]}
+    assert float(number(solved(cli, keys)["solutions"][0]["method"]["A"][2][1])) == pytest.approx(2, abs=1e-9)

@@ -23,6 +23,7 @@ class Effort(NamedTuple):
     accelerates: bool = False  # follows curved valleys, at the price of one more evaluation
     longest: float = np.inf  # of a step
     stragglers: float = 0.0  # the share of the starts that is not waited for, after a third of the iterations
+    enough: float = 0.0  # the others are not waited for once a start has come to rest below this
 
 
 def linearized(function: Function, starts: Array, values: Array) -> tuple[Array, Array]:
@@ -54,6 +55,8 @@ def least_squares(function: Function, values: Array, effort: Effort) -> tuple[Ar
         for iteration in range(effort.iterations):
             active = np.flatnonzero((stalls < effort.patience) & (sizes > 1e-15) & np.isfinite(sizes))
             if len(active) <= (effort.stragglers * count if 3 * iteration >= effort.iterations else 0):
+                break
+            if ((best < effort.enough) & ((stalls > 0) | (best <= 1e-15))).any():
                 break
             step = _step(function, active, values[active], residuals[active], slopes[active], damping[active], effort)
             tried = linearized(function, active, values[active] + step)

@@ -40,6 +40,7 @@ Rows: TypeAlias = Callable[[Method, Vector], Iterable[Number]]  # of a method, a
 
 
 _MOST_CONDITIONS = 400_000  # listing more takes seconds and most of a gigabyte
+_MOST_CONDITIONS_WITH_TIME = 5000  # for nodes that are not the row sums, which is rare
 
 
 class TooLarge(BSeriesError):
@@ -170,7 +171,7 @@ class Claims:
         usual = [nodes_are_row_sums, *(self._order_equations(asked, tests_time) for asked in self.rows)]
         if not free:
             return [_goal(*usual)]
-        general = [self._order_equations(asked, tests_time=True) for asked in self.rows]
+        general = [*usual[1:], *(self._first_equations_with_time(asked) for asked in self.rows)]
         return [
             _goal(*usual, assumption="each node with an unknown in its row is the sum of that row"),
             _goal(*general),
@@ -188,6 +189,13 @@ class Claims:
             if asked.claim == ORDER and _is_symmetric(self._member):  # then an odd order implies the next one
                 orders = [0, *range(1, claimed + 1, 2)]
         return self._equations(conditions, orders)
+
+    def _first_equations_with_time(self, asked: Asked) -> Callable[[Method], Iterable[Number]]:
+        """Leaving out those of a high order only admits more values, which the check of a solution then rejects."""
+        if not asked.with_time:
+            return lambda method: ()
+        order = min(asked.claimed or 0, asked.with_time.reach(_MOST_CONDITIONS_WITH_TIME))
+        return self._equations(asked.with_time, range(order + 1))
 
     def _ways_to_end_at_weights(self) -> Ways:
         if self._trial.definition.orders.get(DENSE_ORDER) and self._state(ends_at_weights) is None:

@@ -21,6 +21,7 @@ from bseries_cli.core.numbers.base import Vector
 _FURTHER_ROUNDS = 8  # for more isolated solutions
 _CONVERGED = 1e-10  # a residual in doubles
 _MULTIPLE_ROOT = 5e-5  # how far such a residual leaves the values from a double root
+_SPARE_DIGITS = 4  # beyond those that the equations hold to
 _COARSE = 1e-5  # with such noise, every start seems to converge
 _CONFIRMATIONS, _LEAST_STARTS, _MOST_STARTS = 3, 24, 60  # of an optimum
 _ROUNDS_OF_THE_USUAL_CASE = 4  # for each round of another one
@@ -37,16 +38,11 @@ class NumericalSolver:
         self.solutions: list[Solution] = []
         self.assumptions: list[str] = []  # of the case that the solutions come from
         self.rejected = 0  # values that met the equations in doubles, and gave no solution
-        definition = template.definition
-        # Rounded numbers that stay leave residuals.
-        self._noise = definition.tolerance or 0.0
-        if definition.rounding and not self._noise:
-            self._noise = min(10.0 ** (4 - definition.rounding.fewest_digits), LOOSEST_TOLERANCE)
+        self._noise = _noise_of(template)
 
     def run(self, cases: list[Case]) -> None:
         systems = [EquationSystem(self._template, rows_of(case)) for case in cases]
-        converged = max(self._noise, DEFAULT_TOLERANCE if self._template.has_long_fractions() else _CONVERGED)
-        rounds = [self._search.rounds(system, converged) for system in systems]
+        rounds = [self._search.rounds(system, self._noise or _CONVERGED) for system in systems]
         turns = [turn for k in range(1, len(cases)) for turn in [0] * _ROUNDS_OF_THE_USUAL_CASE + [k]]
         for k in cycle(turns or [0]):
             if (found := next(rounds[k], None)) is None:
@@ -69,19 +65,24 @@ class NumericalSolver:
         else:
             return
         self.solutions = [solution]
-        dimension = dimension_at(system, values) if not self._noise else None
+        dimension = self._dimension(system, values)
         if dimension or (dimension is None and len(null_space(system, values)[0])):
             held = self._template.held_unknowns
             self.solutions = [solution._replace(dimension=dimension and dimension + held)]
             return
-        others = [*found, *chain.from_iterable(islice(rounds, _FURTHER_ROUNDS))]
+        further = islice(rounds, 0 if self._search.is_overdetermined else _FURTHER_ROUNDS)
+        others = [*found, *chain.from_iterable(further)]
         passed: list[Solution] = []
         for values in _distinct(others):
             if solution := self._at_root(system, values):
-                passed.append(solution._replace(dimension=None if self._noise else dimension_at(system, values)))
+                passed.append(solution._replace(dimension=self._dimension(system, values)))
                 self.solutions = passed
             if len(passed) == MOST_SOLUTIONS or (passed and not self._search.goes_on()):
                 return
+
+    def _dimension(self, system: EquationSystem, values: Array) -> int | None:
+        """Rounded numbers can hide that equations depend on one another, so then it is not known."""
+        return None if self._template.definition.rounding else dimension_at(system, values)
 
     def _at_root(self, system: EquationSystem, values: Array) -> Solution | None:
         """A solution with an entry 0 is often a multiple root, at which Newton's method stalls unless that is held."""
@@ -120,17 +121,18 @@ class NumericalSolver:
     def _finished(self, system: EquationSystem, values: Array, radius: float) -> Solution | None:
         start: Vector = list(map(from_float, values.tolist()))
         radii = np.full(len(start), radius)
-        noise, lengths = self._noise, [self._wishes.digits]
+        noise, lengths = 0.0, [self._wishes.digits]
+        if self._noise:
+            start, free = corrected(system, start, radii, 10.0 ** -(self._wishes.digits + 5))
+            # The least residual that can be reached tells how well the numbers that stay were rounded.
+            noise = 0.0 if free is not None else min(10 * np.abs(system.precisely(start)).max(), self._noise)
         if rounding := self._template.definition.rounding:
             # What the rounded numbers leave unmet may need the slack of new numbers that are no longer than they are.
             longest = min(self._wishes.digits, rounding.digits + 3)
             lengths = [longest, *(digits for digits in (rounding.digits, rounding.digits - 1) if digits < longest)]
-        elif not noise and self._template.has_long_fractions():
-            # The fractions do not say how they were rounded. The least residual that can be reached does.
-            start, free = corrected(system, start, radii, 10.0 ** -(self._wishes.digits + 5))
-            if free is None:
-                noise = min(10 * float(np.abs(system.precisely(start)).max()), DEFAULT_TOLERANCE)
-                lengths = [min(self._wishes.digits, 2 - int(np.log10(noise)))]
+            noise = self._noise
+        elif noise:
+            lengths = [min(self._wishes.digits, _SPARE_DIGITS - int(np.log10(noise)))]
 
         def accepts(values: Vector) -> bool:
             return self._wishes.allows(values[: len(self._template.names)])  # an objective may add one of its own
@@ -139,6 +141,16 @@ class NumericalSolver:
             if solution := finished(system, start, radii, digits, accepts, noise):
                 return solution
         return None
+
+
+def _noise_of(template: Template) -> float:
+    """Return the residual that the rounded numbers which stay may leave, or 0 if all are exact."""
+    definition = template.definition
+    if definition.tolerance:
+        return definition.tolerance
+    if definition.rounding:  # the conditions can magnify an error by some powers of ten
+        return float(np.clip(10.0 ** (4 - definition.rounding.fewest_digits), DEFAULT_TOLERANCE, LOOSEST_TOLERANCE))
+    return DEFAULT_TOLERANCE if template.has_long_fractions() else 0.0
 
 
 def _distinct(points: list[Array]) -> Iterator[Array]:

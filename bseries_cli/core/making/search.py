@@ -20,6 +20,8 @@ _MOST_NUMBERS = 4_000_000  # lanes × conditions × stages, each of which takes 
 _MOST_UNKNOWNS = 500  # above which a single step of the linear algebra overruns the time
 # Unknowns beyond twice the conditions, and a few more, only make the search slow. A small template keeps them all.
 _SPARE_UNKNOWNS, _ALWAYS_SEARCHED = 10, 150
+# With so many conditions for each unknown, a second solution is rare, and a few starts find the first.
+_OVERDETERMINED, _FEW_STARTS = 10, 24
 _DEPENDENT = 1e-6  # what is left of a column that others span
 # For the steps of a composition, whose valleys are too narrow for damping.
 _NEWTON = Effort(iterations=100, patience=100, damping=0, longest=0.25)
@@ -32,6 +34,7 @@ class Search:
         self._random = np.random.default_rng(seed)
         self._drawn = 0
         self._most_lanes = 0  # that fit into the memory
+        self.is_overdetermined = False
         self.starts = 0  # that have been through a round
         self.least = np.inf  # of their residuals
         self.best = ""
@@ -49,6 +52,7 @@ class Search:
         """Return the template to search in, or raise TooLarge. It must be called before `rounds`."""
         self._most_lanes = _MOST_NUMBERS // ((conditions + 1) * (template.stages or 1))
         unknowns = len(template.names)
+        self.is_overdetermined = conditions > _OVERDETERMINED * unknowns
         wanted = max(2 * conditions + _SPARE_UNKNOWNS, _ALWAYS_SEARCHED)
         searched = unknowns if needs_all_unknowns else min(unknowns, wanted)
         if searched > _MOST_UNKNOWNS or unknowns > self._most_lanes:
@@ -94,7 +98,8 @@ class Search:
 
         lanes, turns = _LANES * (4 if system.template.method.factors() else 1), itertools.count(1)
         unknowns = len(system.template.names)
-        count = min(max(lanes // unknowns, 4), 500, max(self._most_lanes // unknowns, 1))
+        most = _FEW_STARTS if self.is_overdetermined else 500
+        count = min(max(lanes // unknowns, 4), most, max(self._most_lanes // unknowns, 1))
         values, sizes = self._fresh(system.template, count), np.full(count, np.inf)
         new_starts = count
         while self.goes_on() or not self.starts:
@@ -102,6 +107,8 @@ class Search:
             effort = (
                 _NEWTON if system.template.method.factors() and next(turns) % 4 else _EFFORT._replace(damping=damping)
             )
+            if self.is_overdetermined:
+                effort = effort._replace(enough=converged)
             values, found = least_squares(residuals, system.for_lanes(values), effort)
             values, before, sizes = values.real, sizes, np.linalg.norm(found, axis=1)
             self.starts += new_starts
