@@ -5,6 +5,7 @@ What most methods do not need is imported late, since loading it takes longer th
 
 import math
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from bseries_cli.core.accuracy.noise import Samples
@@ -15,6 +16,7 @@ from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, Definition
 from bseries_cli.core.numbers.base import ONE
 from bseries_cli.core.numbers.precision import high_precision
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems import orders_by_problem
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
@@ -60,7 +62,7 @@ class Examination:
         if not claims_an_order or not self.method.propagation():
             return True
         if self.zero_stable is None:
-            return bool(self.method.parameters())
+            return bool(free_names(chain(*self.method.propagation() or [])))
         return self.zero_stable
 
     @cached_property

@@ -135,9 +135,10 @@ def _instability(key: str, stability: Stability) -> Evidence:
         return ["|R(z)| grows without bound"]
     if key == "l_stable" and isinstance(at_infinity, Settled) and not is_zero(at_infinity.value):
         return ["R(∞) = ", at_infinity]
+    if stability.facts.get("a_stable") is not False:
+        return ["it does not damp stiff components to 0"]
     if not stability.unstable_at:
-        reason = "R has a pole in the left half-plane" if stability.pole_on_the_left else "it is not zero-stable"
-        return [reason if stability.facts["a_stable"] is False else "it does not damp stiff components to 0"]
+        return [stability.why_unstable or "its stability region does not hold the whole left half-plane"]
     x, y = stability.unstable_at
     place: Evidence = (
         [Settled(x, 6)]

@@ -29,7 +29,7 @@ class Stability(NamedTuple):
     function: tuple[list[Settled], list[Settled]] | None  # in lowest terms
     facts: Facts  # where R depends on parameters, only R(∞)
     unstable_at: tuple[Number, Number] | None = None  # the real and imaginary part of a z with |R(z)| > 1
-    pole_on_the_left: bool = False
+    why_unstable: str = ""  # what was found, where there is no such z to show
     polynomial: list[list[Settled]] | None = None  # π(w, z) by powers of w, for a method that carries several values
 
     @property
@@ -68,7 +68,8 @@ def _of_several_roots(samples: Samples[Amplification], is_zero_stable: bool | No
     if free_names(chain(*samples[0])):
         return Stability(None, {})
     if is_zero_stable is False:
-        return Stability(None, dict(zip(_KEYS, [False, False, *[Settled(ZERO)] * 3], strict=True)))
+        facts: Facts = dict(zip(_KEYS, [False, False, *[Settled(ZERO)] * 3], strict=True))
+        return Stability(None, facts, why_unstable="it is not zero-stable")
     # Rounding leaves noise where the highest powers of z cancel, and that would decide what happens far out.
     lengths = [len(polynomials.trimmed(one.value for one in line)) for line in settled]
     region = Region([[line[:length] for line, length in zip(one, lengths, strict=True)] for one in samples])
@@ -122,7 +123,8 @@ def _of_function(samples: Samples[StabilityFunction], order: int) -> Stability:
     if a_stable is False and real == UNBOUNDED:
         angle = Region([[polynomials.add([], p, -1), q] for p, q in samples]).angle(real, None)[0]
     facts: Facts = dict(zip(_KEYS, [a_stable, both(a_stable, damps), angle, real, imaginary], strict=True))
-    return Stability((top, bottom), facts | {"r_infinity": at_infinity}, unstable_at, poles_lie_right is False)
+    why_unstable = "R has a pole in the left half-plane" if poles_lie_right is False else ""
+    return Stability((top, bottom), facts | {"r_infinity": at_infinity}, unstable_at, why_unstable)
 
 
 def _vanishing_through(samples: Samples[Polynomial], order: int) -> Samples[Polynomial]:

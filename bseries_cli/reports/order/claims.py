@@ -1,9 +1,11 @@
 """The claims beside the orders, and the warnings."""
 
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.reports.order.blind_estimates import blind_estimate_warnings
 from bseries_cli.reports.precision import Precision
 from bseries_cli.typeset.document import Code, Flagged, Formula, Line, plain_text
@@ -26,8 +28,10 @@ def _zero_stability(examination: Examination) -> list[Line]:
     if examination.zero_stable:
         return ["It is zero-stable."]
     words, verdict = "It is not zero-stable.", " it does not converge, whatever its order."
+    if names := free_names(chain(*examination.method.propagation() or [])):
+        words = f"It is not zero-stable on any interval of {names[0]}."
     if examination.zero_stable is None:
-        reason = "it has parameters" if examination.method.parameters() else "the table has too few digits"
+        reason = "it has parameters" if names else "the table has too few digits"
         words = f"Whether it is zero-stable cannot be told: {reason}."
         verdict = " a claimed order needs that."
     return [words if examination.converges else [words, " ", FAILED, verdict]]
