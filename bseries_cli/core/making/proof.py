@@ -19,6 +19,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.closed_forms import has_spelling, in_closed_form
 from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.properties.claims import Claim
 from bseries_cli.core.verdicts.verdict import Request
 
 _MEMBERS_COMPARED = 30  # of which the one with the smallest numbers is tried first
@@ -123,6 +124,11 @@ class Proof:
             examination = Examination(self._template.member(values), Request(tolerance=0), search=False)
             failed += [answer.asked.claim for answer in examination.failed]
             failed += [] if examination.converges else ["zero-stability"]
-            failed += [claim.key for claim in examination.claims if claim.holds is False and claim.is_proved]
+            failed += [claim.key for claim in examination.claims if _is_disproved(claim)]
         self.refutations += failed[:1]
         return bool(failed)
+
+
+def _is_disproved(claim: Claim) -> bool:
+    """Whether a method is `exact` depends on how it is spelled, and not on its values."""
+    return claim.holds is False and claim.is_proved and claim.key != "exact"
