@@ -46,7 +46,10 @@ class Splitting(Method):
     def conventions(self) -> Iterator[Convention]:
         if self.kind.colors == 2 and self.kind.problem != GENERAL:
             exchanged = {step_entry(k, "part"): fmpq(2 - part) for k, part in enumerate(self.sequence, 1)}
-            yield Convention("Parts 1 and 2 are exchanged: part 1 must move q, and part 2 is the kick.", exchanged)
+            steps = zip(self.sequence, self.arrays.values(), strict=True)
+            undone = Splitting([(1 - part, step) for part, step in steps], self.kind.problem)
+            sentence = "Parts 1 and 2 are exchanged: part 1 must move q, and part 2 is the kick."
+            yield Convention(sentence, exchanged, undone)  # the parts are no entries of `arrays`
 
     def proof(self, quality: str, problem: str) -> Vector | None:
         if quality == SYMPLECTIC and problem != PARTITIONED:
