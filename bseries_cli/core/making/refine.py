@@ -5,7 +5,7 @@ a few of them explain the miss. That is a typo, which moving all numbers would o
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -96,15 +96,15 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int) -> Outcome:
     last_digits = min(max(_LAST_DIGITS * typical_radius, _LATE_DIGITS), LOOSEST_TOLERANCE)
     enough = f"A tolerance of {10.0 ** math.ceil(math.log10(2 * error)):.0e} lets all numbers move that far."
     if not has_tolerance:
-        wider = _Search(trial, nearest.numbers.widened(min(2 * error, last_digits)), digits)
+        wider = _Search(trial, nearest.numbers.widened(min(2 * error, last_digits)), digits, nearest.found)
         # A last digit that is a few units off is no reason to stop, even if it is the only one.
         if error > LEAST_GAIN * typical_radius and (typos := wider.typos()):
             return Outcome(remarks=[typos, f"Mend that first. {enough}"])
         if solution := wider.solution():
             move = wider.moves[-1]
             remark = (
-                f"The last digits of the table are not all right. The numbers have moved by up to {move.max():.1e}, "
-                f"and by up to {(move / nearest.numbers.radii).max():.2g} times their rounding."
+                f"Moves within the rounding were not enough. The numbers have moved by up to {move.max():.1e}, "
+                f"and by up to {(move / nearest.numbers.radii).max():,.1f} times their rounding."
             )
             return Outcome([solution], remarks=[remark, _NEARBY])
     limit = "the stated tolerance" if has_tolerance else "the last digits"
@@ -112,11 +112,13 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int) -> Outcome:
 
 
 class _Search:
-    """Newton's method from the typed numbers."""
+    """Newton's method from the typed numbers, and from the methods that are `known` from a narrower search."""
 
-    def __init__(self, trial: Trial, numbers: RoundedNumbers, digits: int) -> None:
+    def __init__(self, trial: Trial, numbers: RoundedNumbers, digits: int, known: Sequence[Vector] = ()) -> None:
         self.numbers, self._trial, self._digits = numbers, trial, digits
-        self.moves: list[Array] = []  # how far each number is from the typed one, in each method that was found
+        self._known = known
+        self.found: list[Vector] = []  # each method that met the equations, however far away
+        self.moves: list[Array] = []  # how far its numbers are from the typed ones
         self._whole = EquationSystem(numbers.template, rows_of(goals_of(trial)))
         self._sample = EquationSystem(numbers.template, rows_of(goals_of(trial, most=_SAMPLE)))
 
@@ -135,6 +137,7 @@ class _Search:
     def _accepts(self, values: Vector) -> bool:
         if np.abs(self._whole.precisely(values)).max(initial=0) > 10.0**-self._digits:
             return False
+        self.found.append(values)
         self.moves.append(np.abs(self.numbers.moves_to(values)))
         return bool((self.moves[-1] <= self.numbers.radii * 1.000001).all())
 
@@ -146,6 +149,8 @@ class _Search:
         order = self._trial.questions[0].claimed or 0
         if assumptions := assumptions_nearly_met(self._trial.method, order, tolerance):
             yield self._sample.with_rows(assumptions), typed
+        for values in self._known:
+            yield self._sample, values
         if not self.moves and len(typed) <= _FEW_NUMBERS:
             stalled = corrected(self._sample, typed, radii, 0).values
             scales: Vector = list(map(from_float, radii.tolist()))

@@ -14,6 +14,7 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.base import Vector
 
 _LONG_DENOMINATOR = 10**5  # of a fraction that may stand for a rounded number
+_LONGEST_DENOMINATOR = 10**50  # that counts, which keeps radii and their squares within doubles
 _FRACTION = re.compile(r"(?<![\w.^/*])(?<![\^/*] )([0-9]+) */+ *([0-9]+)(?![\w.]| *(?:\^|\*\*))")
 _DOUBLE_DIGITS = 18  # no double is printed with so many
 _DOUBLE_ROUNDOFF = 4 * 2.0**-52  # of a short computation in doubles
@@ -51,7 +52,7 @@ def rounded_numbers(definition: Definition, *, with_fractions: bool) -> RoundedN
         value = fmpq(int(found[1]), int(found[2]))
         if value.q <= _LONG_DENOMINATOR:
             return found[0]
-        radii[value] = 10 / float(value.q) ** 2  # the best approximation with that denominator is within 1/q²
+        radii[value] = 10 / float(min(value.q, _LONGEST_DENOMINATOR)) ** 2  # a convergent is within 1/q²
         return f"({names.setdefault(value, hidden_name(len(names)))})"
 
     if with_fractions:
