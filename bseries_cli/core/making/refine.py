@@ -10,16 +10,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
-from bseries_cli.core.examination import Examination
 from bseries_cli.core.fitting.least_squares import crept
-from bseries_cli.core.making.finishing import Solution, corrected, examined_as_written, finished, passing
+from bseries_cli.core.making.finishing import Approach, Solution, corrected, examined_as_written, finished, passing
 from bseries_cli.core.making.goals import goals_of
 from bseries_cli.core.making.outcome import Outcome, examined_input, faulty, found_orders
 from bseries_cli.core.making.rounded_numbers import RoundedNumbers, rounded_numbers
 from bseries_cli.core.making.simplifying import assumptions_nearly_met
 from bseries_cli.core.making.system import EquationSystem, rows_of
 from bseries_cli.core.making.template import Template, manuscript_of
-from bseries_cli.core.making.typos import LEAST_GAIN, typo_corrections
+from bseries_cli.core.making.typos import typo_corrections
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.notation.spelling import as_typed
@@ -35,6 +34,9 @@ _LAST_DIGITS, _LATE_DIGITS = 1e3, 1e-6
 _DEFECT_GROWTH = 1e3  # from the error of the numbers to that of a simplifying assumption
 _LARGEST_DEFECT = 1e-5  # a larger one may be small by chance
 _LARGEST_MISS = 0.1  # of a condition, relative to its value. No last digits cause more
+# Mending a few numbers must shorten the move by this factor, to show that they are typos. Less evidence is needed
+# where the diagnosis of `order` has found a typo too.
+_GAIN_OF_TYPOS, _GAIN_OF_DIAGNOSED_TYPOS = 30, 5
 
 _NEARBY = "Where the claims leave a choice, this is a nearby member of the family, and need not be the published one."
 
@@ -44,7 +46,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
     # A stated error of the numbers may show larger in the conditions.
     loosest = definition.tolerance and max(definition.tolerance, DEFAULT_TOLERANCE)
     examination = examined_input(definition._replace(tolerance=loosest))
-    if _is_beyond_last_digits(examination):
+    if any(miss.is_sure and miss.size > _LARGEST_MISS for misses in examination.failures for miss in misses):
         return faulty(examination)
     claimed = manuscript.retyped({}, found_orders(examination))
     numbers = rounded_numbers(claimed, with_fractions=True)
@@ -55,17 +57,14 @@ def refine(definition: Definition, digits: int) -> Outcome:
         if not examination.ok:
             return faulty(examination)
         return Outcome(remarks=["The table meets its claims only nearly, and has no rounded number to move."])
-    outcome = _moved(Trial(claimed, Request(tolerance=loosest)), numbers, digits)
+    is_diagnosed = bool(examination.diagnosis and examination.diagnosis.suggestions)
+    least_gain = _GAIN_OF_DIAGNOSED_TYPOS if is_diagnosed else _GAIN_OF_TYPOS
+    outcome = _moved(Trial(claimed, Request(tolerance=loosest)), numbers, digits, least_gain)
     if outcome.solutions or examination.ok:
         return outcome
+    if is_diagnosed:
+        return faulty(examination)
     return Outcome(remarks=[*outcome.remarks, "This is what `order` says of the table."], fault=examination)
-
-
-def _is_beyond_last_digits(examination: Examination) -> bool:
-    """Whether a claim fails by much, or by a few entries that the diagnosis has found."""
-    if examination.diagnosis and examination.diagnosis.suggestions:
-        return True
-    return any(miss.is_sure and miss.size > _LARGEST_MISS for misses in examination.failures for miss in misses)
 
 
 def _unmoved(definition: Definition, remark: str) -> Outcome:
@@ -74,7 +73,7 @@ def _unmoved(definition: Definition, remark: str) -> Outcome:
     return Outcome([solution], remarks=[remark]) if solution else faulty(examination)
 
 
-def _moved(trial: Trial, numbers: RoundedNumbers, digits: int) -> Outcome:
+def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, least_gain: float) -> Outcome:
     # Beside rounded decimals, a long fraction is more often exact than not.
     decimals = rounded_numbers(trial.definition, with_fractions=False)
     choices = [decimals, numbers] if 0 < len(decimals.typed) < len(numbers.typed) else [numbers]
@@ -98,7 +97,7 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int) -> Outcome:
     if not has_tolerance:
         wider = _Search(trial, nearest.numbers.widened(min(2 * error, last_digits)), digits, nearest.found)
         # A last digit that is a few units off is no reason to stop, even if it is the only one.
-        if error > LEAST_GAIN * typical_radius and (typos := wider.typos()):
+        if error > least_gain * typical_radius and (typos := wider.typos(least_gain)):
             return Outcome(remarks=[typos, f"Mend that first. {enough}"])
         if solution := wider.solution():
             move = wider.moves[-1]
@@ -156,23 +155,30 @@ class _Search:
             scales: Vector = list(map(from_float, radii.tolist()))
             yield self._sample, crept(self._sample.in_balls, stalled, scales, self._digits + 8)
 
-    def typos(self) -> str | None:
+    def _nearest(self) -> Approach:
+        """Return the first method that an attempt finds, however far away."""
+        for system, start in self._attempts():
+            approach = corrected(system, start, self.numbers.radii, 10.0 ** -(self._digits + 5))
+            if approach.free is not None:
+                break
+        return approach
+
+    def typos(self, least_gain: float) -> str | None:
         """Return a sentence that names a few numbers, if mending them was tried and explains the miss."""
         _, typed, radii = self.numbers
-        goal = 10.0 ** -(self._digits + 5)
-        nearest = corrected(self._sample, typed, radii, goal)
+        nearest = self._nearest()
         if nearest.free is None:
             return None
         move = self.numbers.moves_to(nearest.values)
-        changes = typo_corrections(move, nearest.free, radii)
+        changes = typo_corrections(move, nearest.free, radii, least_gain)
         if not changes:
             return None
         mended = self.numbers._replace(typed=[x + from_float(changes.get(k, 0.0)) for k, x in enumerate(typed)])
-        again = corrected(self._sample, mended.typed, radii, goal)
+        again = _Search(self._trial, mended, self._digits)._nearest()
         rest = mended.moves_to(again.values)
-        if again.free is None or np.linalg.norm(rest / radii) * LEAST_GAIN / 2 > np.linalg.norm(move / radii):
+        if again.free is None or np.linalg.norm(rest / radii) * least_gain / 2 > np.linalg.norm(move / radii):
             return None
-        uncertainty = max(np.abs(rest).max(), goal)
+        uncertainty = max(np.abs(rest).max(), 10.0**-self._digits)
         clauses = []
         for k in changes:
             places = " and ".join(map(str, self.numbers.entries_with(k)))

@@ -10,14 +10,14 @@ import numpy as np
 
 from bseries_cli.core.methods.stepping import Array
 
-LEAST_GAIN = 30  # by which mending the typos must shorten the move. Published tables without one reach a few
 _MOST_TYPOS = 3
 _RISK = 1e-3  # that so few numbers explain errors at random
 
 
-def typo_corrections(move: Array, free: Array, radii: Array) -> dict[int, float]:
-    """Return a change for each of a few numbers, if those explain the move. This is orthogonal matching pursuit.
+def typo_corrections(move: Array, free: Array, radii: Array, least_gain: float) -> dict[int, float]:
+    """Return a change for each of a few numbers, if those shorten the move by the factor `least_gain`.
 
+    The numbers are chosen one by one, as in orthogonal matching pursuit.
     The columns of `free` are the directions in which the exact methods go on, and `radii` are the units of length.
     """
     size, conditions = len(move), len(move) - free.shape[1]
@@ -35,7 +35,7 @@ def typo_corrections(move: Array, free: Array, radii: Array) -> dict[int, float]
         remaining_effects = remaining_effects - np.outer(direction, direction @ remaining_effects)
         share = float(np.linalg.norm(rest) / np.linalg.norm(unavoidable))
         chance = math.comb(size, len(chosen)) * share ** (conditions - len(chosen))
-        if share < 1 / LEAST_GAIN and chance < _RISK:
+        if share < 1 / least_gain and chance < _RISK:
             changes = np.linalg.lstsq(effects[:, chosen], unavoidable, rcond=None)[0] * radii[chosen]
             return dict(zip(chosen, changes.tolist(), strict=True))
     return {}
