@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+import sympy
+from reference.adaptive import PROBLEMS, adaptive_run
+from relations.draws import in_decimals
+from support.reading import bundled
+
+import bseries_cli as bs
+
+HEUN = {"order": 2, "A": [[], [1]], "b": ["1/2", "1/2"]}
+# Nyström's method of order 5 (1925). Each row of order 4 on its stages has its stability function.
+NYSTROM = {
+    "order": 5,
+    "A": [
+        [],
+        ["1/3"],
+        ["4/25", "6/25"],
+        ["1/4", "-3", "15/4"],
+        ["2/27", "10/9", "-50/81", "8/81"],
+        ["2/25", "12/25", "2/15", "8/75", "0"],
+    ],
+    "b": ["23/192", "0", "125/192", "0", "-27/64", "125/192"],
+}
+
+
+def numbers(texts):
+    return [sympy.sympify(str(text).replace("^", "**")) for text in texts]
+
+
+def quadrature_error(pair):
+    size = len(pair["b"])
+    A = np.array([numbers(row) + [0] * (size - len(row)) for row in pair["A"]], float)
+    b, embedded = (np.array(numbers(pair[key]), float) for key in ("b", "b_embedded"))
+    return adaptive_run(A, b, embedded, int(pair["order"]), PROBLEMS["quadrature"], 1e-6).error
+
+
+@pytest.mark.parametrize("arguments", ["ssp43", "ssp33 --end-slope", "kutta3 --end-slope"])
+def test_the_estimate_sees_a_quadrature(cli, arguments):
+    solution = cli.json(f"extend {arguments} --embedded")["solutions"][0]
+    assert quadrature_error(solution["method"]) < 1e-5
+    assert solution["check"]["warnings"] == []
+
+
+def test_extend_and_order_both_name_a_blind_spot_that_the_stages_force(cli):
+    """On the nodes 0, 1/2 and 1, each rule of order 3 is Simpson's."""
+    report = " ".join(cli("extend rk4 --end-slope --embedded -o pair.yaml").stdout.split())
+    assert "The stages force a blind spot" in report
+    assert "Warning: The error estimate is 0 on every problem y' = g(t)" in report
+    assert [warning["kind"] for warning in cli.order("pair.yaml")["warnings"]] == ["blind_quadrature_estimate"]
+
+
+@pytest.mark.parametrize("digits", [None, "double", 8])
+def test_no_row_is_given_if_each_is_blind_on_linear_problems(cli, digits):
+    report = cli.json(f"extend {cli.file(in_decimals(NYSTROM, digits) if digits else NYSTROM)} --embedded", 1)
+    assert "0 on linear problems" in report["notes"][0]
+
+
+@pytest.mark.parametrize(("name", "helps"), [("implicit_midpoint", True), ("rk4", True), ("butcher6", False)])
+def test_the_end_slope_is_advised_only_if_it_helps(name, helps):
+    method = bs.load_method(name)
+    assert ("end slope" in str(bs.extend(method, embedded=True))) == helps
+    assert bool(bs.extend(method, embedded=True, end_slope=True)) == helps
+
+
+def test_a_claim_that_the_end_slope_makes_false_is_left_out(cli):
+    file = cli.file(HEUN | {"properties": {"first_same_as_last": False}})
+    assert "left out" in cli.json(f"extend {file} --end-slope --dense -o made.yaml")["notes"][0]
+    assert cli.order("made.yaml")["dense_order"] == 2
+
+
+def test_the_end_slope_keeps_the_order_on_daes(cli):
+    radau = {"order": 3, "orders": {"dae": 2}, "A": [["1/4", "-1/4"], ["1/4", "5/12"]], "b": ["1/4", "3/4"]}
+    cli(f"extend {cli.file(radau)} --end-slope --dense -o made.yaml")
+    assert cli.order("made.yaml")["failed_claims"] == []
+
+
+@pytest.mark.parametrize(("name", "is_smooth"), [("radau_iia3", False), ("dormand_prince", True)])
+def test_a_continuous_derivative_is_promised_only_where_it_is_there(cli, name, is_smooth):
+    report = cli.json(f"extend {name} --dense")
+    slopes = [weight.diff("theta") for weight in numbers(report["solutions"][0]["method"]["b_dense"])]
+    others = [0] * (len(slopes) - 1)
+    ends = [[slope.subs("theta", theta) for slope in slopes] for theta in (0, 1)]
+    assert (ends == [[1, *others], [*others, 1]]) == is_smooth
+    assert ("is continuous" in report["notes"][0]) == is_smooth
+
+
+def test_a_taken_name_theta_is_named(cli):
+    file = cli.file({"parameters": ["theta"], "A": [["theta"]], "b": [1]})
+    assert "'theta', so no parameter" in cli.error(f"extend {file} --set theta=1/2 --dense")
+
+
+def test_a_claimed_order_of_zero_is_no_crash(cli):
+    assert cli.json(f"extend {cli.file(HEUN | {'order': 0})} --dense")["solutions"][0]["check"]["dense_order"] == 2
+    low_storage = {"order": 0, "form": "2N", "A": [0, -1], "B": [1, "1/2"]}
+    assert "weights b" in cli.error(f"extend {cli.file(low_storage)} --dense")
+
+
+def test_the_library_names_its_own_arguments():
+    with pytest.raises(bs.BSeriesError, match="embedded=True"):
+        bs.extend(bs.load_method("rk4"))
+
+
+def test_a_table_with_too_few_digits_is_not_called_wrong():
+    found = bs.extend(bs.make_method(**in_decimals(bundled("dormand_prince"), 4)), dense=True)
+    assert not found and "Refine it first" in " ".join(str(found).split())
