@@ -125,21 +125,26 @@ class _Estimates:
         errors = error_terms(self.row.table.samples[0], problem)
         estimates = [estimate_terms(method, problem) for method in self.row.samples]
         has_error = False
+        unseen: list[NoisyMatrix] = []
         for order, group in groupby(problem.trees(), problem.order.__getitem__):
             trees = list(group)
             if order < self.order:
                 continue
-            terms = self._visible(self.row.matrix([map(estimate, trees) for estimate in estimates]))
+            forms = self.row.matrix([map(estimate, trees) for estimate in estimates])
+            terms = self._visible(forms)
             if len(terms):
                 # A term of order n has the factor 1/n!, so the error's term of the next order is n + 1 times smaller.
                 error = max(magnitude(errors(tree)) for tree in problem.of_order(order + 1)) / (order + 1)
                 self._seen.append((terms, error))
                 return
+            unseen.append(forms)
             has_error = has_error or any(magnitude(errors(tree)) > LOOSEST_TOLERANCE for tree in trees)
             if order > self.order + problem.stages:
                 break
         if has_error:
             self.blind_spots.append(problem)
+            # Noise in a rounded row must not pass for an estimate, or `order` would miss the blind spot.
+            self._equations = self._equations.above(*unseen)
 
     def best(self) -> Solution | None:
         main = self.space.least(self.row.rows(_weight_differences)).point().floats()[:-1, 0]

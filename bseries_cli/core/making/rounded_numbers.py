@@ -52,7 +52,7 @@ def rounded_numbers(definition: Definition, *, with_fractions: bool) -> RoundedN
         value = fmpq(int(found[1]), int(found[2]))
         if value.q <= _LONG_DENOMINATOR:
             return found[0]
-        radii[value] = 10 / float(min(value.q, _LONGEST_DENOMINATOR)) ** 2  # a convergent is within 1/q²
+        radii[value] = 10 / min(int(value.q), _LONGEST_DENOMINATOR) ** 2  # a convergent is within 1/q²
         return f"({names.setdefault(value, hidden_name(len(names)))})"
 
     if with_fractions:

@@ -52,6 +52,7 @@ class _Pair:
     def __init__(self, definition: Definition, orders: Sequence[Order]) -> None:
         self._definition = definition
         self._is_exact = all(order.exact for order in orders)
+        self._residuals = sum(order.residual for order in orders)
         self._next_order = max(order.value for order in orders) + 1
         last_digit = 10.0**-definition.rounding.fewest_digits if definition.rounding else 0.0
         self._plain = _PLAINLY_LARGER * max(DEFAULT_TOLERANCE, last_digit, *(order.residual for order in orders))
@@ -76,7 +77,7 @@ class _Pair:
         typed, errors = terms_of(self._typed, problem), error_terms(self._typed, problem)
         copies = cache(lambda: [terms_of(method, problem) for method in self._samples])
         # What counts as 0 in the conditions of an inexact pair does so here too.
-        tolerance = 0.0 if self._is_exact else DEFAULT_TOLERANCE
+        tolerance = 0.0 if self._is_exact else max(DEFAULT_TOLERANCE, self._residuals)
         for tree in problem.trees():
             if is_zero(typed(tree)) or magnitude(typed(tree)) < tolerance:
                 continue
