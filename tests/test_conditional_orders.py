@@ -101,3 +101,73 @@ def test_a_multistep_family_must_be_zero_stable_for_some_values(cli, root, statu
     keys = {"kind": "multistep", "order": 1, "parameters": ["g"], "beta": [0, f"1 - ({root})", 0]}
     keys["alpha"] = [root, f"-1 - ({root})", 1]
     assert cli.order(cli.file(keys), status)["zero_stable"] is (False if status else None)
+
+
+def test_a_multistep_family_whose_zero_stability_is_open_has_its_order_only_conditionally(cli):
+    keys = {"kind": "multistep", "order": 1, "parameters": ["g", "k"], "beta": [0, "1 - g*k", 0]}
+    text = cli.text("order " + cli.file(keys | {"alpha": ["g*k", "-1 - g*k", 1]}))
+    assert "only for values at which the method is zero-stable" in text and "The claim holds" not in text
+
+
+@pytest.mark.parametrize("problem", ["dae", "prothero-robinson"])
+@pytest.mark.parametrize("entry", ["1/3", "0.2345678", "-2"])
+def test_a_claim_fails_where_all_its_equations_hold_and_the_method_diverges(cli, problem, entry):
+    result = cli.order(cli.file({"A": [[entry]], "b": [1], "orders": {problem: 1}}), status=1)
+    assert result["orders"] == {problem: 0} and result["suggestions"] == []
+
+
+@pytest.mark.parametrize(("theta", "warns"), [("1/5", True), ("49/100", True), ("1/2", False), ("2/3", False)])
+def test_an_explicit_first_stage_can_magnify_round_off_on_a_dae(cli, theta, warns):
+    """The θ-method is stiffly accurate, and has R(∞) = 1 − 1/θ."""
+    b = [f"1 - {theta}", theta]
+    file = cli.file({"A": [[0, 0], b], "b": b, "orders": {"dae": 1}})
+    result = cli.order(file)
+    assert [one["kind"] for one in result["warnings"]] == ["amplified_errors"] * warns
+    assert ("provisos" in result) == ("provisos" in cli.properties(f"{file} --order 2")) == warns
+
+
+def test_solve_shows_the_provisos_and_warnings_of_a_solution(cli):
+    keys = {"A": [[0, 0], ["?", "1/5"]], "b": ["4/5", "1/5"], "order": 1, "properties": {"stiffly_accurate": True}}
+    text = cli.text("solve " + cli.file(keys | {"orders": {"dae": 1}}))
+    assert "provided that the start and the arithmetic are exact" in text and "Warning: Since |R(∞)| > 1" in text
+
+
+@pytest.mark.parametrize(("node", "order"), [("-2 - g^2", 0), ("-1/(1 + g^4)", 0), ("1 + g^2", 2)])
+def test_a_node_that_is_negative_for_all_values_gives_no_stiff_order(cli, node, order):
+    result = cli.order(cli.file(two_stage(node) | {"parameters": ["g"]}), int(not order))
+    assert result["orders"] == {"parabolic": order}
+
+
+def with_weight(weight, **more):
+    """A method of stiff order 1 at least, if the weight is bounded."""
+    keys = {"kind": "exponential", "c": [0, 1], "A": [[], ["phi(1, z)"]], "orders": {"parabolic": 1}}
+    return keys | {"b": [f"phi(1, z) - ({weight})", weight]} | more
+
+
+def test_nodes_that_are_never_positive_together_give_no_stiff_order(cli):
+    A = [[], ["g*phi(1, g*z)"], ["(-1 - g)*phi(1, (-1 - g)*z)", 0]]
+    keys = with_weight(0, parameters=["g"], c=[0, "g", "-1 - g"], A=A, b=["phi(1, z) - 2", 1, 1])
+    assert cli.order(cli.file(keys), status=1)["orders"] == {"parabolic": 0}
+
+
+@pytest.mark.parametrize(
+    ("weight", "is_bounded"),
+    [
+        ("1/(3*exp(z) - 1)", False),
+        ("1/(exp(z) + z/9)", False),
+        ("1/(1 + 2*cos(z))", False),
+        ("1/(1 + exp(z))", True),
+        ("1/(3 - exp(z))", True),
+        ("1/(exp(z) - z)", True),
+    ],
+)
+def test_poles_of_a_weight_with_exponentials_in_its_denominator(cli, weight, is_bounded):
+    result = cli.order(cli.file(with_weight(weight)), int(not is_bounded))
+    assert (result["orders"]["parabolic"] > 0) == is_bounded and "provisos" not in result
+
+
+def test_a_stiff_order_is_not_confirmed_where_boundedness_is_open(cli):
+    """The first weight has a double pole at z = −ln 3, and the second a pole for every g."""
+    assert "cannot be told" in cli.error("order " + cli.file(with_weight("1/(3*exp(z) - 1)^2")))
+    assert "--set" in cli.error("order " + cli.file(with_weight("1/(1 + g^2 + z)", parameters=["g"])))
+    assert "provisos" in cli.order(cli.file(with_weight("1/(1 + g*z)", parameters=["g"])))

@@ -61,9 +61,18 @@ class Examination:
         claims_an_order = any(answer.asked.claimed for answer in self.answers)
         if not claims_an_order or not self.method.propagation():
             return True
-        if self.zero_stable is None:
-            return bool(free_names(chain(*self.method.propagation() or [])))
-        return self.zero_stable
+        return self.zero_stable or self.depends_on_zero_stability
+
+    @property
+    def depends_on_zero_stability(self) -> bool:
+        """Whether its orders hold only for values of the parameters that are not known to exist."""
+        return self.zero_stable is None and bool(free_names(chain(*self.method.propagation() or [])))
+
+    @property
+    def is_zero_stable_as_typed(self) -> bool:
+        from bseries_cli.core.properties.zero_stability import is_zero_stable
+
+        return bool(is_zero_stable([self.method]))
 
     @cached_property
     def samples(self) -> Samples[Method]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from bseries_cli.core.making.outcome import IMPOSSIBLE, NOT_FOUND, Outcome
-from bseries_cli.reports.order.blind_estimates import blind_estimate_warnings
-from bseries_cli.reports.order.verdicts import file_result
+from bseries_cli.reports.order.claims import warning_lines, zero_stability_lines
+from bseries_cli.reports.order.verdicts import file_result, order_line
 from bseries_cli.reports.whole_method import whole_method_blocks
-from bseries_cli.reports.wording import accuracy, counted
+from bseries_cli.reports.wording import counted
 from bseries_cli.typeset.document import Block, Heading, Line, Listing, Paragraph, Report, formula, report_data
 
 _OBJECTIVES = {
@@ -47,11 +47,10 @@ def solutions_report(
         shown: list[Block] = [Paragraph([verdict, *outcome.remarks]), *(fault.blocks if fault else [])]
         for number, (one, (keys, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
             answers = [answer for answer in one.examination.answers if answer.asked.claim]
-            lines: list[Line] = [
-                answer.asked.question.sentence.format(accuracy(answer.lowest)) + "." for answer in answers
-            ]
+            lines: list[Line] = [order_line(one.examination, answer) for answer in answers]
+            lines += [] if one.examination.zero_stable else zero_stability_lines(one.examination)
             lines += [f"The claim {claim.key}: {claim.text} holds." for claim in one.examination.claims]
-            lines += [f"Warning: {warning['message']}" for warning in blind_estimate_warnings(one.examination)]
+            lines += warning_lines(one.examination)
             lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
             if one.dimension and not one.examination.method.parameters():
                 lines.append(f"It is one member of a family of dimension {one.dimension} that meets the equations.")

@@ -92,3 +92,24 @@ def test_the_opposite_of_what_analyze_says_fails_for_a_true_reason(cli, random):
         assert "too few digits" not in claim["message"]
         assert "not zero-stable" not in claim["message"] or said.get("zero_stable") is False, claim
         assert "first stage is not y" not in claim["message"] or said["stiffly_accurate"], claim
+
+
+def test_order_and_analyze_agree_on_a_table_that_nearly_has_a_higher_order(cli, random):
+    """A θ-method, in one of its three forms, that is a few units in the last digit from θ = 1/2."""
+    digits, units = random.randint(3, 8), random.choice([-3, -2, -1, 1, 2, 3])
+    theta, rest = (f"{0.5 + side * units / 10**digits:.{digits}f}" for side in (1, -1))
+    forms = [{"A": [[theta]], "b": [1]}, {"A": [[0, 0], [rest, theta]], "b": [rest, theta]}]
+    file = cli.file(random.choice([*forms, {"alpha": [-1, 1], "beta": [rest, theta]}]))
+    said = cli.properties(f"{file} --order 3")
+    assert cli.order(file)["order"] == said["order"]
+    for name, order in said["order_by_problem"].items():
+        assert cli.order(f"{file} --problem {name}")["order"] == order, name
+    if said["order"] == 1:
+        assert said["symmetric_status"] != "proved" and said["a_stable"] == (units > 0)
+
+
+def test_an_order_on_a_class_that_is_claimed_too_high_fails_without_an_error(cli, random):
+    keys, said = analyzed(cli, random)
+    for name, order in said["order_by_problem"].items():
+        if order == 0:  # then the claim may have no equations at all
+            assert not cli.order(f"{cli.file(keys)} --problem {name} --expect 1", status=1)["ok"]

@@ -7,16 +7,17 @@ within their radii. Exact input has one sample.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import zip_longest
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from flint import arb, fmpq, fmpq_mpoly
 
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, disturbed, moved
-from bseries_cli.core.numbers.approximation import log10, magnitude, rational_near, sign
-from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, is_zero
+from bseries_cli.core.numbers.approximation import from_float, log10, magnitude, rational_near, sign
+from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, Vector, is_zero
 from bseries_cli.core.numbers.precision import WORKING_BITS, high_precision
 from bseries_cli.core.numbers.rational_functions import common_ring, midpoint
 from bseries_cli.core.numbers.symbols import free_names
@@ -31,6 +32,7 @@ Key = TypeVar("Key")
 _RISK = 1e-6
 COARSEST_NOISE = 5e-3  # of a quantity's natural size; with more, nothing shows that the quantity is zero
 _SCREENING_COPIES, _GROUPS = 3, 64
+_CLEARANCE = 0.9  # the noise that sharpened copies give a quantity, as a share of its size
 
 
 class Settled(NamedTuple):
@@ -170,11 +172,60 @@ class Noise(Generic[Key]):
                 return True
         if size > noise_from(deviations):
             return False
-        reach, if_cut_off = 0.0, found
-        for k in self._groups:
-            effect = self._group(k)(key) - found
-            reach, if_cut_off = reach + magnitude(effect), if_cut_off + effect
-            if size <= 1.02 * reach:  # with a little for the terms of second order
-                return True
-        # Digits that were cut off stand for numbers further from zero, by less than a whole unit.
-        return magnitude(if_cut_off) < 0.98 * reach
+        return is_within_reach(found, (self._group(k)(key) - found for k in self._groups))
+
+
+def is_within_reach(found: Number, effects: Iterable[Number]) -> bool:
+    """Whether the last digits can take a quantity to 0, from what each move does to it."""
+    size, reach, if_cut_off = magnitude(found), 0.0, found
+    for effect in effects:
+        reach, if_cut_off = reach + magnitude(effect), if_cut_off + effect
+        if size <= 1.02 * reach:  # with a little for the terms of second order
+            return True
+    # Digits that were cut off stand for numbers further from zero, by less than a whole unit.
+    return magnitude(if_cut_off) < 0.98 * reach
+
+
+class Copies(list[Method]):
+    """The samples of a rounded method, which know their moves.
+
+    Their safety factor makes a quantity pass for 0 up to five times further out than the last digits reach. That
+    only costs a digit of a result, but a verdict that a quantity is 0 needs the sharper test of `is_within_reach`.
+    """
+
+    def __init__(self, method: Method, moves: Sequence[Move], count: int) -> None:
+        super().__init__([method, *(disturbed(method, moves, seed) for seed in range(count))])
+        self.moves = moves
+
+    @cached_property
+    def one_by_one(self) -> list[Method]:
+        """The method as typed, and then after each move by itself."""
+        groups = range(min(len(self.moves), _GROUPS))
+        return [self[0], *(moved(self[0], ((move, ONE) for move in self.moves[k::_GROUPS])) for k in groups)]
+
+
+def may_be_zero(one_by_one: Samples[Number]) -> bool:
+    """For the values that a quantity has on `Copies.one_by_one`."""
+    typed, *others = one_by_one
+    return magnitude(typed) <= DEFAULT_TOLERANCE or is_within_reach(typed, (other - typed for other in others))
+
+
+def sharpened(methods: Samples[Method], quantities: Callable[[Method], Vector]) -> Samples[Method]:
+    """Copies that lie close enough to show it, where the last digits prove that one of the quantities is not 0."""
+    if not isinstance(methods, Copies):
+        return methods
+    typed = quantities(methods[0])
+    if all(magnitude(one) <= DEFAULT_TOLERANCE for one in typed):
+        return methods
+    values = list(zip_longest(typed, *map(quantities, methods[1:]), fillvalue=ZERO))
+    if not all(map(vanishes, values)):
+        return methods
+    by_move = zip_longest(*map(quantities, methods.one_by_one), fillvalue=ZERO)
+    shares = [
+        magnitude(own[0]) / noise_of(own) for own, one in zip(values, by_move, strict=False) if not may_be_zero(one)
+    ]
+    if not shares:
+        return methods
+    factor = from_float(_CLEARANCE * max(shares))
+    moves = [{entry: by * factor for entry, by in move.items()} for move in methods.moves]
+    return Copies(methods[0], moves, len(methods) - 1)

@@ -6,11 +6,11 @@ from itertools import islice
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, noise_of, vanishes
+from bseries_cli.core.accuracy.noise import Copies, Samples, noise_of, vanishes
 from bseries_cli.core.accuracy.order import Judge, Order, order_of
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.base import Method, node_conditions, order_conditions_of
+from bseries_cli.core.methods.base import Method, node_conditions, node_defects, order_conditions_of
 from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import Entry
@@ -59,7 +59,29 @@ def copies_of(definition: Definition, order: int | None = None) -> Samples[Metho
     passes = max(stages, sum(islice(tree_counts(method.kind), min(order, 20))))
     fewest = _FEWEST_COPIES if max(map(size_of, moves)) < _AMPLY_SMALL else _SOME_COPIES
     copies = min(max(_WORK // (passes * entries), fewest), _MOST_COPIES)
-    return [method, *(disturbed(method, moves, seed) for seed in range(copies))]
+    methods = Copies(method, moves, copies)
+    return [method] if found and _hides_its_error(methods, found) else methods
+
+
+def _hides_its_error(methods: Copies, found: Order) -> bool:
+    """Whether the conditions hold exactly, and the digits rule out the next order, which the copies would not show.
+
+    Such decimals are meant as they are typed, as in the θ-method with 0.4999999.
+    """
+    if not found.exact or not found.is_decided or found.is_lower_bound or methods[0].parameters():
+        return False
+    conditions = list(found.conditions.of_order(found.value + 1))
+    with high_precision():
+        residuals = [Residuals(method.in_balls()) for method in methods]
+        return bool(conditions) and all(vanishes([own(one) for own in residuals]) for one in conditions)
+
+
+def is_exact_as_typed(definition: Definition) -> bool:
+    """Whether a table with one row of weights and true nodes is consistent, and has no rounded copies."""
+    method = definition.method
+    if method.main_row() != method or not all(map(is_zero, node_defects(method))):
+        return False
+    return order_of(definition, 0.0, _PROBED_TREES).value > 0 and len(copies_of(definition)) == 1
 
 
 def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:

@@ -1,10 +1,14 @@
 """A failed claim: its clues, and the test that a suggestion must pass."""
 
+import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
 
 from bseries_cli.core.accuracy.samples import copies_of
 from bseries_cli.core.errors import BSeriesError
@@ -119,7 +123,9 @@ class Case:
         self.check_time()
         assert self.definition.manuscript
         try:
-            mended = self.definition.manuscript.retyped({entry: change.text for entry, change in changes.items()})
+            mended = self.definition.manuscript.retyped(
+                {entry: self._text_of(change) for entry, change in changes.items()}
+            )
             rounding = self.definition.rounding
             mended = mended._replace(
                 orders=self.definition.orders, rounding=rounding if rounding and rounding.declared else mended.rounding
@@ -127,6 +133,23 @@ class Case:
             return Trial(mended, self.trial.request)
         except (BSeriesError, ZeroDivisionError):
             return None
+
+    def _text_of(self, change: Change) -> str:
+        """A decimal that is only moved or negated keeps its trailing zeros, since they set the tolerance."""
+        if not isinstance(change.value, fmpq) or isinstance(change.shown, str):
+            return change.text
+        typed = self._with_trailing_zeros.get(abs(change.value))
+        return "-" * (change.value < 0) + typed if typed else change.text
+
+    @cached_property
+    def _with_trailing_zeros(self) -> dict[fmpq, str]:
+        """The decimals that end in 0, without their signs."""
+        texts = (written.text.strip().lstrip("+-") for written in self.definition.written.values())
+        return {
+            fmpq(*Decimal(text).as_integer_ratio()): text
+            for text in sorted(texts, key=len)
+            if re.fullmatch(r"\d*\.\d*0([eE][-+]?\d{1,3})?", text)
+        }
 
     def fits_shape(self, entry: Entry) -> bool:
         """Whether a number there keeps an explicit method explicit, and a triangular one triangular."""

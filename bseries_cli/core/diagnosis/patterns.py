@@ -209,6 +209,8 @@ def wrong_indices(case: Case) -> Iterator[Suggestion]:
     for (name, entries), down, right in product(arrays(case), (0, 1, -1), (1, -1, 0)):
         if len(entries[0].place) == 2:
             sources = {e: Entry(e.key, (e.place[0] + down, e.place[1] + right)) for e in entries}
+            if not all(is_zero(value_of(entry)) for entry in set(entries) - set(sources.values())):
+                continue  # a shift keeps every number
             shifted = {entry: value_of(source) if source in known else ZERO for entry, source in sources.items()}
             what = "rows and columns" if down and right else "rows" if down else "columns"
             yield from _suggestion(case, "shifted", shifted, f"The indices of the {what} of {name} are off by one.")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.diagnosis.case import Case, Suggestion
 from bseries_cli.core.diagnosis.unknowns import Unknown, of_entries
 from bseries_cli.core.fitting.lanes import Lanes, Slot, floating, slots_of, with_slots
@@ -70,7 +71,9 @@ class Clues:
 
     @cached_property
     def _moves(self) -> list[dict[Slot, Any]]:
-        moves, known = (slots_of(move.items()) for move in self.case.trial.judge.tolerance.moves), set(self.slots)
+        # Decimals that are exact with a slip in them may be rounded once it is mended.
+        tolerance = tolerance_of(self.case.definition, self.case.trial.request.tolerance)
+        moves, known = (slots_of(move.items()) for move in tolerance.moves), set(self.slots)
         return [
             {slot: floating(by) for slot, by in move.items() if slot in known and abs(floating(by)) < 1}
             for move in moves

@@ -93,6 +93,8 @@ class _Search:
         if case.method.parameters():
             yield from map(self._sifted, (misplaced, moved))
             return
+        if not case.clues(0, with_nodes=False):  # the claim has no equations, and fails for another reason
+            return
         by_entry = of_entries(case, filter(case.fits_shape, case.entries))
         singles = [*of_constants(case), *chain(*by_entry.values())]
         polynomials = _polynomials(by_entry)

@@ -15,13 +15,9 @@ from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Words
 from bseries_cli.core.notation.sums import coefficient, index_letters, summed
-from bseries_cli.core.numbers.approximation import sign
 from bseries_cli.core.numbers.base import ONE, Number, Vector, dot
-from bseries_cli.core.numbers.complex import real_part
-from bseries_cli.core.numbers.growth import is_bounded
 from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.power_series import PowerSeries, of_power
-from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
 from bseries_cli.core.trees.kinds import SEMILINEAR, TreeKind
 from bseries_cli.core.trees.table import NO_TREE, TreeTable
@@ -40,19 +36,13 @@ class Exponential(Method):
         super().__init__(arrays, 2, SEMILINEAR)
         self._closed_forms = closed_forms
 
-    def boundedness(self) -> dict[str, bool | None]:
-        """Return, for each function that the result depends on, whether it is bounded for z ≤ 0, if that is known."""
+    def functions(self) -> tuple[dict[Entry, Number], dict[Entry, Number | None]]:
+        """The nodes and the functions of z that the result depends on. A function is None if it was not typed."""
         A, b, c = (self.arrays[key] for key in ("A", "b", "c"))
         used = Stages([A], [b], []).used()
         entries = [Entry("A", (i, j)) for i in used for j in used] + [Entry("b", (j,)) for j in used]
-        bounded: dict[str, bool | None] = {}
-        for i in used:
-            bounded[f"exp({Entry('c', (i,))} z)"] = None if free_names([c[i]]) else sign(real_part(c[i])) >= 0
-        for entry in entries:
-            if isinstance(self[entry], PowerSeries):
-                function = self._closed_forms.get(self[entry])
-                bounded[str(entry)] = None if function is None else is_bounded(function, self.variable)
-        return bounded
+        functions = {one: self._closed_forms.get(self[one]) for one in entries if isinstance(self[one], PowerSeries)}
+        return {Entry("c", (i,)): c[i] for i in used}, functions
 
     def weights(self, table: TreeTable) -> Weights:
         A, b = self.arrays["A"], self.arrays["b"]

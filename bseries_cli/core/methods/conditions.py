@@ -37,6 +37,7 @@ class Conditions:
     is_observed = False  # rather than computed
     obstacle = ""  # why the order is 0, whichever equations hold
     provisos: tuple[str, ...] = ()  # the order holds only where these do, such as "|R(∞)| < 1"
+    caveat = ""  # why a computation may not show the order
     remark = ""  # how to read the order
     before: "Conditions | None" = None  # what must hold for the others to have a meaning
     sufficient: "Conditions | None" = None  # far fewer conditions, whose order is no higher

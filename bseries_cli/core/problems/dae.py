@@ -36,6 +36,10 @@ _REMARK = (
     "That is the global order, of y and z together over many steps. A local order p says that one step errs by "
     "O(h^(p+1)), and each step multiplies an error in z by R(∞)."
 )
+_CAVEAT = (
+    "Since |R(∞)| > 1, each step magnifies any error in the constraint, such as round-off. In floating point the "
+    "method diverges on index-1 DAEs, unless the constraint is solved anew at every step."
+)
 
 
 class _Tree(NamedTuple):
@@ -122,7 +126,7 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     if starts_at_y and not is_lower(stages.A[0], strictly=True) and not is_stiffly_accurate:
         raise DoesNotApply("its first stage is explicit, and then its last one must be the result")
     r_infinity(method)  # refuses a singular matrix
-    # A stiffly accurate step solves the constraint, and so forgets an error in z.
+    # From a consistent start, a stiffly accurate step solves the constraint, whatever R(∞) is.
     damping = -1 if is_stiffly_accurate else damping_of(method, vanishes)
     in_y = _Roots(False, True) if stages.Gamma else Sums(TreeKind()).but(ceiling=2 * stages.size).viewed(_as_tableau)
     # Then the last stage solves the constraint, and z is as good as y.
@@ -133,13 +137,23 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
         legend=algebraic.legend or in_y.legend
     )
     local = [Question("local_order_y", "Locally, y has {}", in_y), Question("local_order_z", "Locally, z has {}", in_z)]
+    # With stiff accuracy, only an explicit first stage can carry an error in the constraint to the next step.
+    amplifies = is_stiffly_accurate and starts_at_y and _amplifies(method, vanishes)
     return whole.but(
         companions=local,
         facts=[R_INFINITY],
         remark=_REMARK,
-        provisos=provisos(method, damping),
+        caveat=_CAVEAT if amplifies else "",
+        provisos=provisos(method, damping) + (("the start and the arithmetic are exact",) if amplifies else ()),
         obstacle=divergence(method, "an error in z") if damping == 1 else "",
     )
+
+
+def _amplifies(method: Method, vanishes: Vanishes) -> bool:
+    try:
+        return damping_of(method, vanishes) == 1
+    except DoesNotApply:  # no values of the parameters were found that damp it
+        return True
 
 
 def _as_tableau(method: Method) -> Method:

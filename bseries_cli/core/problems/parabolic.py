@@ -11,7 +11,7 @@ from itertools import count
 from math import factorial
 from operator import mul, sub
 from random import Random
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -26,6 +26,7 @@ from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.power_series import of_power, power_series
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
+from bseries_cli.core.problems.boundedness import limits_of
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.trees.forests import forests
 
@@ -196,13 +197,7 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     strong = _Identities(lowest, False)
     remark = "That is the global order that papers quote. At the strong order p, one step errs by O(h^(p+1))."
     whole = Joined((strong, 1), (_Identities(lowest, True), 0))
-    # The error bound has the suprema of these functions as factors.
-    boundedness = method.boundedness()
-    limits: dict[str, Any] = {}
-    if unbounded := [name for name, is_bounded in boundedness.items() if is_bounded is False]:
-        limits["obstacle"] = f"{unbounded[0]} is unbounded for z < 0, and a stiff order needs bounded coefficients."
-    elif None in boundedness.values():
-        limits["provisos"] = ("the coefficients are bounded for z < 0",)
+    limits = limits_of(method)
     companion = Question("strong_order", "In the strong sense, it has {}", strong.but(**limits))
     return whole.but(companions=[companion], remark=remark, **limits)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample
+from bseries_cli.core.accuracy.noise import Samples, all_zero, for_each_sample, sharpened
 from bseries_cli.core.accuracy.order import Order
 from bseries_cli.core.expansions.operations import fast_samples
 from bseries_cli.core.methods.base import ENERGY, PARTITIONED, SYMMETRIC, SYMPLECTIC, Method
@@ -106,8 +106,20 @@ def reach_of(
     methods: Samples[Method], quality: str, problem: str, order: int, depth: int, fields: Fields | None = None
 ) -> Reach:
     """Of a method that has at least this order."""
-    if _is_proved(methods, SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality, problem):
-        return Reach(max(order, depth), PROVED, problem)
+    implied_by = SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality
+    if _is_proved(methods, implied_by, problem):
+        closer = sharpened(methods, lambda method: method.proof(implied_by, problem) or [])
+        if closer is methods:
+            return Reach(max(order, depth), PROVED, problem)
+        # The last digits rule the proof out, but only just.
+        found = _checked(closer, quality, problem, order, depth, None)
+        return found if found.status == FAILS else Reach(order, UNDECIDED, problem)
+    return _checked(methods, quality, problem, order, depth, fields)
+
+
+def _checked(
+    methods: Samples[Method], quality: str, problem: str, order: int, depth: int, fields: Fields | None
+) -> Reach:
     kind, fields = methods[0].kind, fields or modified_fields(methods, order)
     kind = kind if problem == PARTITIONED else kind._replace(problem=problem)
     defects = conjugate_defects if quality == CONJUGATE_SYMPLECTIC else direct_defects

@@ -1,13 +1,23 @@
 """Linear stability. For R = P/Q it is decided by the signs of |Q|² − |P|² on the axes."""
 
 import math
+from functools import partial
 from itertools import chain, islice, zip_longest
 from random import Random
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
-from bseries_cli.core.accuracy.noise import COARSEST_NOISE, Samples, Settled, both, noise_of, settle, vanishes
+from bseries_cli.core.accuracy.noise import (
+    COARSEST_NOISE,
+    Samples,
+    Settled,
+    both,
+    noise_of,
+    settle,
+    sharpened,
+    vanishes,
+)
 from bseries_cli.core.methods.base import Amplification, Method, tableau_of
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.approximation import magnitude, sign
@@ -46,9 +56,11 @@ def stability_of(methods: Samples[Method], order: int) -> list[Stability]:
     parts = []
     for k, samples in enumerate(zip(*(method.amplification() for method in methods), strict=True)):
         if len(samples[0]) == 2:
-            part = _of_function(
-                [(polynomials.add([], top, -1), polynomials.trimmed(bottom)) for top, bottom in samples], order
-            )
+            part = _of_function(list(map(_as_function, samples)), order)
+            if part.facts.get("a_stable") and _may_have_modulus_one(part.facts["r_infinity"]):
+                closer = sharpened(methods, partial(_growth_at_infinity, k))
+                if closer is not methods:
+                    part = _of_function([_as_function(one.amplification()[k]) for one in closer], order)
         else:
             part = _of_several_roots(samples, is_zero_stable(methods))
         if methods[0].propagation():
@@ -57,6 +69,21 @@ def stability_of(methods: Samples[Method], order: int) -> list[Stability]:
             part.facts["ssp_coefficient"] = ssp_coefficient([(one.A[k], one.b[k]) for one in tableaux])
         parts.append(part)
     return parts
+
+
+def _as_function(amplification: Amplification) -> StabilityFunction:
+    top, bottom = amplification
+    return polynomials.add([], top, -1), polynomials.trimmed(bottom)
+
+
+def _may_have_modulus_one(value: object) -> bool:
+    return isinstance(value, Settled) and abs(magnitude(value.value) - 1) < COARSEST_NOISE
+
+
+def _growth_at_infinity(part: int, method: Method) -> list[Number]:
+    """Return |R(∞)|² − 1, where R's numerator has at least the degree of its denominator."""
+    top, bottom = _as_function(method.amplification()[part])
+    return [(top[len(bottom) - 1] / bottom[-1]) ** 2 - 1] if len(top) >= len(bottom) else []
 
 
 def _settled_lines(samples: Samples[Amplification]) -> list[list[Settled]]:

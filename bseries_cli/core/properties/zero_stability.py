@@ -1,13 +1,14 @@
 """Whether the powers of a matrix stay bounded: the root condition."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
+from typing import TypeAlias
 
-from bseries_cli.core.accuracy.noise import Samples, all_zero, sure_sign
+from bseries_cli.core.accuracy.noise import Copies, Samples, all_zero, may_be_zero
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers import matrices, polynomials
-from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import ONE, Matrix, Number, Vector, is_zero, scalars
 from bseries_cli.core.numbers.complex import conjugate, real_part
 from bseries_cli.core.numbers.functions import substitute
@@ -16,13 +17,18 @@ from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.signs import points_between_roots
 from bseries_cli.core.numbers.symbols import Symbol, free_names
 
+_ZeroTest: TypeAlias = Callable[[Iterable[Samples[Number]]], bool | None]  # whether all are 0 up to rounding
+
 
 def is_zero_stable(methods: Samples[Method]) -> bool | None:
     """Return None if few digits hide it, or if it may depend on the values of parameters."""
     samples = [method.propagation() or [[ONE]] for method in methods]
     names = free_names(chain(*samples[0]))
     if not names:
-        return _is_power_bounded(samples)
+        verdict = _is_power_bounded(samples)
+        if verdict and isinstance(methods, Copies):  # roots just outside the circle pass for noise among the copies
+            return _is_power_bounded([method.propagation() or [[ONE]] for method in methods.one_by_one], _all_in_reach)
+        return verdict
     return False if len(names) == 1 and _is_unstable_in_general(samples, names[0]) else None
 
 
@@ -56,31 +62,36 @@ def _schur_transform(monic: Polynomial) -> Polynomial:
     return [a - monic[0] * conjugate(b) for a, b in zip(monic, monic[::-1], strict=True)][1:]
 
 
-def _is_power_bounded(samples: Samples[Matrix]) -> bool | None:
+def _all_in_reach(quantities: Iterable[Samples[Number]]) -> bool:
+    return all(map(may_be_zero, quantities))
+
+
+def _is_power_bounded(samples: Samples[Matrix], are_zero: _ZeroTest = all_zero) -> bool | None:
     with high_precision():
         # A repeated root on the circle is harmless where it has as many eigenvectors, as the minimal polynomial shows.
-        verdict = _meets_root_condition(list(map(matrices.characteristic_polynomial, samples)))
-        minimal = None if verdict else _minimal_polynomials(samples)
-        return verdict if minimal is None else _meets_root_condition(minimal)
+        verdict = _meets_root_condition(list(map(matrices.characteristic_polynomial, samples)), are_zero)
+        minimal = None if verdict else _minimal_polynomials(samples, are_zero)
+        return verdict if minimal is None else _meets_root_condition(minimal, are_zero)
 
 
-def _meets_root_condition(samples: Samples[Polynomial]) -> bool | None:
+def _meets_root_condition(samples: Samples[Polynomial], are_zero: _ZeroTest) -> bool | None:
     """By Miller's form of the Schur-Cohn recursion."""
     on_circle = False
     while len(samples[0]) > 1:
         samples = [[value / one[-1] for value in one] for one in samples]
         reduced = list(map(_schur_transform, samples))
-        if (margin := sure_sign([real_part(one[-1]) for one in reduced])) > 0:
+        margins = [real_part(one[-1]) for one in reduced]
+        if (margin := sign(margins[0]) if are_zero([margins]) is False else 0) > 0:
             samples = reduced
             continue
-        is_mirrored = margin == 0 and all_zero(zip(*reduced, strict=True))
+        is_mirrored = margin == 0 and are_zero(zip(*reduced, strict=True))
         if on_circle or not is_mirrored:
             return None if is_mirrored is None else False
         samples, on_circle = list(map(polynomials.derivative, samples)), True
     return True
 
 
-def _minimal_polynomials(samples: Samples[Matrix]) -> Samples[Polynomial] | None:
+def _minimal_polynomials(samples: Samples[Matrix], are_zero: _ZeroTest) -> Samples[Polynomial] | None:
     """The first power that depends on the lower ones, up to the noise. None if that is the characteristic one."""
     size = len(samples[0])
     # Each line is a power's entries, and then the combination of powers that the line stands for.
@@ -89,7 +100,7 @@ def _minimal_polynomials(samples: Samples[Matrix]) -> Samples[Polynomial] | None
         lines = [[*chain(*power), *unit] for power in powers]
         for pivot, earlier in basis:
             lines = [_without(line, other, pivot) for line, other in zip(lines, earlier, strict=True)]
-        if all_zero(islice(zip(*lines, strict=True), size**2)):
+        if are_zero(islice(zip(*lines, strict=True), size**2)):
             return [polynomials.trimmed(line[size**2 :]) for line in lines]
         basis.append((max(range(size**2), key=lambda k: magnitude(lines[0][k])), lines))
         if any(is_zero(line[basis[-1][0]]) for line in lines):

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import Judge, Order, order_of
+from bseries_cli.core.accuracy.samples import is_exact_as_typed
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA, dense_row, embedded_row, node_conditions, order_conditions_of
@@ -64,7 +65,10 @@ class Trial:
 
     def __init__(self, definition: Definition, request: Request) -> None:
         self.definition, self.request, self.method = definition, request, definition.method
-        self.judge = Judge(self.method, tolerance_of(definition, request.tolerance), request.max_trees)
+        tolerance = tolerance_of(definition, request.tolerance)
+        if tolerance.moves and is_exact_as_typed(definition):  # then so they are on every class of problems
+            tolerance = tolerance._replace(moves=())
+        self.judge = Judge(self.method, tolerance, request.max_trees)
         self.wrong_nodes = self.judge.wrong_nodes()
 
     @cached_property

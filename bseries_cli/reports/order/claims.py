@@ -18,15 +18,18 @@ FAILED = Flagged("FAILED:")
 
 
 def claim_lines(examination: Examination) -> list[Line]:
-    warnings = (f"Warning: {one['message']}" for one in _warnings(examination) if one["kind"] != LOWER_WITH_TIME)
-    return [*_zero_stability(examination), *map(_line, examination.claims), *warnings]
+    return [*zero_stability_lines(examination), *map(_line, examination.claims), *warning_lines(examination)]
 
 
-def _zero_stability(examination: Examination) -> list[Line]:
+def warning_lines(examination: Examination) -> list[Line]:
+    return [f"Warning: {one['message']}" for one in _warnings(examination) if one["kind"] != LOWER_WITH_TIME]
+
+
+def zero_stability_lines(examination: Examination) -> list[Line]:
     if not examination.method.propagation():
         return []
     if examination.zero_stable:
-        return ["It is zero-stable."]
+        return ["It is zero-stable." if examination.is_zero_stable_as_typed else "It is zero-stable up to rounding."]
     words, verdict = "It is not zero-stable.", " it does not converge, whatever its order."
     if names := free_names(chain(*examination.method.propagation() or [])):
         words = f"It is not zero-stable on any interval of {names[0]}."
@@ -52,6 +55,8 @@ def _warnings(examination: Examination) -> list[dict[str, str]]:
     if (main := examination.main).lowest is not main.order:
         message = f"The order is {main.order.value} only on autonomous problems: on others it is {main.lowest.value}."
         warnings.append({"kind": LOWER_WITH_TIME, "message": message})
+    caveats = dict.fromkeys(answer.asked.question.conditions.caveat for answer in examination.answers)
+    warnings += [{"kind": "amplified_errors", "message": caveat} for caveat in caveats if caveat]
     warnings += _single_precision(examination.definition)
     unproved = [claim for claim in examination.claims if claim.holds and not claim.is_proved]
     return warnings + [{"kind": "unproved_claim", "message": f"{one.key}: {one.evidence[0]}."} for one in unproved]

@@ -1,12 +1,16 @@
 """One file's orders, held against its claims."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from bseries_cli.core.accuracy.noise import for_each_sample, settle
+from bseries_cli.core.accuracy.noise import Settled, for_each_sample, settle
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.conditions import Fact
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition, claim_on
+from bseries_cli.core.numbers.approximation import magnitude
+from bseries_cli.core.numbers.base import Number
+from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.problems import CLASSES
 from bseries_cli.core.trees.kinds import GENERAL
 from bseries_cli.core.verdicts.verdict import Answer
@@ -108,40 +112,56 @@ def _facts(examination: Examination, answer: Answer) -> Iterator[tuple[Fact, For
     conditions = answer.asked.question.conditions
     for fact in conditions.facts:
         values = for_each_sample(fact.value, list(map(conditions.subject, examination.samples)))
-        yield fact, Formula(Precision(True).product(settle(values)))
+        value = settle(values)
+        yield (
+            fact,
+            Formula(Precision(True).product(_apart_from_one(value, values[0]) if conditions.obstacle else value)),
+        )
 
 
-def _claim(answer: Answer, converges: bool) -> list[Run]:
+def _apart_from_one(value: Settled, typed: Number) -> Settled:
+    """With enough digits to show that its size is not 1, where a verdict rests on that."""
+    gap = 0.0 if free_names([typed]) or not value.digits else abs(magnitude(typed) - 1)
+    return value._replace(digits=max(value.digits or 0, 1 + math.ceil(-math.log10(gap)))) if gap else value
+
+
+def _claim(answer: Answer, examination: Examination) -> list[Run]:
     claimed = answer.asked.claimed
     if claimed is None:
         return []
     if not answer.holds:
         doubt = ", and cannot be confirmed" if answer.may_hold else ""
         return [" ", FAILED, f" order {claimed} is claimed{doubt}."]
-    if not converges:
+    if not examination.converges:
         return [f" The conditions of the claimed order {claimed} hold."]
+    if examination.depends_on_zero_stability:
+        return [
+            f" The claimed order {claimed} holds only for values at which the method is zero-stable, if there are any."
+        ]
     return [
         " The claim holds." if answer.lowest.value == claimed else f" That is more than the claimed order {claimed}."
     ]
 
 
+def order_line(examination: Examination, answer: Answer) -> str:
+    """The order, with the problems, the parameters and the provisos that it holds for."""
+    question, words = answer.asked.question, accuracy(answer.order)
+    if any(answer is one for one in examination.rows):
+        if (problem := answer.asked.problem or examination.method.kind.problem) != GENERAL:
+            words += f" on {CLASSES[problem].description}"
+        if answer.lowest is not answer.order:
+            words += f" on autonomous problems, and order {order_number(answer.lowest)} on non-autonomous ones"
+        if names := question.conditions.subject(examination.method).main_row().parameters():
+            words += f" for general values of {', '.join(names)}"
+    if proviso(answer.order):
+        words += f", provided that {proviso(answer.order)}"
+    return f"{_part_name(examination.definition, question.part)}{question.sentence.replace('{}', words)}."
+
+
 def _orders(examination: Examination) -> Iterator[Line]:
     for answer in examination.answers:
-        question, words = answer.asked.question, accuracy(answer.order)
-        if any(answer is one for one in examination.rows):
-            if (problem := answer.asked.problem or examination.method.kind.problem) != GENERAL:
-                words += f" on {CLASSES[problem].description}"
-            if answer.lowest is not answer.order:
-                words += f" on autonomous problems, and order {order_number(answer.lowest)} on non-autonomous ones"
-            if names := question.conditions.subject(examination.method).main_row().parameters():
-                words += f" for general values of {', '.join(names)}"
-        if proviso(answer.order):
-            words += f", provided that {proviso(answer.order)}"
-        yield [
-            _part_name(examination.definition, question.part),
-            f"{question.sentence.replace('{}', words)}.",
-            *_claim(answer, examination.converges),
-        ]
+        question = answer.asked.question
+        yield [order_line(examination, answer), *_claim(answer, examination)]
         if answer is examination.main or answer.asked.claim == claim_on(answer.asked.problem):
             for fact, shown in _facts(examination, answer):
                 yield [Math(fact.symbol, " = ", shown.product), "."]
