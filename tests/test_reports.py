@@ -49,3 +49,11 @@ def test_a_users_template_sees_the_json(cli):
 def test_a_faulty_template_is_refused_with_its_line(cli, line):
     cli.file(f"fine\n{line}", "own.j2")
     assert "own.j2:2: " in cli.error("series rk4 --template own.j2")
+
+
+@pytest.mark.parametrize("names", [["φ", "ϕ", "phi"], ["mu", "μ", "µ"], ["x1", "x_1"]])
+def test_different_names_never_look_alike(cli, names):
+    ode = cli.file({"variables": names, "rhs": ["1"] * len(names)}, "ode.yaml")
+    lines = cli.text(f"modified euler --ode {ode} --order 1 --latex").splitlines()
+    sides = [line.replace("{", "").replace("}", "") for line in lines if "' = " in line]
+    assert len(sides) == len(set(sides)) == len(names)

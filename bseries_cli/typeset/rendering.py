@@ -1,6 +1,7 @@
 """Renders a report through the templates of a format, or through a user's own."""
 
 from collections.abc import Iterator, Mapping
+from contextvars import copy_context
 from functools import cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.resources import TEMPLATES, formats
 from bseries_cli.typeset import escaping, filters, page_layout
 from bseries_cli.typeset.document import Report
+from bseries_cli.typeset.formulas.printed import NAMES_BY_LOOK
 
 _OPTIONS: dict[str, Any] = {
     "trim_blocks": True,
@@ -34,7 +36,10 @@ def render(report: Report, format_name: str, *, fragment: bool = False) -> Itera
     """The pieces of the output. Only the templates that the report's blocks need are compiled."""
     if format_name not in formats():
         raise BSeriesError(f"unknown format {format_name!r}. Known: {', '.join(formats())}")
-    return render_template(f"{format_name}/report.j2", {"report": report, "fragment": fragment})
+    pieces = render_template(f"{format_name}/report.j2", {"report": report, "fragment": fragment})
+    context = copy_context()
+    context.run(NAMES_BY_LOOK.set, {})
+    return iter(lambda: context.run(next, pieces, None), None)
 
 
 def render_own(report: Report, text: str, label: str) -> str:

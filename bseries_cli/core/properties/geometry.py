@@ -108,7 +108,7 @@ def reach_of(
     """Of a method that has at least this order."""
     implied_by = SYMPLECTIC if quality == CONJUGATE_SYMPLECTIC else quality
     if _is_proved(methods, implied_by, problem):
-        closer = sharpened(methods, lambda method: method.proof(implied_by, problem) or [])
+        closer = sharpened(methods, lambda method: list(method.proof(implied_by, problem) or []))
         if closer is methods:
             return Reach(max(order, depth), PROVED, problem)
         # The last digits rule the proof out, but only just.

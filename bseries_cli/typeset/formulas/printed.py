@@ -1,6 +1,7 @@
 """What LaTeX and MathML share: fractions, roots and indices, written so that a long formula can break."""
 
 import re
+from contextvars import ContextVar
 
 from flint import fmpq
 
@@ -13,6 +14,7 @@ WIDEST = 40  # characters that may stay unbroken; they fit a narrow column
 GREEK_BY_NAME = {
     macro[1:]: letter for letter, macro in GREEK.items() if macro.startswith("\\") and letter.isprintable()
 }
+NAMES_BY_LOOK: ContextVar[dict[str, str]] = ContextVar("names_by_look")  # of the report that is being rendered
 _POWERED = ("sin", "cos", "exp", "log", "sinh", "cosh", "asin", "acos", "atan")  # written as sin²(x)
 
 
@@ -113,4 +115,9 @@ class PrintWriter(Writer):
 
     def name(self, name: str) -> str:
         stem, *indices = re.split(r"(?<=[^_])_|(?<=[^_0-9])(?=[0-9]+(?:_|$))", name)
-        return self.scripted(self.word(stem), self.symbols(",").join(map(self.word, indices)), "")
+        printed = self.scripted(self.word(stem), self.symbols(",").join(map(self.word, indices)), "")
+        look = re.sub(r"[{} ]", "", printed)
+        if NAMES_BY_LOOK.get({}).setdefault(look, name) == name:
+            return printed
+        # An earlier name looks the same, as phi and φ do, or x1 and x_1. So this one is spelled out.
+        return self.words("".join(one if one.isascii() else f"[U+{ord(one):04X}]" for one in name))
