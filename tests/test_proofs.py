@@ -59,7 +59,7 @@ def test_long_fractions_leave_the_proof_of_linear_equations(cli):
     [
         ({"parameters": ["t"], "A": [["t"]], "b": [1]}, {}, "t"),
         ({"parameters": ["t"], "A": [["t"]], "b": [1]}, {"parameters": ["t"]}, "t"),
-        ({"A": [[_]], "b": [1]}, {}, "a11"),
+        ({"A": [[_]], "b": [1]}, {}, "a11_of_member"),
     ],
 )
 def test_a_value_for_a_member_is_written_into_its_step(cli, member, outer, name):
@@ -130,6 +130,7 @@ def test_roots_of_a_cubic_are_refuted_exactly(cli):
     ("keys", "said"),
     [
         ({"kind": "exponential", "c": [0, 1], "A": [[], ["phi(1, z)"]], "b": ["phi(1, z) - phi(2, z)", _]}, "constant"),
+        ({"kind": "exponential", "let": {"p": _}, "c": [0, 1], "A": [[], [1]], "b": ["p", "phi(2, z)"]}, "constant"),
         ({"A": [[], ["1 + I"]], "b": [_, _]}, "taken to be real"),
     ],
 )
@@ -203,6 +204,8 @@ def test_claims_that_only_choose_are_named(cli):
 def test_what_is_too_large_is_not_started():
     found = bs.solve(stages=40, order=12)
     assert found.status == "not_found" and "No search was started" in str(found)
+    with pytest.raises(bs.BSeriesError, match="unknowns"):
+        bs.solve(stages=40, order=8, kind="exponential")
 
 
 @pytest.mark.parametrize("readings", [1, 10, 100, 300, 1000, 3000, 10000])
@@ -211,6 +214,7 @@ def test_an_interrupted_proof_is_no_proof(monkeypatch, readings):
     monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=itertools.count(0, 60 / readings).__next__))
     found = bs.solve(stages=3, order=3, explicit=True)
     assert found.status != "impossible" and (len(found.methods) == 3 or not found.complete)
+    assert readings > 100 or not found.complete
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -232,3 +236,66 @@ def test_a_blank_among_doubles_whose_last_digits_are_wrong(cli):
     """`order` allows a miss of 1e-9, so `solve` does too."""
     keys = {"order": 3, "A": [[], ["0.5000000000031234"], [-1, _]], "b": ["0.1666666666671234", "2/3", "1/6"]}
     assert float(number(solved(cli, keys)["solutions"][0]["method"]["A"][2][1])) == pytest.approx(2, abs=1e-9)
+
+
+@pytest.mark.parametrize(("kind", "stages"), [("multirate", 2), ("commutator-free", 1)])
+def test_a_shape_that_the_user_did_not_choose_proves_nothing(kind, stages):
+    """The implicit trapezoidal and midpoint rules have these stages, and order 2."""
+    found = bs.solve(stages=stages, order=2, kind=kind)
+    assert found.status == "not_found" and "taken to be" in str(found)
+
+
+def test_polynomials_are_not_all_exponential_methods():
+    found = bs.solve(stages=1, order=2, kind="exponential-rosenbrock")
+    assert found and not found.complete and "polynomial in z" in str(found)
+    assert bs.solve(stages=1, order=2, kind="exponential", explicit=True).status == "impossible"
+
+
+def test_the_blanks_of_two_members_are_two_unknowns(cli):
+    """Half steps of the weights (1/2, 1/2) and (3/2, −1/2) have order 2 if their nodes differ by 2."""
+    first = cli.file({"A": [[], [_]], "b": ["1/2", "1/2"]}, "one/member.yaml")
+    second = cli.file({"A": [[], [_]], "b": ["3/2", "-1/2"]}, "two/member.yaml")
+    report = solved(cli, {"order": 2, "steps": [{"method": name, "step": "1/2"} for name in (first, second)]})
+    assert report["complete"] and report["solutions"][0]["dimension"] == 1
+
+
+def test_a_better_member_needs_fewer_conditions(cli):
+    step = {"method": "douglas", "step": _, "set": {"theta": "0.500000000001"}}
+    (found,) = solved(cli, {"order": 2, "steps": [step]})["solutions"][0]["method"]["steps"]
+    assert float(found["step"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("objective", "key", "best"),
+    [("--minimize error", "principal_error_norm", 1 / 6), ("--maximize ssp", "ssp_coefficient", 1)],
+)
+def test_an_optimum_in_a_family_that_meets_its_claims_identically(cli, objective, key, best):
+    """Ralston's method has the least error, and Heun's the greatest SSP coefficient."""
+    (solution,) = cli.json(f"solve rk22 {objective}")["solutions"]
+    assert float(number(solution[key])) == pytest.approx(best, rel=1e-6)
+
+
+def test_a_single_solution_is_given_no_dimension_of_its_equations(cli):
+    """Only the trapezoidal rule is left. Its explicit stage makes the equation for R(∞) hold for any rho."""
+    keys = {"order": 2, "parameters": ["rho"], "A": [[_, 0], [_, _]], "b": ["1/2", "1/2"]}
+    report = solved(cli, keys | {"properties": {"r_infinity": "rho", "stiffly_accurate": True}})
+    assert not any(solution["dimension"] for solution in report["solutions"])
+
+
+@pytest.mark.parametrize("function", [bs.solve, bs.refine, bs.check_order])
+def test_a_name_is_no_method(function):
+    with pytest.raises(TypeError, match="load_method"):
+        function("rk4")
+
+
+def test_a_pivot_that_may_vanish_voids_the_proof(cli):
+    """Adams-Bashforth 2 as a general linear method, whose eigenvector is found by dividing by the unknown."""
+    keys = {"kind": "general-linear", "solution": 1, "order": 2, "A": [[0, 0], [0, 0]], "U": [[1, 0], [0, 1]]}
+    keys |= {"B": [["3/2", "-1/2"], [0, 0]], "V": [[1, _], [1, 0]]}
+    assert cli.json(f"solve {cli.file(keys)} --seconds 0.5", None)["status"] != "impossible"
+
+
+@pytest.mark.parametrize("claim", [{"r_infinity": "1/2"}, {"stage_order": 1}])
+def test_a_claim_that_order_cannot_judge_is_refused(cli, claim):
+    keys = {"kind": "multistep", "order": 1, "alpha": [0, -1, 1], "beta": [0, _, _], "properties": claim}
+    assert "not supported" in cli.error(f"solve {cli.file(keys)} --seconds 0.5")

@@ -35,6 +35,7 @@ class Entries:
         self._approximated: list[Entry] = []
         self._known: dict[str, tuple[Value, bool]] = {}
         self.blanks: set[str] = set()
+        self.blank_suffix = ""
         self.dense_degree = 1
 
     def units(self) -> Units | None:
@@ -84,6 +85,7 @@ class Entries:
         name = stem + ("_" if any(place[1:] for place in places) else "").join(places)
 
         def unknown(wanted: str) -> Number:
+            wanted += self.blank_suffix
             self.blanks.add(own := unused_name([wanted, f"{wanted}_"], {*self.scope.names, *self.blanks}))
             if (value := self.scope.settings.get(own)) is None:
                 return variable(own)

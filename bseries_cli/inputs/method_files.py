@@ -1,5 +1,6 @@
 """Loads a method file, or a JSON report, as a definition."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from bseries_cli.core.methods.entries import DENSE, Entry, constant_entry
 from bseries_cli.core.numbers.approximation import magnitude, sign
 from bseries_cli.core.numbers.base import Number
 from bseries_cli.core.numbers.rational_functions import variable
-from bseries_cli.core.numbers.symbols import free_names
+from bseries_cli.core.numbers.symbols import free_names, unused_name
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.core.verdicts.verdict import Request, Trial
 from bseries_cli.inputs import catalogue, documents, limits
@@ -76,6 +77,7 @@ class MethodLoader:
         self.parameters: set[str] = set()
         self._including: list[Path] = []
         self._inclusions = 0
+        self._suffixes: dict[Path, str] = {}
 
     def load(self, name: str) -> Definition:
         return self.read(documents.parse(catalogue.resolve(name)))
@@ -98,6 +100,9 @@ class MethodLoader:
         reader = Reader(scope, lambda node, given: self._include(node, own, given), self._max_trees)
         if not self._including:
             self._inclusions = 0
+            self._suffixes.clear()
+        else:
+            reader.blank_suffix = self._suffix_for(document.source)
         self._including.append(document.source.path.resolve() if document.source.path else Path("-"))
         try:
             method = family.read(reader, section)
@@ -107,6 +112,14 @@ class MethodLoader:
         if self._including:  # `set` can fill a member's ?, by the name that a report gives it
             self.parameters.update(reader.blanks)
         return method, reader, section
+
+    def _suffix_for(self, member: Source) -> str:
+        """Return what keeps the unknowns of this file apart from those of any other, as in a21_of_heun."""
+        path = member.path.resolve() if member.path else Path(member.label)
+        if path not in self._suffixes:
+            stem = re.sub("[^A-Za-z0-9]", "_", path.stem)
+            self._suffixes[path] = unused_name([f"_of_{stem}"], self._suffixes.values())
+        return self._suffixes[path]
 
     def _include(self, node: Node, inherited: Mapping[str, Value], given: Mapping[str, Value]) -> Member:
         try:
@@ -141,6 +154,7 @@ class MethodFile:
         method, reader, section = self._loader.method_of(self.document, self._settings, self._evaluated)
         self._names = reader.scope.names
         self._inherited = reader.inherited
+        self._blank_constants = reader.scope.blank_constants
         self._parameters, self._units = reader.scope.parameters, reader.units()
         if "embedded_order" in section and method.embedded() is None:
             section["embedded_order"].fail("embedded_order is claimed, but there is no b_embedded or b_error")
@@ -194,6 +208,9 @@ class MethodFile:
 
     def parameters(self) -> dict[str, Number]:
         return {name: self._names[name].number for name in self._parameters}
+
+    def blank_constants(self) -> list[str]:
+        return self._blank_constants
 
     def inherited_parameters(self) -> dict[str, Number]:
         names = sorted(set().union(*self._inherited))

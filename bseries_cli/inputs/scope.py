@@ -22,6 +22,7 @@ class Scope:
         self.settings, self._as_typed, self._evaluated = settings, as_typed, {} if evaluated is None else evaluated
         self.names: dict[str, Value] = {}
         self.parameters: list[str] = []
+        self.blank_constants: list[str] = []
         self.allows_complex = False
         self.constants: dict[str, Node] = {}
 
@@ -44,6 +45,7 @@ class Scope:
             if not node.is_blank():
                 self.constants[self.declare(key, self.value(node, key.value))] = node
             elif key.value not in self.parameters:  # an unknown constant is a parameter
+                self.blank_constants.append(key.value)
                 self._declare_parameter(key)
 
     def _declare_parameter(self, node: Node) -> None:

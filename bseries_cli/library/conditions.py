@@ -23,7 +23,7 @@ from bseries_cli.core.problems.problem import Problem
 from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, MAX_TREES, PROBLEMS, TreeKind
 from bseries_cli.core.verdicts.verdict import Request, Trial
 from bseries_cli.inputs.limits import EQUATION_EXPONENTS
-from bseries_cli.library.methods import Method
+from bseries_cli.library.methods import Method, definition_of
 from bseries_cli.library.results import Result
 from bseries_cli.library.tree_lists import tree_kind
 from bseries_cli.library.values import Symbols, to_sympy, whole_number
@@ -106,7 +106,7 @@ def _of_family(
     size = 2 if stages is None else whole_number(stages, "stages")
     if stages is not None:
         _require_short_equations(family, size, explicit, order)
-    unknown = unknown_method(family, Shape(size, explicit, kind, order))
+    unknown = unknown_method(family, Shape(size, explicit, kind, order)).in_one_ring()
     if kind.colors > 1 and (unknown.kind.colors != kind.colors or kind.problem not in (GENERAL, unknown.kind.problem)):
         raise BSeriesError(
             f"a method of kind {family} has {counted(unknown.kind.colors, 'part')} of its own. Use --kind ark"
@@ -136,7 +136,7 @@ def _require_short_equations(family: str, stages: int, explicit: bool, order: in
 
 def _of_method(given: Method, order: int | None, request: Request) -> OrderConditions:
     """Further rows count if they have a claim or unknowns of their own, and no further than the main row."""
-    definition = given._definition
+    definition = definition_of(given)
     trial = Trial(definition, request)
     main, *others = trial.questions
     found = trial.answer(main).order

@@ -1,7 +1,7 @@
 """Making methods: `solve`, `refine` and `extend`."""
 
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.families.unknowns import unknown_file
+from bseries_cli.core.families.unknowns import RESTRICTIONS, unknown_file
 from bseries_cli.core.making import extend as extending
 from bseries_cli.core.making import refine as refining
 from bseries_cli.core.making import solve as solving
@@ -15,7 +15,7 @@ from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.trees.kinds import MAX_TREES
 from bseries_cli.inputs import documents
 from bseries_cli.library.files import require_plot_extra
-from bseries_cli.library.methods import Method, make_method, written_method
+from bseries_cli.library.methods import Method, definition_of, make_method, written_method
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
 from bseries_cli.reports.solutions import solutions_report
@@ -25,8 +25,9 @@ from bseries_cli.typeset.document import Report
 _DEFAULT_DIGITS = 40
 _MOST_DIGITS = 250  # residuals are held in doubles
 _STAGES_OF_A_SPLITTING = (
-    "Here a stage is one flow of each of the two parts, so S stages are 2S flows. Papers often count 2S + 1 flows "
-    "as S stages, such as 3 for Forest and Ruth's 7. For those, ask for S + 1 stages: the last step can be 0."
+    "Here a stage is a flow of part 1 and then one of part 2, so S stages are 2S flows. "
+    "Papers often count 2S + 1 flows as S stages, such as 3 for Forest and Ruth's 7. "
+    "For those, ask for S + 1 stages: the last step can be 0."
 )
 
 
@@ -98,9 +99,11 @@ def solve(
         method = make_method(name=f"{counted(stages, 'stage')}, order {order}", order=order, **keys)
     elif stages or explicit or kind:
         raise BSeriesError("the stages, their shape and the kind are those of the method file. Give either it or them")
-    definition = method._definition
+    definition = definition_of(method)
     if order:
         definition = manuscript_of(definition).retyped({}, {ORDER: str(whole_number(order, "order"))})
+    if kind in RESTRICTIONS:
+        definition = definition._replace(restrictions=(RESTRICTIONS[kind],))
     wishes = Wishes(_digits(digits), seconds, whole_number(seed, "seed", 0), bound, minimize or maximize)
     with high_precision(4 * digits + 160):
         outcome = solving.solve(definition, wishes, max_trees)
@@ -119,7 +122,7 @@ def refine(method: Method, digits: int | None = None, *, tolerance: float | None
     >>> bs.check_order(bs.refine(rounded).methods[0]).exact
     True
     """
-    definition = method._definition
+    definition = definition_of(method)
     if tolerance is not None:
         definition = manuscript_of(definition).retyped({}, {"tolerance": repr(tolerance)})
     wanted = _DEFAULT_DIGITS if digits is None else _digits(digits)
@@ -139,5 +142,5 @@ def extend(method: Method, *, embedded: bool = False, dense: bool = False, end_s
     if not (embedded or dense or end_slope):
         raise BSeriesError("say what to add: embedded=True, dense=True or end_slope=True")
     with high_precision():
-        outcome = extending.extend(method._definition, embedded=embedded, dense=dense, end_slope=end_slope)
+        outcome = extending.extend(definition_of(method), embedded=embedded, dense=dense, end_slope=end_slope)
         return Solutions("extend", method, outcome)

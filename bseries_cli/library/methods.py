@@ -150,3 +150,11 @@ def with_numbered_parameters(methods: Sequence[Method], given: Parameters) -> li
         return Method(MethodLoader(values | own, origin.max_trees).read(origin.document), method._symbols)
 
     return [numbered(number, method) for number, method in enumerate(methods, 1)]
+
+
+def definition_of(given: object) -> Definition:
+    """Return that of a Method or a Series. Anything else is most often the name of one."""
+    definition = getattr(given, "_definition", None)
+    if not isinstance(definition, Definition):
+        raise TypeError(f"expected a Method, not {type(given).__name__}. load_method loads a name or a file")
+    return definition

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bseries_cli.core.budget import OverBudget
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.methods.definition import Definition
@@ -21,7 +20,7 @@ from bseries_cli.inputs.catalogue import files_under
 from bseries_cli.inputs.method_files import NotAMethod
 from bseries_cli.inputs.sources import mark_as_input
 from bseries_cli.library.files import FileName
-from bseries_cli.library.methods import Method, load_method
+from bseries_cli.library.methods import Method, definition_of, load_method
 from bseries_cli.library.parameters import Parameters, Values, parameters_of
 from bseries_cli.library.results import Result
 from bseries_cli.library.values import whole_number
@@ -139,8 +138,9 @@ def check_order(
     >>> bool(bs.check_order(bs.load_method("rk4"), expect=5))
     False
     """
-    result = _result(method._label, method._definition, _request(expect, tolerance, max_trees, problem), diagnose)
-    data: dict[str, Any] = result.data | {"file": method._definition.name}
+    definition = definition_of(method)
+    result = _result(method._label, definition, _request(expect, tolerance, max_trees, problem), diagnose)
+    data: dict[str, Any] = result.data | {"file": definition.name}
     report = str(OrderChecks([result]))
     return OrderCheck(data["ok"], data["order"], data["embedded_order"], data["exact"], data, report, result)
 
@@ -212,7 +212,7 @@ def _check(request: Request, diagnose: bool, parameters: Parameters, file: FileN
     name = os.fspath(file)
     try:
         return _read_and_check(request, diagnose, parameters, file)
-    except (OverBudget, BrokenPipeError):  # these concern the whole run
+    except BrokenPipeError:  # it concerns the whole run
         raise
     except MemoryError:
         message = "out of memory"

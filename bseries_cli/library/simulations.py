@@ -20,7 +20,7 @@ from bseries_cli.inputs.arguments import read_initial_values, read_positive
 from bseries_cli.inputs.limits import SIMULATED_STEPS
 from bseries_cli.inputs.python_values import text_of
 from bseries_cli.library.files import FileName, require_plot_extra
-from bseries_cli.library.methods import Method
+from bseries_cli.library.methods import Method, definition_of
 from bseries_cli.library.odes import Ode, ode_of
 from bseries_cli.library.parameters import Parameters, Values, parameters_of
 from bseries_cli.library.results import Plotted
@@ -81,7 +81,7 @@ def simulate(
     require_plot_extra("simulate", "scipy")
     from bseries_cli.core.simulation.experiment import MODIFIED, MODIFYING, run_experiment
 
-    definition, problem = method._definition, ode_of(ode)._ode
+    definition, problem = definition_of(method), ode_of(ode)._ode
     tableau = samples(definition)[0].main_row()
     problem.for_kind(tableau.kind)
     problem = problem.for_floats()

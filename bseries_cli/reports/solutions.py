@@ -53,7 +53,7 @@ def solutions_report(
             lines += warning_lines(one.examination)
             lines += [[_OBJECTIVES[objective][1], value, "."]] if objective and value else []
             if one.dimension and not one.examination.method.parameters():
-                lines.append(f"It is one member of a family of dimension {one.dimension} that meets the equations.")
+                lines.append(f"It is one member of a family of dimension {one.dimension}.")
             shown += [Heading(f"Solution {number}")] if checks[1:] else []
             typeset = whole_method_blocks(one.examination.definition, keys)
             shown += [Listing(text.splitlines(), typeset), Paragraph(lines)]

@@ -220,7 +220,8 @@ def test_a_file_holds_what_its_extension_says_or_is_refused(cli, name):
 
 
 def test_a_flag_outranks_the_extension(cli):
-    assert "run pdflatex" in cli.error("series rk4 --latex -o out.pdf")
+    assert "another format" in cli("series rk4 --latex -o out.pdf").stderr
+    assert cli("methods rk4 -o rk4.method").stderr == ""
     assert "another format" in cli("series rk4 --json -o out.tex").stderr
     assert strict_json(Path("out.tex").read_text("utf-8"))
     assert "another format" in cli("series rk4 --ode pendulum --code c -o out.jl").stderr

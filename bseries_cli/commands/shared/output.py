@@ -32,7 +32,7 @@ _LANGUAGES = {
     ".mjs": "javascript",
 }
 _YAML = (".yaml", ".yml")
-_CONTENTS = {".xml": "junit"} | _FORMATS | _LANGUAGES
+_CONTENTS = {".xml": "junit", ".pdf": "pdf", ".csv": "csv"} | _FORMATS | _LANGUAGES
 
 
 class Output:
@@ -49,10 +49,6 @@ class Output:
         output: str | None,
     ) -> None:
         self.path = report_path(output)
-        if self._suffix == ".pdf" and not template:
-            raise BSeriesError(
-                f"-o {self.path}: no format has the extension .pdf. Write a .tex file and run pdflatex on it"
-            )
         self._fragment, self.chosen = fragment, ""
         for name, given in {
             "latex": latex or fragment,
@@ -101,7 +97,7 @@ class Output:
 
     def write_yaml(self, text: str) -> None:
         """For a command that has no other format."""
-        if self._suffix not in ("", ".txt", *_YAML):
+        if self._suffix not in _YAML and _CONTENTS.get(self._suffix, "text") != "text":
             raise BSeriesError(f"-o {self.path}: this writes a YAML file, so use the extension .yaml")
         self.write([text])
 

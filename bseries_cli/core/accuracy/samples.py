@@ -14,7 +14,15 @@ from bseries_cli.core.methods.base import Method, node_conditions, node_defects,
 from bseries_cli.core.methods.conditions import Condition, Residuals
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import Entry
-from bseries_cli.core.methods.rounding import FINEST_DIGITS, Move, Rounding, disturbed, size_of, uniform_rounding
+from bseries_cli.core.methods.rounding import (
+    FINEST_DIGITS,
+    Move,
+    Rounding,
+    disturbed,
+    is_long_fraction,
+    size_of,
+    uniform_rounding,
+)
 from bseries_cli.core.notation.text import TEXT
 from bseries_cli.core.numbers.approximation import from_float, magnitude
 from bseries_cli.core.numbers.base import ONE, Number, is_zero
@@ -88,7 +96,9 @@ def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:
     """How far its numbers may be off, if they are rounded at all. Its order is found on the way."""
     method, rounding = definition.method, definition.rounding
     found = None
-    if method.empty == ONE and (rounding or definition.tolerance or any(_is_long(v) for _, v in method.entries())):
+    if method.empty == ONE and (
+        rounding or definition.tolerance or any(is_long_fraction(v) for _, v in method.entries())
+    ):
         found = order_of(definition, max_trees=_PROBED_TREES)
     if rounding and (rounding.declared or rounding.digits >= _LONG_DECIMAL or _shows_rounding(rounding, found)):
         moves = _at_least(rounding.moves, 10.0**-FINEST_DIGITS)
@@ -155,7 +165,7 @@ def _shows_rounding(rounding: Rounding, found: Order | None) -> bool:
 
 def _long_fractions(method: Method) -> list[Move]:
     """Return the least moves of the numbers that could be rational approximations."""
-    return [move for value, move in _least_moves(method).items() if _is_long(value)]
+    return [move for value, move in _least_moves(method).items() if is_long_fraction(value)]
 
 
 def _least_moves(method: Method) -> dict[Number, dict[Entry, Number]]:
@@ -166,11 +176,6 @@ def _least_moves(method: Method) -> dict[Number, dict[Entry, Number]]:
             is_function = free_names([value]) or isinstance(value, PowerSeries)
             by_value.setdefault(value, {})[entry] = fmpq(10) ** -FINEST_DIGITS * (value if is_function else 1)
     return by_value
-
-
-def _is_long(value: Number) -> bool:
-    """Whether a number could be a rational approximation."""
-    return isinstance(value, fmpq) and not is_zero(value) and value.height_bits() > 12
 
 
 def as_definition(methods: Samples[Method], name: str = "") -> Definition:

@@ -67,10 +67,10 @@ class StepsOfAnyMethod(Conditions):
     """
 
     def __init__(self, is_symmetric: bool) -> None:
-        self._stride = 2 if is_symmetric else 1
+        self.base_order = 2 if is_symmetric else 1
 
     def keys(self, order: int) -> Iterable[Word]:
-        return filter(is_lyndon, weighted_words(order, self._stride))
+        return filter(is_lyndon, weighted_words(order, self.base_order))
 
     def values(self, method: Method) -> Values:
         steps = [step for entry, step in method.entries() if entry == step_entry(entry.role.step or 0)]

@@ -19,7 +19,7 @@ from bseries_cli.core.families.splitting import Splitting
 from bseries_cli.core.families.two_derivative import TwoDerivative
 from bseries_cli.core.families.w_method import WMethod
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.definition import BLANK
+from bseries_cli.core.methods.definition import BLANK, Restriction
 from bseries_cli.core.methods.entries import Arrays, role_of
 from bseries_cli.core.notation.layout import tidy
 from bseries_cli.core.notation.text import FILE
@@ -29,6 +29,8 @@ from bseries_cli.core.numbers.power_series import PowerSeries, power_series
 from bseries_cli.core.numbers.rational_functions import RationalFunction, variable
 from bseries_cli.core.numbers.symbols import free_names
 from bseries_cli.core.trees.kinds import VELOCITY_DEPENDENT, TreeKind
+
+MOST_UNKNOWNS = 2000  # of a template. The memory for its symbols grows with the square of their number
 
 
 def largest_condition(family: str, size: int, explicit: bool, order: int) -> tuple[int, int]:
@@ -149,7 +151,7 @@ UNKNOWN_METHODS: dict[str, Callable[[Shape], Method]] = {
 def unknown_method(family: str, shape: Shape) -> Method:
     if family not in UNKNOWN_METHODS:
         raise BSeriesError(f"unknown kind {family!r}. Known: {', '.join(UNKNOWN_METHODS)}")
-    return UNKNOWN_METHODS[family](shape).in_one_ring()
+    return UNKNOWN_METHODS[family](shape)
 
 
 _FILE_KEYS: dict[str, dict[str, Any]] = {
@@ -159,11 +161,30 @@ _FILE_KEYS: dict[str, dict[str, Any]] = {
 }
 
 
+# Later powers of z do not enter the conditions of the classical order.
+_POLYNOMIALS_IN_Z = Restriction(
+    "Each coefficient was taken to be a polynomial in z. Any function with the same first terms has the same order.",
+    loses_existence=False,
+)
+RESTRICTIONS = {
+    "general-linear": Restriction("The method was taken to carry two values, of which the first is y."),
+    "commutator-free": Restriction("The method was taken to be an explicit one in the form of Crouch and Grossman."),
+    "multirate": Restriction("The method was taken to be explicit, with couplings that are linear in tau."),
+    "exponential": _POLYNOMIALS_IN_Z,
+    "exponential-rosenbrock": _POLYNOMIALS_IN_Z,
+}
+
+
 def unknown_file(family: str, size: int, explicit: bool, order: int) -> dict[str, Any]:
     """The keys of a method file with ? for each number. A function has parameters for its coefficients."""
     if size > 40:
         raise BSeriesError("the stages are limited to 40")
-    method = unknown_method(family, Shape(size, explicit, TreeKind(2 if family in ("ark", "splitting") else 1), order))
+    shape = Shape(size, explicit, TreeKind(2 if family in ("ark", "splitting") else 1), order)
+    # Their number grows at most with the square of the stages, so a small member tells it in time.
+    small = min(size, 8)
+    if len(unknown_method(family, shape._replace(size=small)).parameters()) * (size / small) ** 2 > MOST_UNKNOWNS:
+        raise BSeriesError(f"{size} stages of this kind have too many unknowns: the limit is about {MOST_UNKNOWNS:,}")
+    method = unknown_method(family, shape)
 
     def typed(value: Any) -> Any:
         if isinstance(value, list):

@@ -30,13 +30,13 @@ def descended(conditions: Function, terms: Function, values: Array, goes_on: Cal
                 break
             points = values[active]
             normals, (residuals, slopes) = at(conditions, points)[1], at(terms, points)
-            along = slopes @ (unit - np.linalg.pinv(normals, _RANK) @ normals)
+            along = slopes @ (unit - _inverse(normals) @ normals)
             normal = along.swapaxes(1, 2) @ along + (damping * best**2 + 1e-30)[active, None, None] * unit
             gradient = along.swapaxes(1, 2) @ residuals[..., None]
             points = points - (np.linalg.pinv(normal, hermitian=True) @ gradient)[..., 0]
             for _ in range(_PROJECTIONS):
                 misses, normals = at(conditions, points)
-                points = points - (np.linalg.pinv(normals, _RANK) @ misses[..., None])[..., 0]
+                points = points - (_inverse(normals) @ misses[..., None])[..., 0]
             tried = costs(points)
             is_taken = (tried < best[active]) & (np.abs(conditions(active, points)).max(axis=1) < _SOLVED)
             values[active[is_taken]], best[active[is_taken]] = points[is_taken], tried[is_taken]
@@ -44,3 +44,10 @@ def descended(conditions: Function, terms: Function, values: Array, goes_on: Cal
             if iteration % _PATIENCE == 0:
                 active, marks = np.flatnonzero(best < 0.99 * marks), best.copy()
     return values[np.argsort(best)]
+
+
+def _inverse(normals: Array) -> Array:
+    """The pseudo-inverses. Conditions that hold identically have slopes of pure round-off, which must not count."""
+    largest = np.abs(normals).max(axis=(1, 2), keepdims=True)
+    inverse: Array = np.linalg.pinv(normals * (largest > _RANK), _RANK)
+    return inverse

@@ -7,7 +7,7 @@ from bseries_cli.core.making.system import EquationSystem
 from bseries_cli.core.methods.stepping import Array
 
 _ZERO = 1e-9  # a singular value that is only round-off, relative to the largest
-_STEP = 1e-3  # far above the round-off, and too short for the family's curvature to matter
+NEARBY = 1e-3  # far above the round-off, and too short for the family's curvature to matter
 _SOLVED = 1e-11
 _MOST_DIRECTIONS = 40  # that are followed
 _BACK = Effort(iterations=30, patience=10, damping=1e-9)
@@ -35,10 +35,10 @@ def dimension_at(system: EquationSystem, values: Array) -> int | None:
         return len(directions)
     if len(directions) > _MOST_DIRECTIONS:
         return None
-    starts = values + _STEP * np.vstack([directions, -directions])
+    starts = values + NEARBY * np.vstack([directions, -directions])
     ends, residuals = least_squares(system.in_lanes, system.for_lanes(starts), _BACK)
     if not np.abs(residuals).max() < _SOLVED:
         return None
     ahead, behind = np.split(ends.real, 2)
-    kept = np.linalg.svd((ahead - behind) / (2 * _STEP), compute_uv=False)  # of each step, all or nothing
+    kept = np.linalg.svd((ahead - behind) / (2 * NEARBY), compute_uv=False)  # of each step, all or nothing
     return None if ((kept > 0.2) & (kept < 0.8)).any() else int((kept > 0.5).sum())

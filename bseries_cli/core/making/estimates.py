@@ -82,6 +82,7 @@ def _bounded_if_possible(every: "_Estimates") -> tuple["_Estimates", list[str]]:
     growth = partial(LimitAtInfinity(embedded_row(row.method)).defects, limit=None)
 
     def growth_of_estimate(method: Method) -> Vector:
+        """The estimate is the difference of the two results, so it is bounded if they grow alike."""
         return [x - y for x, y in zip(growth(embedded_row(method)), growth(method), strict=True)]
 
     equations = row.rows(growth_of_estimate)

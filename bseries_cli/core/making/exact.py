@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice, product
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -24,7 +25,13 @@ from bseries_cli.core.numbers.base import Number, Vector, is_zero, scalars, tota
 from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.fields import RATIONALS
 from bseries_cli.core.numbers.functions import substitute
-from bseries_cli.core.numbers.rational_functions import RationalFunction, common_ring, unified, variable
+from bseries_cli.core.numbers.rational_functions import (
+    RationalFunction,
+    common_ring,
+    recording_divisors,
+    unified,
+    variable,
+)
 from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of, unused_name
 
 _BLANK, _NODE, _NAMED = range(3)  # the ranks of unknowns: what a user has named stays free if it can
@@ -46,13 +53,10 @@ class ExactSolutions:
         self._equations: Vector = []
         self._poles: Vector = []
         self._found: list[Vector] = []
-        try:
-            with within(Budget(work=_WORK, longest_step=_LONGEST_STEP)):
-                self.is_complete = self._solve(case, first_only)
-        except OverBudget as error:
-            self.is_complete = error.args == (WORK,) and not self._found and self._are_contradictory()
-        except (BSeriesError, ZeroDivisionError):  # the numbers need too large a field, or a formula has a pole
-            self.is_complete = False
+        self._divisors: Vector = []
+        self.is_complete = False
+        with suppress(BSeriesError, ZeroDivisionError):  # the numbers need too large a field, or a formula has a pole
+            self.is_complete = self._solve_or_refute(case, first_only)
         self.families: list[Vector] = []
         for family in sorted(self._found, key=lambda values: -len(free_names(values))):
             if not any(contains(template, larger, family) for larger in self.families):
@@ -62,14 +66,24 @@ class ExactSolutions:
     def met_complex_roots(self) -> bool:
         return self._elimination.met_complex_roots
 
+    def _solve_or_refute(self, case: Case, first_only: bool) -> bool:
+        try:
+            with within(Budget(work=_WORK, longest_step=_LONGEST_STEP)):
+                return self._solve(case, first_only)
+        except OverBudget as error:
+            if error.args != (WORK,) or self._found:
+                return False
+        return self._are_contradictory()
+
     def _solve(self, case: Case, first_only: bool) -> bool:
         method = self._template.method_at(self._values)
         entries = [part for _, value in method.entries() for part in scalars(value)]
         self._poles = _denominators(entries)
-        for residual in rows_of(case)(method, self._values):
-            for equation in scalars(residual):
-                spend(WORK_OF_FACTORING * _terms(equation))
-                self._equations.append(equation)
+        with recording_divisors() as self._divisors:
+            for residual in rows_of(case)(method, self._values):
+                for equation in scalars(residual):
+                    spend(WORK_OF_FACTORING * _terms(equation))
+                    self._equations.append(equation)
         for assignment in self._elimination.solutions(self._equations, self._poles):
             self._found.append([substitute(value, assignment) for value in self._values])
             if first_only:
@@ -77,9 +91,9 @@ class ExactSolutions:
         return self._elimination.is_complete and self._has_only_true_poles()
 
     def _has_only_true_poles(self) -> bool:
-        """Values at which a denominator vanishes were passed over. That loses nothing if no entry has a value there."""
-        denominators = _denominators(self._equations)
-        ring = common_ring([*self._equations, *self._poles])
+        """The equations say nothing where a divisor vanishes. That loses no method if an entry has a pole there."""
+        denominators = [*_denominators(self._equations), *set(self._divisors)]
+        ring = common_ring([*denominators, *self._equations, *self._poles])
         if ring.field is not RATIONALS and (self._poles or denominators):  # they hold the conjugate poles too
             return False
         of_entries, of_equations = (
@@ -147,8 +161,13 @@ def contains(template: Template, family: Vector, other: Vector) -> bool:
     return False
 
 
-def members(family: Vector, seed: int) -> Iterator[Vector]:
-    """Some with simple values. The family itself, if it is a single point."""
+class Member(NamedTuple):
+    values: Vector
+    place: Assignment  # of the family's parameters
+
+
+def members(family: Vector, seed: int) -> Iterator[Member]:
+    """Some with simple values."""
     random, names = Random(seed), free_names(family)
 
     def at_random(attempt: int) -> list[fmpq]:
@@ -157,7 +176,14 @@ def members(family: Vector, seed: int) -> Iterator[Vector]:
 
     # A claim may hold only on the edge of a family, as zero-stability does at the highest order.
     on_edges = product(map(fmpq, (0, -1, 1)), repeat=len(names))
-    for values in chain(map(at_random, range(_MEMBERS_TRIED if names else 0)), islice(on_edges, _MEMBERS_TRIED)):
+    for values in chain(map(at_random, range(_MEMBERS_TRIED)), islice(on_edges, _MEMBERS_TRIED)):
         given: Assignment = dict(zip(map(Symbol, names), values, strict=True))
         with suppress(ZeroDivisionError):
-            yield [substitute(value, given) for value in family]
+            yield Member([substitute(value, given) for value in family], given)
+
+
+def neighbour(family: Vector, member: Member) -> Vector:
+    """Return a member close to this one, in a direction that is not special."""
+    random = Random(0)
+    place = {symbol: value + fmpq(random.randint(100, 200), 10**6 + 3) for symbol, value in member.place.items()}
+    return [substitute(value, place) for value in family]

@@ -7,18 +7,19 @@ hold all solutions, and only they can prove anything. The others come first, sin
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, product
+from itertools import chain, islice, product
 from random import Random
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from bseries_cli.core.accuracy.order import order_of
 from bseries_cli.core.conditions.words import StepsOfAnyMethod
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.fitting.residuals import ResidualVector
 from bseries_cli.core.methods.base import SYMMETRIC, SYMPLECTIC, Method, node_defects, order_conditions_of
 from bseries_cli.core.methods.conditions import Condition, Conditions
-from bseries_cli.core.methods.definition import DENSE_ORDER, ORDER, Claimed, claim_on
+from bseries_cli.core.methods.definition import DENSE_ORDER, ORDER, Claimed, Definition, claim_on
 from bseries_cli.core.methods.entries import DENSE
 from bseries_cli.core.numbers.base import ZERO, Number, Vector, is_zero, total
 from bseries_cli.core.numbers.functions import substitute
@@ -71,7 +72,11 @@ def _ways(defects: Defects, assumption: str) -> Ways:
 
 
 class _Answers:
-    """Tells a class of problems which quantities vanish. Of those that the unknowns decide, the `yes` ones do."""
+    """Tells a class of problems which quantities vanish. Of those that the unknowns decide, the `yes` ones do.
+
+    For example, a class may ask whether the method is stiffly accurate, and then whether R(∞) = 0. With `yes` = (1,),
+    it gets the answers no and yes. It returns the conditions for such methods, and R(∞) = 0 joins the equations.
+    """
 
     def __init__(self, state: Callable[[Defects], bool | None], yes: tuple[int, ...]) -> None:
         self._state = state
@@ -170,7 +175,8 @@ class Claims:
 
         usual = [nodes_are_row_sums, *(self._order_equations(asked, tests_time) for asked in self.rows)]
         if not free:
-            return [_goal(*usual)]
+            is_for_any = any(map(self._has_steps_for_any_method, self.rows)) and not tests_time
+            return [_goal(*usual, assumption="the steps give that order to any such method" if is_for_any else "")]
         general = [*usual[1:], *(self._first_equations_with_time(asked) for asked in self.rows)]
         return [
             _goal(*usual, assumption="each node with an unknown in its row is the sum of that row"),
@@ -184,11 +190,19 @@ class Claims:
         if tests_time and asked.with_time:
             conditions = asked.with_time
         elif self._fewest:
-            if isinstance(conditions.sufficient, StepsOfAnyMethod):
+            if conditions.sufficient and self._has_steps_for_any_method(asked):
                 conditions = conditions.sufficient
             if asked.claim == ORDER and _is_symmetric(self._member):  # then an odd order implies the next one
                 orders = [0, *range(1, claimed + 1, 2)]
         return self._equations(conditions, orders)
+
+    def _has_steps_for_any_method(self, asked: Asked) -> bool:
+        """Whether to take the few conditions that hold whatever is composed. They ask too much of a better member."""
+        sufficient = asked.question.conditions.sufficient
+        if not self._fewest or not isinstance(sufficient, StepsOfAnyMethod):
+            return False
+        members = (factor for factor, _ in self._member.factors() if isinstance(factor, Method))
+        return all(order_of(Definition(member)).value <= sufficient.base_order for member in islice(members, 1))
 
     def _first_equations_with_time(self, asked: Asked) -> Callable[[Method], Iterable[Number]]:
         """Leaving out those of a high order only admits more values, which the check of a solution then rejects."""
@@ -240,7 +254,7 @@ class Claims:
             return _ways(lambda method: list(method.proof(key, method.kind.problem) or []), assumption)
         if key == "l_stable":
             return self._ways_for_limit(Claimed(ZERO, "0"))
-        if key == "r_infinity":
+        if key == "r_infinity" and all(len(polynomial) == 2 for polynomial in member.amplification()):  # one root
             return self._ways_for_limit(claimed)
         if key == "stage_order" and stages and not stages.Gamma and isinstance(value, fmpq):
             return [_goal(partial(_stage_order_defects, _whole(value, claimed)))]

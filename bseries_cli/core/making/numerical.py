@@ -6,7 +6,7 @@ from itertools import chain, cycle, islice
 import numpy as np
 
 from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
-from bseries_cli.core.making.dimension import dimension_at, null_space
+from bseries_cli.core.making.dimension import NEARBY, dimension_at, null_space
 from bseries_cli.core.making.finishing import Solution, corrected, finished
 from bseries_cli.core.making.goals import Case, assumptions_of
 from bseries_cli.core.making.optimum import Optimizer
@@ -37,17 +37,21 @@ class NumericalSolver:
         self._wishes = wishes
         self.solutions: list[Solution] = []
         self.assumptions: list[str] = []  # of the case that the solutions come from
+        self.always_assumed: list[str] = []  # in every case
+        self.has_converged = False
         self.rejected = 0  # values that met the equations in doubles, and gave no solution
         self._noise = _noise_of(template)
 
     def run(self, cases: list[Case]) -> None:
         systems = [EquationSystem(self._template, rows_of(case)) for case in cases]
         rounds = [self._search.rounds(system, self._noise or _CONVERGED) for system in systems]
+        self.always_assumed = [one for one in assumptions_of(cases[0]) if one in assumptions_of(cases[-1])]
         turns = [turn for k in range(1, len(cases)) for turn in [0] * _ROUNDS_OF_THE_USUAL_CASE + [k]]
         for k in cycle(turns or [0]):
             if (found := next(rounds[k], None)) is None:
                 return
             self.assumptions = assumptions_of(cases[k])
+            self.has_converged |= bool(found)
             if self._wishes.objective and found:
                 self._optimum(systems[k], chain([found], rounds[k]))
             else:
@@ -67,8 +71,7 @@ class NumericalSolver:
         self.solutions = [solution]
         dimension = self._dimension(system, values)
         if dimension or (dimension is None and len(null_space(system, values)[0])):
-            held = self._template.held_unknowns
-            self.solutions = [solution._replace(dimension=dimension and dimension + held)]
+            self.solutions = [solution._replace(dimension=dimension)]
             return
         further = islice(rounds, 0 if self._search.is_overdetermined else _FURTHER_ROUNDS)
         others = [*found, *chain.from_iterable(further)]
@@ -81,8 +84,15 @@ class NumericalSolver:
                 return
 
     def _dimension(self, system: EquationSystem, values: Array) -> int | None:
-        """Rounded numbers can hide that equations depend on one another, so then it is not known."""
-        return None if self._template.definition.rounding else dimension_at(system, values)
+        if self._template.definition.rounding:  # that can hide that equations depend on one another
+            return None
+        dimension = dimension_at(system, values)
+        if dimension and self._template.has_further_claims():
+            directions = null_space(system, values)[0]
+            shares = np.random.default_rng(0).uniform(1, 2, len(directions))
+            if not self._finished(system, values + NEARBY * shares @ directions, 1e-9):
+                return None
+        return None if dimension is None else dimension + self._template.held_unknowns
 
     def _at_root(self, system: EquationSystem, values: Array) -> Solution | None:
         """A solution with an entry 0 is often a multiple root, at which Newton's method stalls unless that is held."""

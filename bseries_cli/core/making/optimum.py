@@ -23,6 +23,7 @@ from bseries_cli.core.properties.analysis import analyze
 from bseries_cli.core.trees.table import tree_table
 
 ERROR_NORM, SSP = "error", "ssp"
+SSP_RANGE = 0.01, 1000.0  # in which the greatest is sought
 _ACTIVE = 1e-7
 _NEARLY_ZERO = 1e-7  # an error norm, beside which there may be a method of the next order
 _NEAR = 1.1  # a descent ends within this factor of its optimum
@@ -101,13 +102,15 @@ class Optimizer:
 
         bounds = [(-self._bound, self._bound) if self._bound else (None, None)] * len(start)
         if self._is_ssp:
-            start, bounds = np.append(np.abs(start), 0.3), [*bounds, (0.01, 1000.0)]
+            start, bounds = np.append(np.abs(start), 0.3), [*bounds, SSP_RANGE]
         conditions, other = (_remembered(one.linearized) for one in (self._system, self._other))
         left, singular, _ = np.linalg.svd(conditions(start)[1], full_matrices=False)
-        kept = left[:, singular > 1e-7 * singular[0]].T
+        kept = left[:, singular > 1e-7 * max(singular[0], 1)].T
         constraints = [
             {"type": "eq", "fun": lambda x: kept @ conditions(x)[0], "jac": lambda x: kept @ conditions(x)[1]}
         ]
+        if not len(kept):  # every member of the template meets the claims
+            constraints.clear()
         if self._is_ssp:
             constraints.append({"type": "ineq", "fun": lambda x: other(x)[0], "jac": lambda x: other(x)[1]})
 

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from bseries_cli.core.budget import spend
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.examination import Examination
-from bseries_cli.core.making.exact import ExactSolutions, contains, members
+from bseries_cli.core.making.exact import ExactSolutions, contains, members, neighbour
 from bseries_cli.core.making.finishing import Solution, checked
 from bseries_cli.core.making.goals import Case, assumptions_of
 from bseries_cli.core.making.template import Template
@@ -35,6 +35,7 @@ class Proof:
         self.solutions: list[Solution] = []
         self.assumptions: list[str] = []  # of the case that the solutions come from
         self.settled: list[int] = []  # the cases that have no solution but the listed ones
+        self.excluded: list[str] = []  # assumptions with which there is no other solution
         self.refutations: list[str] = []  # what the other solutions of the equations fail
         self.met_complex_roots = False
         self.has_chosen_members = False
@@ -43,29 +44,32 @@ class Proof:
         self.is_complete = False
 
     def run(self, cases: list[Case]) -> None:
-        unsettled = {k for k, case in enumerate(cases) if not assumptions_of(case)}
+        needed = {k for k, case in enumerate(cases) if not assumptions_of(case)}
         for k, case in enumerate(cases):
             spend()
-            is_first = not self.solutions
-            if not is_first and assumptions_of(case):
+            if self.solutions and k not in needed:
                 continue
             exact = ExactSolutions(self._template, case, first_only=bool(self._wishes.objective))
             self.met_complex_roots |= exact.met_complex_roots
-            if is_first:
-                self.assumptions = assumptions_of(case)
-            # Solutions without the usual assumptions are rarely wanted, so they are not added to the usual ones.
-            is_settled = self._accounts_for_all(exact, may_list=is_first or not self.assumptions)
-            if is_first:
-                self.has_all_with_assumptions = is_settled
-                self.is_forced = is_settled and bool(self.solutions) and exact.is_forced()
-            if is_settled:
+            if self._settles(exact, assumptions_of(case)):
                 self.settled.append(k)
-                unsettled.discard(k)
+                self.excluded = self.excluded or assumptions_of(case)
             elif self.solutions or not exact.is_complete:
                 return  # no proof is left, and the later cases are no easier
-            if not unsettled:
+            if needed <= set(self.settled):
                 self.is_complete = True
                 return
+
+    def _settles(self, exact: ExactSolutions, assumptions: list[str]) -> bool:
+        """List the solutions of a case. Return whether it is shown to have no others."""
+        if self.solutions:
+            # Solutions without the usual assumptions are rarely wanted, so they are not added to the usual ones.
+            return self._accounts_for_all(exact, may_list=not self.assumptions)
+        self.assumptions = assumptions
+        is_settled = self._accounts_for_all(exact, may_list=True)
+        self.has_all_with_assumptions = is_settled
+        self.is_forced = is_settled and bool(self.solutions) and exact.is_forced()
+        return is_settled
 
     def _accounts_for_all(self, exact: ExactSolutions, may_list: bool) -> bool:
         is_settled = exact.is_complete
@@ -86,7 +90,7 @@ class Proof:
                 self._listed.append(family)
                 return True
             if dimension and (solution := self._member(family)):
-                self.solutions.append(solution._replace(dimension=dimension))
+                self.solutions.append(solution)
                 self.has_chosen_members = True
                 return False
         return not dimension and self._is_refuted(family)
@@ -103,11 +107,15 @@ class Proof:
         return solution if solution and (not self._template.method.propagation() or self._member(family)) else None
 
     def _member(self, family: Vector) -> Solution | None:
-        allowed = filter(self._wishes.allows, members(family, self._wishes.seed))
-        first = sorted(islice(allowed, _MEMBERS_COMPARED), key=lambda values: max(map(magnitude, values)))
-        for values in chain(first, allowed):
+        """Return a member that passes. It has the family's dimension only if a neighbour passes too."""
+        allowed = (member for member in members(family, self._wishes.seed) if self._wishes.allows(member.values))
+        first = sorted(islice(allowed, _MEMBERS_COMPARED), key=lambda member: max(map(magnitude, member.values)))
+        for member in chain(first, allowed):
             spend()
-            if solution := self._checked(values):
+            if solution := self._checked(member.values):
+                with suppress(ZeroDivisionError):
+                    if self._checked(neighbour(family, member)):
+                        return solution._replace(dimension=len(free_names(family)))
                 return solution
         return None
 

@@ -13,7 +13,7 @@ from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.base import Vector
 
-_LONG_DENOMINATOR = 10**5  # of a fraction that may stand for a rounded number
+_LONG_DENOMINATOR = 10**5  # a shorter one may be rounded too, but its radius would let it move too far
 _LONGEST_DENOMINATOR = 10**50  # that counts, which keeps radii and their squares within doubles
 _FRACTION = re.compile(r"(?<![\w.^/*])(?<![\^/*] )([0-9]+) */+ *([0-9]+)(?![\w.]| *(?:\^|\*\*))")
 _DOUBLE_DIGITS = 18  # no double is printed with so many

@@ -4,19 +4,23 @@ from contextlib import suppress
 
 from bseries_cli.core.budget import MEMORY, Budget, OverBudget, within
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.making.goals import Claims, TooLarge, assumptions_of
+from bseries_cli.core.families.unknowns import MOST_UNKNOWNS
+from bseries_cli.core.making.goals import Claims, TooLarge
 from bseries_cli.core.making.numerical import NumericalSolver
+from bseries_cli.core.making.optimum import ERROR_NORM, SSP, SSP_RANGE
 from bseries_cli.core.making.outcome import Outcome
 from bseries_cli.core.making.proof import Proof
 from bseries_cli.core.making.search import Search
 from bseries_cli.core.making.template import Template
 from bseries_cli.core.making.wishes import Wishes
 from bseries_cli.core.methods.definition import ORDER, Definition
+from bseries_cli.core.properties.claims import UnsupportedClaim, judge_claims
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _SECONDS_TO_FINISH = 0.8  # after the search has ended, for the candidate that it has then
 _LEAST_SECONDS_FOR_A_PROOF = 0.4
 _MOST_UNKNOWNS_FOR_A_PROOF = 150
+_SOUGHT = {ERROR_NORM: "", SSP: ", among SSP coefficients from {:g} to {:g}".format(*SSP_RANGE)}
 _SAMPLE = 500  # of one order's conditions, for the search. The check of a solution takes all of them
 
 
@@ -28,6 +32,8 @@ def solve(definition: Definition, wishes: Wishes, max_trees: int) -> Outcome:
         raise BSeriesError(f'{definition.name} has no unknowns: write "?" for an entry, or declare `parameters`')
     if not any(definition.orders.values()) and not definition.properties:
         raise BSeriesError(f"{definition.name} claims nothing, so there is nothing to solve: add `order: P`")
+    if len(template.names) > MOST_UNKNOWNS:
+        raise BSeriesError(f"{definition.name} has more unknowns than the limit of {MOST_UNKNOWNS:,}")
     try:
         with within(Budget(wishes.seconds - search.elapsed + _SECONDS_TO_FINISH)):
             return _Solver(template, search, wishes, max_trees).outcome()
@@ -49,6 +55,7 @@ class _Solver:
     def outcome(self) -> Outcome:
         if barrier := self._barrier():
             return Outcome((), True, [barrier])
+        self._require_supported_claims()
         template, wishes = self._template, self._wishes
         most = max(_SAMPLE, 4 * len(template.names))
         sampled = Claims(self._trial, self._other, template.names, fewest=True, most=most)
@@ -58,7 +65,7 @@ class _Solver:
         proof = Proof(template, wishes)
         if sampled.most_conditions <= most:
             self._try_to_prove(proof)
-        restrictions = template.restrictions(bool(proof.solutions))
+        restrictions = [one.sentence for one in template.restrictions() if proof.solutions or one.loses_existence]
         if proof.solutions:
             return self._of_exact_solutions(proof, restrictions)
         if proof.is_complete and not is_rounded:
@@ -73,8 +80,8 @@ class _Solver:
             remarks = ["The search was ended by its limit on memory."] if error.args == (MEMORY,) else []
         if solver.solutions:
             return Outcome(solver.solutions, False, [*self._found(solver), *remarks, *restrictions])
-        if proof.settled and not is_rounded and (assumed := assumptions_of(cases[proof.settled[0]])):
-            remarks.append(f"Assuming that {_all_of(assumed)}, it is proved that there is none.")
+        if proof.excluded and not is_rounded:
+            remarks.append(f"Assuming that {_all_of(proof.excluded)}, it is proved that there is none.")
         return Outcome(remarks=[*self._not_found(solver, not_imposed), *remarks, *restrictions])
 
     def _barrier(self) -> str:
@@ -87,6 +94,19 @@ class _Solver:
             if barrier and asked.claim == ORDER and claimed > barrier.order:
                 return barrier.sentence
         return ""
+
+    def _require_supported_claims(self) -> None:
+        """Raise what `order` would raise for every member. Its verdict on this one does not matter."""
+        if not self._template.definition.properties:
+            return
+        member = self._template.member(self._template.random_values())
+        try:
+            with within(Budget(_LEAST_SECONDS_FOR_A_PROOF)):
+                judge_claims(member, [member.method], self._trial.judge)
+        except UnsupportedClaim:
+            raise
+        except (BSeriesError, OverBudget):
+            return
 
     def _try_to_prove(self, proof: Proof) -> None:
         definition = self._template.definition
@@ -104,10 +124,7 @@ class _Solver:
             is_complete = False
             remarks.append("The long fractions were taken as exact. If they are rounded, there may be other solutions.")
         elif proof.has_chosen_members:
-            remarks.append(
-                "The equations have families of solutions. Members were chosen from them, "
-                "since the claimed properties, or the bound, can be judged only with numbers."
-            )
+            remarks.append("The equations have families of solutions, of which single members are shown.")
             remarks += _assumed(proof.assumptions)
         elif not proof.is_complete and proof.assumptions and proof.has_all_with_assumptions:
             remarks += [*_assumed(proof.assumptions), "With that there is no other solution. Without it, there may be."]
@@ -134,7 +151,12 @@ class _Solver:
         closest = f"The least residual was {self._search.least:.1e}"
         if solver.rejected:
             closest = f"Of those that met the equations in doubles, {solver.rejected:,} were checked, and none passed"
+        elif solver.has_converged and self._wishes.objective:
+            closest = f"The equations were met, but no optimum was reached from there{_SOUGHT[self._wishes.objective]}"
+        elif solver.has_converged:
+            closest = "The search ended while values that met the equations were being checked: allow more --seconds"
         remarks = [f"Nothing was found from {self._effort()}. {closest}. This is no proof that there is none."]
+        remarks += _assumed(solver.always_assumed)
         if not_imposed:
             keys = ", ".join(not_imposed)
             remarks.append(f"These claims were not imposed, and could only choose among solutions: {keys}.")

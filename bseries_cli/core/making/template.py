@@ -10,8 +10,9 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.definition import BLANK, Definition, Manuscript
+from bseries_cli.core.methods.definition import BLANK, Definition, Manuscript, Restriction
 from bseries_cli.core.methods.entries import DENSE, MAIN, Entry
+from bseries_cli.core.methods.rounding import is_long_fraction
 from bseries_cli.core.notation.spelling import as_typed, decimal_digits
 from bseries_cli.core.notation.text import FILE
 from bseries_cli.core.numbers.algebraic import Algebraic
@@ -21,8 +22,6 @@ from bseries_cli.core.numbers.rational_functions import RationalFunction, variab
 from bseries_cli.core.numbers.symbols import Symbol, free_names, symbols_of
 
 _HIDDEN = "unknown_"  # and a number: the name of an unknown that no file shows
-# `order` lets a condition miss by 1e-9, which fractions with shorter denominators can hardly do.
-_LONGEST_EXACT_DENOMINATOR = 4096
 _IN_TEXT = re.compile(rf"\(({_HIDDEN}\d+)\)")
 
 
@@ -91,11 +90,13 @@ class Template:
             rounding = rounding._replace(moves=moves)
         return self.definition._replace(method=self.method_at(values), properties=properties, rounding=rounding)
 
+    def random_values(self, seed: int = 0) -> Vector:
+        random = Random(seed)
+        return [fmpq(random.randrange(1, 10**6), 10**6 + 3) for _ in self.names]
+
     def random_member(self, seed: int = 0) -> Definition:
         """It shows the template's structure, at no cost in symbols. Its claims may still hold unknowns."""
-        random = Random(seed)
-        member = self.member([fmpq(random.randrange(1, 10**6), 10**6 + 3) for _ in self.names])
-        return member._replace(properties=self.definition.properties)
+        return self.member(self.random_values(seed))._replace(properties=self.definition.properties)
 
     @cached_property
     def stages(self) -> int | None:
@@ -103,31 +104,32 @@ class Template:
         stages = self.random_member().method.layout().stages
         return stages.size if stages else None
 
+    def has_further_claims(self) -> bool:
+        """Whether values that meet the conditions of the claimed orders can still fail the check."""
+        return bool(self.definition.properties) or self.random_member().method.propagation() is not None
+
     def has_long_fractions(self) -> bool:
         """Papers print rounded numbers as such fractions, and nothing tells them from exact ones."""
         method = self.definition.method
         terms = 1 if method.variable == "z" else None  # the later Taylor coefficients of phi have factorials
         numbers = (part for _, value in method.entries() for part in scalars(value)[:terms])
-        return any(part.q > _LONGEST_EXACT_DENOMINATOR for number in numbers for part in _rationals_in(number))
+        return any(is_long_fraction(part) for number in numbers for part in _rationals_in(number))
 
-    def restrictions(self, of_solutions: bool) -> list[str]:
-        """Return what the unknowns cannot stand for, though an entry in their place could be that.
-
-        These void a proof that there is no solution, or with `of_solutions`, no other.
-        """
+    def restrictions(self) -> list[Restriction]:
         method, written = self.definition.method, self.definition.written
-        blanks = [entry for entry, one in written.items() if one.text == BLANK]
-        restrictions = []
+        blanks = {entry for entry, one in written.items() if one.text == BLANK}
+        restrictions = list(self.definition.restrictions)
         if method.is_complex():
-            restrictions.append("The unknowns were taken to be real. For a complex entry, write x + I*y in parameters.")
-        if method.variable and any(entry.key != "c" for entry in blanks):
-            restrictions.append(
-                f"Each ? stood for a constant. For a function of {method.variable}, write one with parameters in it."
-            )
-        dense = [entry for entry, _ in method.entries() if entry.role.row == DENSE]
-        # Where all are unknown, an interpolant of a higher degree stays one when it is cut off at the claimed degree.
-        if set(dense) & set(blanks) and (of_solutions or not set(dense) <= set(blanks)):
-            restrictions.append("Each ? of the interpolant stood for a polynomial of at most the claimed degree.")
+            sentence = "The unknowns were taken to be real. For a complex entry, write x + I*y in parameters."
+            restrictions.append(Restriction(sentence))
+        if method.variable and (self._manuscript.blank_constants() or any(entry.key != "c" for entry in blanks)):
+            sentence = f"Each ? stood for a constant. For a function of {method.variable}, write one with parameters."
+            restrictions.append(Restriction(sentence))
+        dense = {entry for entry, _ in method.entries() if entry.role.row == DENSE}
+        if dense & blanks:
+            # Where all are unknown, an interpolant of a higher degree stays one when it is cut off at this degree.
+            sentence = "Each ? of the interpolant stood for a polynomial of at most the claimed degree."
+            restrictions.append(Restriction(sentence, loses_existence=not dense <= blanks))
         return restrictions
 
     def filled(self, values: Iterable[Number], digits: int | None = None) -> Definition:

@@ -34,6 +34,13 @@ class Claimed(NamedTuple):
     slack: Number = ZERO  # half a unit in the last place of a number that was copied from a report
 
 
+class Restriction(NamedTuple):
+    """What the unknowns of a template cannot stand for, though a method of its kind could have it."""
+
+    sentence: str
+    loses_existence: bool = True  # False if there is a method within it whenever there is any
+
+
 class Manuscript(Protocol):
     """The file behind a definition."""
 
@@ -53,6 +60,9 @@ class Manuscript(Protocol):
 
     def parameters(self) -> dict[str, Number]:
         """Each that it declares, with the value that was set, or as a symbol."""
+
+    def blank_constants(self) -> list[str]:
+        """The names under `let` that are written as ?."""
 
     def inherited_parameters(self) -> dict[str, Number]:
         """Those that the members of a composition take from outside, with the value that was set, or as a symbol."""
@@ -86,6 +96,7 @@ class Definition(NamedTuple):
     remarks: tuple[str, ...] = ()  # for when a claim fails, or there is none
     notes: tuple[str, ...] = ()  # for every report
     manuscript: Manuscript | None = None
+    restrictions: tuple[Restriction, ...] = ()  # of a template that the user has not written
 
     def value_of(self, entry: Entry) -> Number:
         return self.constants[entry] if entry in self.constants else self.method[entry]

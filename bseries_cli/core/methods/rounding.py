@@ -13,6 +13,7 @@ from bseries_cli.core.numbers.base import Number
 
 Move: TypeAlias = Mapping[Entry, Number]  # how half a unit in the last digit of one number moves the entries
 FINEST_DIGITS = 70  # moves stay well above the working precision
+_SHORT_BITS = 12  # a fraction of shorter numbers can hardly come within the default tolerance of another value
 
 
 class Rounding(NamedTuple):
@@ -25,6 +26,11 @@ class Rounding(NamedTuple):
 
     def entries(self) -> set[Entry]:
         return {entry for move in self.moves for entry in move}
+
+
+def is_long_fraction(value: Number) -> bool:
+    """Whether it could be a rounded number. Papers print those as fractions too."""
+    return isinstance(value, fmpq) and value.q > 1 and value.height_bits() > _SHORT_BITS
 
 
 def uniform_rounding(sizes: Mapping[Entry, float], digits: int) -> Rounding:

@@ -1,6 +1,8 @@
 """Rational functions of symbols, with algebraic coefficients, in one canonical form."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, reduce
 from math import prod
 from typing import Any
@@ -14,6 +16,20 @@ from bseries_cli.core.numbers.fields import RATIONALS, NumberField, join
 from bseries_cli.core.numbers.symbols import Symbol
 
 _ONE = fmpz(1)
+
+
+_divisors: ContextVar[list[Number] | None] = ContextVar("divisors", default=None)
+
+
+@contextmanager
+def recording_divisors() -> Iterator[list[Number]]:
+    """Collect the polynomials that are divided by. A result holds only where none is 0, even if they cancel in it."""
+    divisors: list[Number] = []
+    token = _divisors.set(divisors)
+    try:
+        yield divisors
+    finally:
+        _divisors.reset(token)
 
 
 class Ring:
@@ -175,6 +191,8 @@ class RationalFunction(FieldElement):
 
     def inverse(self) -> Number:
         ring, numerator = self.ring, self.numerator
+        if (divisors := _divisors.get()) is not None:
+            divisors.append(RationalFunction(numerator, ring.one, ring))
         if ring.modulus is None or numerator.degrees()[0] == 0:
             return ring.quotient(self.denominator, numerator)
         # Faddeev-LeVerrier: the cofactor that turns the numerator into its norm, which is free of θ.

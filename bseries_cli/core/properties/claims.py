@@ -33,6 +33,10 @@ Evidence: TypeAlias = list[str | Settled]
 _DEEPER_TREES = 100_000  # for a geometric claim on a method of high order
 
 
+class UnsupportedClaim(BSeriesError):
+    """No method of this kind has a verdict on the property."""
+
+
 class Claim(NamedTuple):
     key: str
     text: str  # as it was typed
@@ -58,7 +62,7 @@ def judge_claims(definition: Definition, methods: Samples[Method], judge: Judge)
         elif names:
             raise needs_values
         else:
-            raise BSeriesError(
+            raise UnsupportedClaim(
                 f"{key} is claimed, but is not supported for this method of kind {analysis.method.family}"
             )
     if names and not all(claim.holds and claim.is_proved for claim in claims):  # they may hold for some values
