@@ -299,3 +299,9 @@ def test_a_pivot_that_may_vanish_voids_the_proof(cli):
 def test_a_claim_that_order_cannot_judge_is_refused(cli, claim):
     keys = {"kind": "multistep", "order": 1, "alpha": [0, -1, 1], "beta": [0, _, _], "properties": claim}
     assert "not supported" in cli.error(f"solve {cli.file(keys)} --seconds 0.5")
+
+
+def test_a_proof_says_that_it_leaves_out_complex_roots(cli):
+    """Two Euler steps of (1 ± i)/2 have order 2 on linear problems."""
+    keys = {"orders": {"linear": 2}, "steps": [{"method": "euler", "step": _}] * 2}
+    assert "no such method with real values" in cli.text(f"solve {cli.file(keys)}", 1)

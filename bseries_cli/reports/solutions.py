@@ -14,7 +14,6 @@ _OBJECTIVES = {
     "error": ("principal_error_norm", "Its principal error norm is "),
     "ssp": ("ssp_coefficient", "Its SSP coefficient is "),
 }
-_VERDICTS = {IMPOSSIBLE: "There is no such method.", NOT_FOUND: "No method was found."}
 
 
 def solutions_report(
@@ -42,9 +41,7 @@ def solutions_report(
         )
 
     def blocks() -> list[Block]:
-        proof = ", and it is proved that there is no other" if outcome.complete else ""
-        verdict = _VERDICTS.get(outcome.status) or f"{counted(len(checks), 'solution')}{proof}."
-        shown: list[Block] = [Paragraph([verdict, *outcome.remarks]), *(fault.blocks if fault else [])]
+        shown: list[Block] = [Paragraph([_verdict(outcome), *outcome.remarks]), *(fault.blocks if fault else [])]
         for number, (one, (keys, text), value) in enumerate(zip(outcome.solutions, files, values, strict=True), 1):
             answers = [answer for answer in one.examination.answers if answer.asked.claim]
             lines: list[Line] = [order_line(one.examination, answer) for answer in answers]
@@ -64,3 +61,13 @@ def solutions_report(
         return shown
 
     return Report(f"{command.capitalize()}: {name}", data, blocks)
+
+
+def _verdict(outcome: Outcome) -> str:
+    if outcome.status == NOT_FOUND:
+        return "No method was found."
+    scope = " with real values for the unknowns" if outcome.may_have_complex else ""
+    if outcome.status == IMPOSSIBLE:
+        return f"There is no such method{scope}."
+    proof = f", and it is proved that there is no other{scope}" if outcome.complete else ""
+    return f"{counted(len(outcome.solutions), 'solution')}{proof}."

@@ -19,6 +19,7 @@ class Outcome(NamedTuple):
     complete: bool = False  # it is proved that there are no others
     remarks: Sequence[str] = ()
     fault: Examination | None = None  # of an input whose own claims fail
+    may_have_complex: bool = False  # solutions, which no proof covers
     in_decimals: Solution | None = None  # the first solution again, if it is exact and digits were asked for
 
     @property

@@ -130,7 +130,9 @@ class _Solver:
             remarks += [*_assumed(proof.assumptions), "With that there is no other solution. Without it, there may be."]
         elif not proof.is_complete:
             remarks += [*_assumed(proof.assumptions), "There may be other solutions."]
-        return Outcome(proof.solutions, is_complete, [*remarks, *restrictions])
+        return Outcome(
+            proof.solutions, is_complete, [*remarks, *restrictions], may_have_complex=proof.met_complex_roots
+        )
 
     def _effort(self) -> str:
         return f"{self._search.starts:,} random starts in {self._search.elapsed:.1f} s"
@@ -174,9 +176,7 @@ def _of_no_exact_solution(proof: Proof, restrictions: list[str]) -> Outcome:
     if restrictions:
         return Outcome(remarks=[*restrictions, f"With that, {remarks[0][0].lower()}{remarks[0][1:]}"])
     remarks[0] += " That is proved exactly."
-    if proof.met_complex_roots:
-        remarks.append("Complex values were not looked for.")
-    return Outcome((), True, remarks)
+    return Outcome((), True, remarks, may_have_complex=proof.met_complex_roots)
 
 
 def _assumed(assumptions: list[str]) -> list[str]:
