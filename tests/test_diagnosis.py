@@ -162,3 +162,12 @@ def test_a_fraction_that_lost_a_digit_in_a_table_of_approximations(cli):
     suggestion = first_suggestion(cli, {"order": 3, "A": A, "b": b, "c": [0, f"2*{g}", "3/5", 1]})
     assert suggestion["entry"] == "A[3,2]"
     assert float(sympy.sympify(suggestion["value"])) == pytest.approx(-640167445237 / 6845629431997, rel=1e-12)
+
+
+@pytest.mark.parametrize("problem", ["separable", "second-order"])
+@pytest.mark.parametrize("place", range(3))
+def test_a_wrong_step_of_a_splitting_for_a_narrower_problem(cli, problem, place):
+    steps = [{"part": 1, "step": "1/2"}, {"part": 2, "step": "1"}, {"part": 1, "step": "1/2"}]
+    right, steps[place]["step"] = steps[place]["step"], "3/5"
+    best = cli.order(cli.file({"order": 2, "problem": problem, "steps": steps}), status=1)["suggestions"][0]
+    assert f"steps[{place + 1}].step should be {right}, not 3/5" in best["message"]
