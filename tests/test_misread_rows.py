@@ -79,6 +79,8 @@ AMBIGUOUS = {
     r"0\cdot5": "decimal point",
     "1.5×10−3": "superscript",
     "1.25(-1)": "power of ten",
+    "5.(-1)": "power of ten",
+    "5(-1)": "power of ten",
     "1.25-01": "power of ten",
     "0.1 234": "digits",
     "0.1(6)": "repeating",
@@ -129,6 +131,11 @@ def test_what_has_two_readings_is_refused_with_its_cause(cli, template, typed):
         ("A: [1/4 (3-2√3)/12; (3+2√3)/12 1/4]\nb: 1/2 1/2", 4),  # Gauss
         ("let: {g: 2/3}\nA: [[], [1/3], [0 g]]" + HEUN3, 3),
         ("order: 2\nA: [[], [1 -√4/4]]\nb: [0, 1]", 2),  # the claim settles it
+        ("order: 2\nA: [[], [3/(2·3)]]\nb: [0, 1]", 2),
+        ("order: 2\nA: [[], [2·1/4]]\nb: [0, 1]", 2),
+        ("order: 2\nlet: {a: 0.25(2)}\nA: [[], [a]]\nb: [0, 1]", 2),
+        ("order: 2\nA: [[1/2]]\nb: '& 1'", 2),
+        (block("0", "1/2", "0", "1/2\t1/4\t\t1/4") + "\nb: [0, 1, 0, 0]", 2),  # a blank would make it implicit
         ("A: [[], [1]]\nb: \\frac12 & \\frac12", 2),
     ],
 )
@@ -146,6 +153,13 @@ def test_the_shape_of_the_rows_settles_a_reading(cli, text, order):
         (block("1/3", "0\t2/3") + "\nb: 1/4\t\t3/4", "blank"),
         ("A: [[], [1/2], [0, 1/2], [1, 1 -1]]" + RK4, "comma"),
         ("parameters: [g]\nA: [[0 0], [0.5 g]]\nb: 0 1", "comma"),
+        ("A: [[], [1/2], [-1, 2]]\nb: '& 1/6 & 2/3 & 1/6'", "Remove that &"),
+        ("A: [[], [1/2], [-1, 2]]\nb: 1/6 & 2/3 & 1/6 &", "Remove that &"),
+        ("A: [[1/4], [1/2, 1/4]]\nb: '& 1/2 & 1/2'", "Remove that &"),
+        (block("&", "& 1/2", "& -1 & 2") + "\nb: [1/6, 2/3, 1/6]", "Remove that &"),
+        ("A: [[], ['5.0( -1)']]\nb: [0, 1]", "power of ten"),
+        ("order: 2\nA: [[], [5.0(-1)]]\nb: [0, 1]", "power of ten"),
+        ("order: 2\nA: [[], [1]]\nb: [1/2, 1/2]\nb_embedded: [1·0, 0]", "decimal point"),
         ("A: [[],[0,5]]\nb: 0 1", "decimal comma"),
         ("A: [[], [1/2], [1,932/2,197], [0, 0, 1]]" + RK4, "thousands"),
         ("A: [[], [- 1/2]]\nb: [2, -1]", "without the space"),

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import THETA
-from bseries_cli.core.methods.definition import BLANK, Written
-from bseries_cli.core.methods.entries import DENSE, Entry
+from bseries_cli.core.methods.definition import BLANK, DENSE_ORDER, EMBEDDED_ORDER, ORDER, Written
+from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, Entry
 from bseries_cli.core.methods.rounding import FINEST_DIGITS, Rounding, combined, uniform_rounding
 from bseries_cli.core.numbers.approximation import rational_near, sign
 from bseries_cli.core.numbers.base import ONE, ZERO, Compound, Number, dot, is_zero
@@ -24,6 +24,8 @@ from bseries_cli.inputs.nodes import Node
 from bseries_cli.inputs.scope import Scope
 from bseries_cli.inputs.tokens import Literal
 
+_CLAIM_OF_ROW = {EMBEDDED: EMBEDDED_ORDER, ERROR: EMBEDDED_ORDER, DENSE: DENSE_ORDER}
+
 
 class Entries:
     def __init__(self, scope: Scope) -> None:
@@ -37,6 +39,7 @@ class Entries:
         self.blanks: set[str] = set()
         self.blank_suffix = ""
         self.dense_degree = 1
+        self.settling_claims = {ORDER}  # those that must hold for the doubts to be settled
 
     def units(self) -> Units | None:
         arrays: dict[str, set[Literal]] = {}
@@ -64,6 +67,8 @@ class Entries:
         if not isinstance(node.value, str) or node.value not in self._known:
             self._known[node.value] = self._evaluate(node, entry)
         value, approximated = self._known[node.value]
+        if any(doubt.node.value == node.value for doubt in self.scope.doubts):
+            self.settling_claims.add(_CLAIM_OF_ROW.get(entry.role.row, ORDER))
         self._values[entry], self.written[entry] = value, Written(node.value.strip(), node.location())
         if approximated:
             self._approximated.append(entry)

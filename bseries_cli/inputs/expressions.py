@@ -37,6 +37,7 @@ from bseries_cli.inputs.tokens import (
     read_fraction,
     read_literal,
     read_superscript,
+    refuse_misleading,
     stray_character,
     tokens,
 )
@@ -71,15 +72,19 @@ def is_reserved(name: str) -> bool:
     return name in _PI or name in functions.FUNCTIONS
 
 
-def evaluate(text: str, names: Mapping[str, Value], *, free: bool = False, as_typed: bool = False) -> Value:
+def evaluate(
+    text: str, names: Mapping[str, Value], *, free: bool = False, as_typed: bool = False, as_arithmetic: bool = False
+) -> Value:
     """With `free`, an unknown name is a new symbol. `as_typed` multiplies out nothing that could then cancel.
 
-    Raises ExpressionError.
+    With `as_arithmetic`, a spelling with two readings, such as 2·3, is no error. Raises ExpressionError.
     """
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters", 0
         )
+    if not as_arithmetic:
+        refuse_misleading(text)
     parser = _Parser(text, names, free, as_typed)
     number = parser.sum()
     if parser.next.kind != END:

@@ -77,7 +77,7 @@ def cells_in(
         fits_with_blanks, fits_without = _has_layout(with_blanks, layouts), _has_layout(lines, layouts)
         if _lengths(with_blanks) == list(layouts[0]) or (fits_with_blanks and not fits_without):
             lines = with_blanks
-        elif fits_with_blanks or not fits_without:
+        elif fits_with_blanks or not (fits_without or _only_first_is_explicit(lines, with_blanks, layouts)):
             doubts.append(_blank_cell(blanks[0]))
     elif not _has_layout(lines, layouts):
         doubts += [_blank_cell(cell) for cell in _cells_out_of_column(lines)]
@@ -188,6 +188,12 @@ def _lengths(lines: Lines) -> list[int]:
 
 def _is_within(lengths: Layout, layout: Layout, start: int) -> bool:
     return all(length <= most for length, most in zip(lengths[start:], layout[start:], strict=True))
+
+
+def _only_first_is_explicit(first: Lines, second: Lines, layouts: list[Layout]) -> bool:
+    start = int(_starts_with_zeros(first))
+    is_within = [_is_within(_lengths(lines), layouts[-1], start) for lines in (first, second)]
+    return len(first) > 1 and is_within == [True, False]
 
 
 def _starts_with_zeros(lines: Lines) -> bool:

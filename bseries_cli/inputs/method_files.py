@@ -1,7 +1,7 @@
 """Loads a method file, or a JSON report, as a definition."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +93,7 @@ class MethodLoader:
         keys = (*family.keys, *_COMMON_KEYS)
         section = Section(document, f"a method of kind {family.kind}", keys, ignore_others=is_report, hint=_where_known)
         scope = Scope(settings, evaluated=evaluated)
-        scope.allows_complex = True
+        scope.allows_complex = scope.allows_doubts = True
         scope.names |= {name: Value(variable(family.variable[0])) for name in family.variable}
         scope.read_declarations(section)
         own = {**settings, **{name: scope.names[name] for name in scope.parameters}}
@@ -184,8 +184,10 @@ class MethodFile:
             constants={constant_entry(name): self._names[name].number for name in constants},
             manuscript=self,
         )
-        if reader.doubts and not _is_confirmed(definition):
-            reader.doubts[0].node.fail(reader.doubts[0].message)
+        doubts = [*reader.scope.doubts, *reader.doubts]
+        if doubts and not _is_confirmed(definition, reader.settling_claims):
+            _with_nodes_checked(definition, MAX_TREES)  # nodes in A are a surer cause
+            doubts[0].node.fail(doubts[0].message)
         return definition
 
     def retyped(self, texts: Mapping[Entry, str], keys: Mapping[str, Any] = {}) -> Definition:
@@ -230,9 +232,9 @@ class MethodFile:
         return {entry: text for entry, text in texts.items() if text != self._written[entry].text}
 
 
-def _is_confirmed(definition: Definition) -> bool:
-    """Whether the file claims an order, and its claims hold as it was read."""
-    return bool(definition.orders.get(ORDER)) and Trial(definition, Request()).claims_hold()
+def _is_confirmed(definition: Definition, claims: Collection[str] = (ORDER,)) -> bool:
+    """Whether the file makes these claims, and all its claims hold as it was read."""
+    return all(map(definition.orders.get, claims)) and Trial(definition, Request()).claims_hold()
 
 
 def _with_nodes_checked(definition: Definition, max_trees: int) -> Definition:

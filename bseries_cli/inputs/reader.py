@@ -29,6 +29,7 @@ Include = Callable[[Node, Mapping[str, Value]], Member]
 
 
 _SHORT_LIST = ". OrdinaryDiffEq.jl leaves out the first entry, so a short list is not filled up: put that entry back"
+_STRAY_SEPARATOR = "Remove that &, or write 0 in the blank cell"
 _FLAT_LIST = (
     "The lists A and B of a low-storage method need `form: 2N`, and its lists a and b need `form: 2R`. "
     "Numbers below the diagonal need their zeros, as in [[], [a], [0, b]]"
@@ -156,6 +157,10 @@ class Reader(Entries):
         )
         if is_flat and size > 2 and not all(is_zero(row[0]) for row in matrix):
             self.doubts.append(Doubt(node, f"{name} is a flat list, and must be a list of rows. {_FLAT_LIST}"))
+        if skipped and "b" in section and any(rows.blank_ends(section["b"])):
+            self.doubts.append(Doubt(section["b"], f"{mismatch}, since b starts or ends with &. {_STRAY_SEPARATOR}"))
+        if size > 1 and all(rows.blank_ends(row)[0] for row in row_nodes):
+            self.doubts.append(Doubt(node, f"each row of {name} starts with &. {_STRAY_SEPARATOR}"))
         if skipped and rows.has_gap(node):
             self.doubts.append(Doubt(node, f"{mismatch}. A blank line is no row: write 0 for a row of zeros"))
         if skipped and "b" in section and all(map(is_zero, matrix[min(1, size - 1)])):

@@ -79,6 +79,14 @@ def has_gap(node: Node) -> bool:
     return isinstance(node.value, str) and not all(row.strip() for row in re.split(_ROW_ENDS, node.value.strip())[1:-1])
 
 
+def blank_ends(row: Node) -> tuple[bool, bool]:
+    """Whether a row starts with &, and whether it ends with one."""
+    if isinstance(row.value, list) and len(row.value) == 1:
+        row = row.value[0]
+    text = row.value.strip().rstrip("\\; \t") if isinstance(row.value, str) else ""
+    return text.startswith("&"), text.endswith("&")
+
+
 def has_bare_comma(left: Node, right: Node) -> bool:
     """Whether the file has a comma, and no space, between two cells."""
     if not left.line or left.line != right.line or right.column != left.column + len(str(left.value)) + 1:

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TypeAlias
 
 from bseries_cli.core.numbers.complex import is_complex
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.inputs.expressions import REAL_ONLY, Value, evaluate, is_reserved
+from bseries_cli.inputs.layouts import Doubt
 from bseries_cli.inputs.nodes import Node, Section
 from bseries_cli.inputs.spelling import quoted
-from bseries_cli.inputs.tokens import NAME_PATTERN, ExpressionError
+from bseries_cli.inputs.tokens import NAME_PATTERN, ExpressionError, MisleadingSpelling
 
 Evaluated: TypeAlias = dict[object, Value]  # by the text, and the values of the names in it
 
@@ -25,6 +27,8 @@ class Scope:
         self.blank_constants: list[str] = []
         self.allows_complex = False
         self.constants: dict[str, Node] = {}
+        self.allows_doubts = False  # only a method has claims that can settle them
+        self.doubts: list[Doubt] = []
 
     def declare(self, node: Node, value: Value | None = None) -> str:
         """Adds a name, as a symbol unless it has a value."""
@@ -62,12 +66,23 @@ class Scope:
         key = (text, *(pair for pair in self.names.items() if pair[0] in text))
         try:
             if key not in self._evaluated:
-                self._evaluated[key] = evaluate(text, self.names, as_typed=self._as_typed)
+                self._evaluated[key] = self._evaluate(node, text, what)
             return self._evaluated[key]
         except ExpressionError as error:
             given = [name for name in self.parameters if name in self.settings]
             cause = f" with the value set for {', '.join(given)}" if given and "by zero" in str(error) else ""
             node.fail(f"{what}: {error}{cause}", error.offset)
+
+    def _evaluate(self, node: Node, text: str, what: str) -> Value:
+        try:
+            return evaluate(text, self.names, as_typed=self._as_typed)
+        except MisleadingSpelling as error:
+            if self.allows_doubts:
+                with suppress(ExpressionError):
+                    value = evaluate(text, self.names, as_typed=self._as_typed, as_arithmetic=True)
+                    self.doubts.append(Doubt(node, f"{what}: {error}"))
+                    return value
+            raise
 
 
 def names_in(node: Node, what: str) -> list[Node]:

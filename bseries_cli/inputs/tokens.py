@@ -40,7 +40,7 @@ _SPELLINGS = {
 
 # Spellings of a number that would otherwise be read as arithmetic, or be refused for another reason.
 _MISLEADING = {
-    r"\.[0-9]*(\([0-9]+\)|[\u0304\u0305\u0307]|\\(overline|bar|dot)(?![a-z]))|[0-9](\.\.\.|…)": (
+    r"\.[0-9]*( *\( *[0-9]+ *\)|[\u0304\u0305\u0307]|\\(overline|bar|dot)(?![a-z]))|[0-9](\.\.\.|…)": (
         "seems to be a repeating decimal, or to carry an uncertainty. Write a fraction such as 1/6 for 0.1(6), "
         "or a plain decimal, or * before the bracket of a factor"
     ),
@@ -48,7 +48,7 @@ _MISLEADING = {
         "is ambiguous, since a raised dot may be a decimal point. Write . for a decimal point, or * for a product"
     ),
     # Old tables print 1.25(-1), and Fortran 1.25-01, for 1.25e-1.
-    rf"\.[0-9]+(\([-+−][0-9]+\)(?!{_POWER_FOLLOWS})|[-+−]0[0-9])": (
+    rf"(\.|(?<![\w.^]))[0-9]+\.? *\( *[-+−–] *[0-9]+ *\)(?!{_POWER_FOLLOWS})|\.[0-9]+[-+−]0[0-9]": (
         "seems to have a power of ten without its e. Write it as in 3e-2"
     ),
     r"([×·⋅]|\\times|\\cdot) *10[-−–][0-9]": "seems to have lost a superscript. Write a power of ten as in 3e-2",
@@ -63,6 +63,10 @@ class ExpressionError(BSeriesError):
     def __init__(self, message: str, offset: int) -> None:
         super().__init__(message)
         self.offset = offset
+
+
+class MisleadingSpelling(ExpressionError):
+    """The text may mean something else than the arithmetic that it spells."""
 
 
 class Token(NamedTuple):
@@ -80,7 +84,6 @@ class Literal(NamedTuple):
 
 
 def tokens(text: str) -> Iterator[Token]:
-    _refuse_misleading(text)
     position = 0
     while position < len(text):
         match = _TOKEN.match(text, position)
@@ -93,10 +96,10 @@ def tokens(text: str) -> Iterator[Token]:
     yield Token(END, "", position)
 
 
-def _refuse_misleading(text: str) -> None:
+def refuse_misleading(text: str) -> None:
     for pattern, cause in _MISLEADING.items() if _ANY_MISLEADING.search(text) else ():
         if found := re.search(pattern, text):
-            raise ExpressionError(f"{quoted(text)} {cause}", found.start())
+            raise MisleadingSpelling(f"{quoted(text)} {cause}", found.start())
 
 
 def stray_character(text: str, position: int) -> str:
