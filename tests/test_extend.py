@@ -103,3 +103,61 @@ def test_the_library_names_its_own_arguments():
 def test_a_table_with_too_few_digits_is_not_called_wrong():
     found = bs.extend(bs.make_method(**in_decimals(bundled("dormand_prince"), 4)), dense=True)
     assert not found and "Refine it first" in " ".join(str(found).split())
+
+
+def blind_kinds(report):
+    return {warning["kind"] for warning in report["warnings"]} & {"blind_error_estimate", "blind_quadrature_estimate"}
+
+
+@pytest.mark.parametrize(
+    ("name", "is_blind"), [("commutator_free4", True), ("magnus_cf4", True), ("crouch_grossman3", False)]
+)
+@pytest.mark.parametrize("digits", [None, 10])
+def test_a_lie_group_estimate_that_is_blind_is_said_to_be(cli, name, is_blind, digits):
+    """A rule of order 3 on three nodes or fewer is unique, so the first two have no other sums than b's."""
+    keys = in_decimals(bundled(name), digits) if digits else bundled(name)
+    report = cli.json(f"extend {cli.file(keys)} --embedded -o made.yaml")
+    assert any("force a blind spot" in note for note in report["notes"]) == is_blind
+    assert ("blind_quadrature_estimate" in blind_kinds(cli.order("made.yaml"))) == is_blind
+
+
+def test_a_magnus_estimate_uses_a_spare_node(cli):
+    """The midpoint rule, beside a node that it does not use."""
+    keys = {"kind": "commutator-free", "problem": "linear-varying", "order": 2, "c": [0, "1/2"], "b": [[0, 1]]}
+    solution = cli.json(f"extend {cli.file(keys)} --embedded")["solutions"][0]
+    assert numbers(solution["method"]["b_embedded"][0])[0] != 0 and not blind_kinds(solution["check"])
+
+
+def test_a_form_without_weights_is_named(cli):
+    keys = {"kind": "commutator-free", "form": "2N", "order": 2, "A": [0, -1], "B": [1, "1/2"]}
+    assert "the form of this file has none" in cli.error(f"extend {cli.file(keys)} --embedded")
+
+
+def phi(k, z):
+    return sympy.exp(z) if k == 0 else (phi(k - 1, z) - 1 / sympy.factorial(k - 1)) / z
+
+
+def embedded_functions(cli, name, z):
+    keys = cli.json(f"extend {name} --embedded")["solutions"][0]["method"]
+    return keys, [sympy.sympify(text, {"phi": phi, "z": z}) for text in keys["b_embedded"]]
+
+
+@pytest.mark.parametrize("name", ["etd2rk", "etd4rk", "krogstad", "hochbruck_ostermann4"])
+def test_an_exponential_row_keeps_the_stiff_quadrature_conditions(cli, name):
+    z = sympy.Integer(-7)
+    keys, weights = embedded_functions(cli, name, z)
+    for k in range(int(keys["embedded_order"])):
+        found = sum(weight * c**k for weight, c in zip(weights, numbers(keys["c"]), strict=True))
+        assert sympy.expand(found - sympy.factorial(k) * phi(k + 1, z)) == 0
+
+
+@pytest.mark.parametrize("name", ["exprb32", "exprb42"])
+def test_an_exponential_rosenbrock_row_is_exact_on_linear_problems(cli, name):
+    z = sympy.Integer(-7)
+    assert sympy.expand(embedded_functions(cli, name, z)[1][0] - phi(1, z)) == 0
+
+
+@pytest.mark.parametrize("places", [4, 5, 6])
+def test_a_table_of_few_digits_gets_a_row(places):
+    heun = bs.make_method(A=[[], [f"{1 / 3:.{places}f}"], [0, f"{2 / 3:.{places}f}"]], b=[0.25, 0, 0.75], order=3)
+    assert bs.check_order(bs.extend(heun, embedded=True).methods[0]).embedded_order == 2

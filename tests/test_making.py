@@ -229,3 +229,38 @@ def test_a_file_in_another_folder_keeps_its_members(cli):
     cli(f"solve {cli.file({'order': 4, 'parameters': ['a'], 'steps': steps}, 'given/jump.yaml')} -o made/jump.yaml")
     assert cli.order("made/jump.yaml")["order"] == 4
     assert yaml.safe_load(Path("made/jump.yaml").read_text())["steps"][0]["method"] == "../given/base.yaml"
+
+
+def radau_with(b3):
+    """Radau IIA of order 5, to 15 places."""
+    r = 6**0.5
+    A = [
+        [(88 - 7 * r) / 360, (296 - 169 * r) / 1800, (-2 + 3 * r) / 225],
+        [(296 + 169 * r) / 1800, (88 + 7 * r) / 360, (-2 - 3 * r) / 225],
+        [(16 - r) / 36, (16 + r) / 36, 1 / 9],
+    ]
+    texts = [[f"{x:.15f}" for x in row] for row in A]
+    return bs.make_method(A=texts, b=[*texts[2][:2], b3], order=5)
+
+
+def test_a_number_that_is_shorter_than_its_twin_is_refined():
+    assert values(keys_of(bs.refine(radau_with("0.1111111111")))["b"])[2] == sympy.Rational(1, 9)
+
+
+@pytest.mark.parametrize("b3", ["0.111111111151111", "0.111111111114111"])
+def test_a_typo_in_one_of_two_equal_numbers_is_named(b3):
+    found = bs.refine(radau_with(b3))
+    assert not found and f"b[3], {b3} should be about 0.1111111111111" in " ".join(str(found).split())
+
+
+@pytest.mark.parametrize(
+    ("a12", "a21", "named"),
+    [("-0.03867513", "0.53868013", "A[2,1]"), ("-0.038675134554813", "0.538675134594813", "A[1,2]")],
+)
+def test_a_typo_among_two_rounded_numbers_is_named(a12, a21, named):
+    found = bs.refine(bs.make_method(A=[[0.25, a12], [a21, 0.25]], b=[0.5, 0.5], order=4))
+    assert not found and named in str(found)
+
+
+def test_the_bound_on_the_move_is_rounded_up():
+    assert "more than 3.4e-09" in str(bs.refine(bs.make_method(A=[[], ["0.66666667"]], b=[0.25, 0.75], order=2)))

@@ -103,7 +103,7 @@ class Examination:
 
     def _blind_spots(self) -> "BlindSpots | None":
         """None unless the method has an error estimate."""
-        if len(self.rows) < 2 or not self.rows[1].order.value or self.method.why_no_series:
+        if len(self.rows) < 2 or not self.rows[1].order.value:
             return None
         from bseries_cli.core.properties.blind_estimate import blind_spots
 

@@ -57,3 +57,24 @@ def test_a_rounded_table_gets_what_its_exact_table_gets(cli, random, row):
 
     keys = tableau(random)
     assert summary(in_decimals(keys, random.choice([8, 12, "double"]))) == summary(keys), keys
+
+
+def test_a_lie_group_row_is_said_to_be_blind_just_if_its_sums_are_those_of_b(cli, random):
+    while (keys := published(random))["kind"] != "commutator-free" or int(keys["order"]) < 2:
+        pass
+    solution = cli.json(f"extend {cli.file(keys)} --embedded")["solutions"][0]
+
+    def sums(key):
+        lines = solution["method"][key]
+        return sum(floats(line, len(line)) for line in (lines if isinstance(lines[0], list) else [lines]))
+
+    assert np.allclose(sums("b"), sums("b_embedded")) == ("blind_quadrature_estimate" in warnings_of(solution)), keys
+
+
+def test_an_exponential_row_keeps_an_equilibrium(cli, random):
+    while (keys := published(random))["kind"] != "exponential" or int(keys["order"]) < 2:
+        pass
+    pair = cli.json(f"extend {cli.file(keys)} --embedded")["solutions"][0]["method"]
+    row = {key: pair[key] for key in ("kind", "let", "c", "A") if key in pair} | {"b": pair["b_embedded"]}
+    # The parabolic order 2 needs Σ b_i(z) = φ_1(z), and so does the strong order 1.
+    assert cli.order(f"{cli.file(row)} --problem parabolic")["strong_order"] >= 1, keys

@@ -46,6 +46,11 @@ class CommutatorFree(Method):
         *A, b = ([total(line[j] for line in own) for j in range(len(stages) - 1)] for own in stages)
         return RungeKutta({"A": A, "b": b})
 
+    def where_flows_commute(self) -> Method:
+        """The classical method, with the stages' times and the embedded weights."""
+        embedded = (self.embedded() or self).classical().arrays["b"]
+        return RungeKutta(self.classical().arrays | {"c": self.times(), "b_embedded": embedded})
+
     def _sums(self) -> Vector:
         return [total(map(total, own)) for own in self.exponentials()[:-1]]
 

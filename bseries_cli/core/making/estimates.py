@@ -9,7 +9,7 @@ lacks, it reports no error, and the steps grow without control. So the row is ch
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count, groupby
+from itertools import groupby
 
 import numpy as np
 
@@ -20,23 +20,20 @@ from bseries_cli.core.making.balance import balanced_direction, leading_coordina
 from bseries_cli.core.making.finishing import Solution
 from bseries_cli.core.making.linear import AffineSpace, NoisyMatrix
 from bseries_cli.core.making.outcome import Outcome
-from bseries_cli.core.making.rows import GivenTable, NewRow, weight_keys, with_row
-from bseries_cli.core.making.solve import solve
-from bseries_cli.core.making.template import hidden_name
-from bseries_cli.core.making.wishes import Wishes
+from bseries_cli.core.making.rows import GivenTable, NewRow, weight_keys
+from bseries_cli.core.making.shaped_estimates import FORCED, with_shaped_estimate
+from bseries_cli.core.making.stiff_rows import stiff_equations
 from bseries_cli.core.methods.base import Method, embedded_row
-from bseries_cli.core.methods.definition import EMBEDDED_ORDER, Definition
-from bseries_cli.core.methods.entries import EMBEDDED, entries_of, row_key
+from bseries_cli.core.methods.definition import EMBEDDED_ORDER
+from bseries_cli.core.methods.entries import EMBEDDED
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import from_float, in_digits, magnitude
-from bseries_cli.core.numbers.base import Number, Vector, is_zero
+from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.properties.blind_estimate import error_terms, estimate_terms
 from bseries_cli.core.properties.equations import LimitAtInfinity
 from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
-from bseries_cli.core.trees.kinds import MAX_TREES
 
-_DIGITS, _SECONDS, _SEEDS = 40, 5.0, 4
 _SAMPLED_TREES = 500  # of one order. Far fewer than that are independent
 # The largest relative miss of a condition of the next order: at least that of the classical pairs, and at most
 # that of Euler's method in Heun's.
@@ -45,7 +42,6 @@ _KEPT_BY_ROUNDING = 0.8  # of each term, when the free weights are rounded to sh
 _MOST_DECIMALS = 8
 
 _CHOSEN = "The embedded weights are chosen so that the estimate sees each leading error term that the stages can show."
-_SHAPED = "The embedded row is shaped like the main one. There may be others, with smaller errors."
 
 
 def with_estimate(table: GivenTable, order: int) -> Outcome:
@@ -54,7 +50,7 @@ def with_estimate(table: GivenTable, order: int) -> Outcome:
         raise BSeriesError("a method of order 1 has no embedded method of a lower order")
     method = table.definition.method
     if method.why_no_series or isinstance(method, MriGark):
-        return _by_solving(table.definition, order)
+        return with_shaped_estimate(table, order)
     basis = [f"*phi({k}, z)" for k in range(1, order + 1)] if method.variable == "z" else [""]
     row = NewRow(table, EMBEDDED, EMBEDDED_ORDER, order - 1, basis)
     if row.space is None or not row.space.dimension:
@@ -66,14 +62,27 @@ def with_estimate(table: GivenTable, order: int) -> Outcome:
     if every.blind_spots[:1] == [every.linear]:
         reason = f"Each row of order {order - 1} on these stages gives the estimate 0 on linear problems{table.doubt}."
         return Outcome(remarks=[reason])
-    estimates, remarks = _bounded_if_possible(every)
+    estimates, remarks = (_as_stiff_as_possible(every), []) if method.variable == "z" else _bounded_if_possible(every)
     if every.blind_spots:
-        remarks.append(
-            f"The stages force a blind spot at y' = g(t): each row of order {order - 1} has it{table.doubt}."
-        )
+        remarks.append(FORCED.format(order=order - 1, doubt=table.doubt))
     if solution := estimates.best():
         return Outcome([solution], False, [_CHOSEN, *remarks])
     return Outcome(remarks=[f"A row of order {order - 1} was computed, but it does not pass `order` on this table."])
+
+
+def _as_stiff_as_possible(every: "_Estimates") -> "_Estimates":
+    """Keep each stiff order condition of an exponential method that costs no blind spot.
+
+    Without them the estimate grows with hL where the error does not, even at an equilibrium.
+    """
+    estimates, kept = every, list[NoisyMatrix]()
+    for equations in stiff_equations(every.row, every.order - 1):
+        space = estimates.space.meeting(equations)
+        if space and 0 < space.dimension < estimates.space.dimension:
+            narrower = _Estimates(every.row, space, every.order, *kept, equations)
+            if narrower.sees_as_much_as(every):
+                estimates, kept = narrower, [*kept, equations]
+    return estimates
 
 
 def _bounded_if_possible(every: "_Estimates") -> tuple["_Estimates", list[str]]:
@@ -93,7 +102,7 @@ def _bounded_if_possible(every: "_Estimates") -> tuple["_Estimates", list[str]]:
     if space is None or not space.dimension:
         return every, [f"No such weights are bounded at infinity{row.table.doubt}. {advice}"]
     bounded = _Estimates(row, space, every.order, equations)
-    if bounded.sees_leading_terms and len(bounded.blind_spots) == len(every.blind_spots):
+    if bounded.sees_as_much_as(every):
         return bounded, []
     return every, [f"The weights that are bounded at infinity see less of the error, and were not taken. {advice}"]
 
@@ -112,6 +121,9 @@ class _Estimates:
         self.blind_spots: list[ModelProblem] = []
         for problem in [self.linear, *quadratures(row.method)]:
             self._look_at(problem)
+
+    def sees_as_much_as(self, other: "_Estimates") -> bool:
+        return self.sees_leading_terms and len(self.blind_spots) <= len(other.blind_spots)
 
     def _misses(self, order: int) -> NoisyMatrix:
         conditions = self.row.of_order(order)
@@ -193,25 +205,3 @@ def _short_decimals(values: Array, free: list[int]) -> Iterator[dict[int, Number
     """Round the free values to ever more decimal places."""
     for places in range(1, _MOST_DECIMALS + 1):
         yield {k: in_digits(from_float(np.round(values[k], places).item()), _MOST_DECIMALS + 4) for k in free}
-
-
-def _by_solving(definition: Definition, order: int) -> Outcome:
-    """Where the last step is made of flows, its conditions are not linear. The new one is shaped like it."""
-    method, numbers = definition.method, count()
-    key, last = ("Gamma", method.arrays["Gamma"][-1]) if "Gamma" in method.arrays else ("b", method.arrays.get("b", []))
-    texts, model = {}, dict(entries_of({row_key(key, EMBEDDED): last}))
-    keeps_zeros = not all(map(is_zero, model.values()))
-    for entry, value in model.items():
-        powers = ["", *(f"*{method.variable}^{k}" for k in range(1, len(by_power(value))))]
-        terms = (f"({hidden_name(next(numbers))}){power}" for power in powers)
-        texts[entry] = "0" if keeps_zeros and is_zero(value) else " + ".join(terms)
-    template = with_row(definition, row_key(key, EMBEDDED), texts, {EMBEDDED_ORDER: str(order - 1)})
-    bound = 2 * max(1.0, *map(magnitude, model.values()))
-    for seed in range(_SEEDS):
-        found = solve(template.definition, Wishes(_DIGITS, _SECONDS, seed, bound, None), MAX_TREES)
-        for solution in found.solutions:
-            if solution.examination.rows[1].lowest.value < order:
-                return Outcome([solution], False, [_SHAPED])
-        if not found.solutions or found.complete:
-            break
-    return Outcome(remarks=[f"No other row with the shape of the main one was found to have order {order - 1}."])

@@ -6,10 +6,13 @@ a few of them explain the miss. That is a typo, which moving all numbers would o
 
 import math
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_UP, Context
 
 import numpy as np
+from flint import fmpq
 
 from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
+from bseries_cli.core.examination import Examination
 from bseries_cli.core.fitting.least_squares import crept
 from bseries_cli.core.making.finishing import Approach, Solution, corrected, examined_as_written, finished, passing
 from bseries_cli.core.making.goals import goals_of
@@ -24,7 +27,7 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.notation.spelling import as_typed
 from bseries_cli.core.notation.text import FILE
 from bseries_cli.core.numbers.approximation import from_float, magnitude
-from bseries_cli.core.numbers.base import Vector
+from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _SAMPLE = 500  # conditions of one order. Far fewer than that are independent
@@ -33,6 +36,7 @@ _FEW_NUMBERS = 80  # for which a Jacobian in high precision is affordable
 _LAST_DIGITS, _LATE_DIGITS = 1e3, 1e-6
 _DEFECT_GROWTH = 1e3  # from the error of the numbers to that of a simplifying assumption
 _LARGEST_DEFECT = 1e-5  # a larger one may be small by chance
+_DOUBLE_DEFECT = 1e-14  # a search for larger defects starts here, so that a table of many digits needs few attempts
 _LARGEST_MISS = 0.1  # of a condition, relative to its value. No last digits cause more
 # Mending a few numbers must shorten the move by this factor, to show that they are typos. Less evidence is needed
 # where the diagnosis of `order` has found a typo too.
@@ -58,8 +62,7 @@ def refine(definition: Definition, digits: int) -> Outcome:
             return faulty(examination)
         return Outcome(remarks=["The table meets its claims only nearly, and has no rounded number to move."])
     is_diagnosed = bool(examination.diagnosis and examination.diagnosis.suggestions)
-    least_gain = _GAIN_OF_DIAGNOSED_TYPOS if is_diagnosed else _GAIN_OF_TYPOS
-    outcome = _moved(Trial(claimed, Request(tolerance=loosest)), numbers, digits, least_gain)
+    outcome = _moved(Trial(claimed, Request(tolerance=loosest)), numbers, digits, examination)
     if outcome.solutions or examination.ok:
         return outcome
     if is_diagnosed:
@@ -73,7 +76,7 @@ def _unmoved(definition: Definition, remark: str) -> Outcome:
     return Outcome([solution], remarks=[remark]) if solution else faulty(examination)
 
 
-def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, least_gain: float) -> Outcome:
+def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, examination: Examination) -> Outcome:
     # Beside rounded decimals, a long fraction is more often exact than not.
     decimals = rounded_numbers(trial.definition, with_fractions=False)
     choices = [decimals, numbers] if 0 < len(decimals.typed) < len(numbers.typed) else [numbers]
@@ -82,7 +85,8 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, least_gain: float
     for search in searches:
         if solution := search.solution():
             limit = "its rounding or the stated tolerance" if has_tolerance else "its rounding"
-            remark = f"No number has moved by more than {search.moves[-1].max():.1e}, and each by less than {limit}."
+            bound = _rounded_up(search.moves[-1].max())
+            remark = f"No number has moved by more than {bound}, and each by less than {limit}."
             return Outcome([solution], remarks=[remark, _NEARBY])
 
     nearest = min(searches, key=_Search.needed_error)
@@ -96,18 +100,37 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, least_gain: float
     enough = f"A tolerance of {10.0 ** math.ceil(math.log10(2 * error)):.0e} lets all numbers move that far."
     if not has_tolerance:
         wider = _Search(trial, nearest.numbers.widened(min(2 * error, last_digits)), digits, nearest.found)
+        suggestions = examination.diagnosis.suggestions if examination.diagnosis else []
+        least_gain = _GAIN_OF_DIAGNOSED_TYPOS if suggestions else _GAIN_OF_TYPOS
         # A last digit that is a few units off is no reason to stop, even if it is the only one.
-        if error > least_gain * typical_radius and (typos := wider.typos(least_gain)):
-            return Outcome(remarks=[typos, f"Mend that first. {enough}"])
+        if error > least_gain * typical_radius:
+            miss = max((one.size for misses in examination.failures for one in misses), default=0.0)
+            if suggestions and least_gain * suggestions[0].misfit < miss:
+                return faulty(examination)
+            if typos := wider.typos(least_gain):
+                return Outcome(remarks=[typos, f"Mend that first. {enough}"])
         if solution := wider.solution():
             move = wider.moves[-1]
             remark = (
-                f"Moves within the rounding were not enough. The numbers have moved by up to {move.max():.1e}, "
-                f"and by up to {(move / nearest.numbers.radii).max():,.1f} times their rounding."
+                f"Moves within the rounding were not enough. "
+                f"The numbers have moved by up to {_rounded_up(move.max())}, "
+                f"and by up to {math.ceil(10 * (move / nearest.numbers.radii).max()) / 10:,.1f} times their rounding."
             )
             return Outcome([solution], remarks=[remark, _NEARBY])
     limit = "the stated tolerance" if has_tolerance else "the last digits"
     return Outcome(remarks=[f"The nearest method that was found is {error:.1e} away, beyond {limit}. {enough}"])
+
+
+def _is_cut_short(typed: Number, change: float) -> bool:
+    """Whether a number only has fewer decimal places than the others, and is right as far as it goes."""
+    if not isinstance(typed, fmpq) or not 0 < abs(change) < _LATE_DIGITS:
+        return False
+    return pow(10, math.floor(-math.log10(abs(change))), int(typed.q)) == 0
+
+
+def _rounded_up(bound: float) -> str:
+    """A bound that is rounded down would be false."""
+    return f"{float(Context(2, ROUND_UP).create_decimal(str(bound))):.1e}"
 
 
 class _Search:
@@ -144,10 +167,15 @@ class _Search:
         """With few digits, a simplifying assumption may seem to hold and be false. So the claims alone come first."""
         _, typed, radii = self.numbers
         yield self._sample, typed
-        tolerance = min(_DEFECT_GROWTH * radii.max(), _LARGEST_DEFECT)
-        order = self._trial.questions[0].claimed or 0
-        if assumptions := assumptions_nearly_met(self._trial.method, order, tolerance):
-            yield self._sample.with_rows(assumptions), typed
+        order, tolerance = self._trial.questions[0].claimed or 0, radii.max()
+        while True:
+            tolerance = min(_DEFECT_GROWTH * tolerance, _LARGEST_DEFECT)
+            if assumptions := assumptions_nearly_met(self._trial.method, order, tolerance):
+                yield self._sample.with_rows(assumptions), typed
+            # A number may be off by more than its rounding, and then so are the assumptions.
+            if self.moves or self._known or tolerance == _LARGEST_DEFECT:
+                break
+            tolerance = max(tolerance, _DOUBLE_DEFECT)
         for values in self._known:
             yield self._sample, values
         if not self.moves and len(typed) <= _FEW_NUMBERS:
@@ -171,7 +199,7 @@ class _Search:
             return None
         move = self.numbers.moves_to(nearest.values)
         changes = typo_corrections(move, nearest.free, radii, least_gain)
-        if not changes:
+        if all(_is_cut_short(typed[k], change) for k, change in changes.items()):
             return None
         mended = self.numbers._replace(typed=[x + from_float(changes.get(k, 0.0)) for k, x in enumerate(typed)])
         again = _Search(self._trial, mended, self._digits)._nearest()

@@ -27,10 +27,11 @@ from bseries_cli.core.numbers.rational_functions import RationalFunction, unifie
 from bseries_cli.core.numbers.symbols import Symbol
 from bseries_cli.core.verdicts.verdict import Request, Trial
 
+NO_WEIGHTS = "a new row needs the weights b beside it, and the form of this file has none"
 _WEIGHTS = ("b", "b_velocity", "b2")
-# A new row has two more digits than its table, so that it adds no error. A condition may miss by what the last
-# digits of all its numbers explain, so a shorter row may pass where that one does not.
-_EXTRA_DIGITS = (2, 0, -1)
+# A new row has two more digits than its table, so that it adds no error. But a table of few digits is taken to be
+# as precise as its longest decimal, so a row as short as the table may pass where that one does not.
+_EXTRA_DIGITS = (2, 0, -1, -2)
 _GUARD_DIGITS = 20
 _EXACT_CONDITION = 1e-3  # in a fit, a condition without noise counts as having this share of the largest noise
 
@@ -82,7 +83,7 @@ def weight_keys(method: Method) -> list[str]:
     if method.why_no_series:
         raise BSeriesError(f"an interpolant needs a B-series: {method.why_no_series}")
     if not keys:
-        raise BSeriesError("a new row needs the weights b beside it, and the form of this file has none")
+        raise BSeriesError(NO_WEIGHTS)
     return keys
 
 
@@ -150,7 +151,8 @@ class NewRow:
         for is_nonzero in point.is_significant(), np.abs(point.floats()) > 10.0**-digits:
             values = self._fitted(point, is_nonzero[:-1, 0], equations, chosen)
             for extra in _EXTRA_DIGITS:
-                if solution := checked(self.template, values, digits + extra):
+                short = [_in_places(value, digits + extra) for value in values] if extra < 0 else values
+                if solution := checked(self.template, short, digits + extra):
                     return solution
         return None
 
@@ -169,6 +171,15 @@ class NewRow:
         for k, step in zip(movable, steps[:, 0].tolist(), strict=True):
             values[k] -= from_float(step)
         return values
+
+
+def _in_places(value: Number, places: int) -> Number:
+    """Round a small number to so many decimal places, where as many significant digits would take more."""
+    size = magnitude(value)
+    if not 0 < size < 0.1:
+        return value
+    digits = places + math.floor(math.log10(size)) + 1
+    return in_digits(value, digits) if digits > 0 else ZERO
 
 
 def linear_form(value: Number, symbols: list[Symbol]) -> Vector:

@@ -26,13 +26,14 @@ def _simplifying_d(A: Matrix, b: Vector, c: Vector, k: int) -> Vector:
 
 
 def _defects(method: Method, highest: int) -> Iterator[Number]:
-    """Those of equal nodes, of C(k) for each stage, and of D(k) for each column."""
+    """Those of equal nodes, of nodes at 0 or 1, of C(k) for each stage, and of D(k) for each column."""
     stages, embedded = tableau_of(method), tableau_of(embedded_row(method))
     if stages is None:
         return
     for part, A in enumerate(stages.A):
         c = stages.row_sums(part)
         yield from (c_i - c_j for c_i, c_j in combinations(c, 2))
+        yield from (c_i - end for c_i in c for end in (0, 1))
         for k in range(1, highest + 1):
             yield from _simplifying_c(A, c, k)
             yield from _simplifying_d(A, stages.b[part], c, k)

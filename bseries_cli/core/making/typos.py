@@ -26,7 +26,7 @@ def typo_corrections(move: Array, free: Array, radii: Array, least_gain: float) 
     unavoidable = effects @ (move / radii)
     chosen: list[int] = []
     rest, remaining_effects = unavoidable, effects
-    while len(chosen) < min(_MOST_TYPOS, (size - 1) // 2, conditions - 1):
+    while len(chosen) < min(_MOST_TYPOS, max((size - 1) // 2, 1), conditions - 1):
         lengths = np.maximum(np.linalg.norm(remaining_effects, axis=0), 1e-6)  # shorter ones are round-off
         best = int(np.argmax(np.abs(rest @ remaining_effects) / lengths))
         chosen.append(best)

@@ -99,6 +99,10 @@ class Method(Numbers):
         weights = self.row(EMBEDDED) | errors
         return self.with_arrays(self.row(MAIN) | weights) if weights else None
 
+    def where_flows_commute(self) -> "Method":
+        """What a Lie-group method is on problems whose exponentials commute. Any other method stays as it is."""
+        return self
+
     def row_sums(self) -> dict[Entry, Number]:
         """The given nodes that the other numbers determine, each with that value."""
         return {}

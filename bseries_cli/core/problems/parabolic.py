@@ -17,7 +17,7 @@ from flint import fmpq
 
 from bseries_cli.core.families.exponential import Exponential
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.conditions import Conditions, Joined, Question, Values
+from bseries_cli.core.methods.conditions import Condition, Conditions, Joined, Question, Values
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
 from bseries_cli.core.notation.sums import coefficient, index_letters, summed
 from bseries_cli.core.numbers.approximation import magnitude, without_balls
@@ -178,6 +178,13 @@ class _Identities(Conditions):
 
     def reach(self, most: int) -> int:
         return min(int(math.log(most, 4)) + 1, 8)
+
+
+def stiff_conditions(order: int) -> Iterator[Condition]:
+    """Those of the strong order, each after its weakened form, so that the most needed come first."""
+    for k in range(1, order + 1):
+        for is_weakened in True, False:
+            yield from _Identities(2, is_weakened).of_order(k)
 
 
 def _listed(method: Method) -> Conditions:

@@ -14,6 +14,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
+from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 # A term this many times larger than the last digit and than each residual is no noise. Then no copies are needed.
 _PLAINLY_LARGER = 1000
@@ -39,10 +40,14 @@ def error_terms(method: Method, problem: ModelProblem) -> Weights:
 
 def blind_spots(definition: Definition, orders: Sequence[Order]) -> BlindSpots:
     """Test a pair, whose two rows have these orders, on the model problems."""
+    method = definition.method.where_flows_commute()
+    if method.why_no_series:
+        return BlindSpots()
     pair = _Pair(definition, orders)
     with high_precision():
-        linear = pair.is_blind_on(LinearProblem(definition.method))
-        parts = [problem.part for problem in quadratures(definition.method) if pair.is_blind_on(problem)]
+        # A Magnus method is exact where the coefficients are constant.
+        linear = definition.method.kind.problem != LINEAR_VARYING and pair.is_blind_on(LinearProblem(method))
+        parts = [problem.part for problem in quadratures(method) if pair.is_blind_on(problem)]
     if not linear and not parts:
         return BlindSpots()
     return BlindSpots(linear, parts, pair.is_rounded)
@@ -56,11 +61,12 @@ class _Pair:
         self._next_order = max(order.value for order in orders) + 1
         last_digit = 10.0**-definition.rounding.fewest_digits if definition.rounding else 0.0
         self._plain = _PLAINLY_LARGER * max(DEFAULT_TOLERANCE, last_digit, *(order.residual for order in orders))
-        self._typed = definition.method.in_balls() if definition.rounding else definition.method
+        typed = definition.method.in_balls() if definition.rounding else definition.method
+        self._typed = typed.where_flows_commute()
 
     @cached_property
     def _samples(self) -> Samples[Method]:
-        return copies_of(self._definition)
+        return [method.where_flows_commute() for method in copies_of(self._definition)]
 
     @property
     def is_rounded(self) -> bool:

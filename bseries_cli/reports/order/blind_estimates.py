@@ -1,7 +1,7 @@
 """The warnings about an error estimate that is 0 on a whole class of problems."""
 
 from bseries_cli.core.examination import Examination
-from bseries_cli.core.trees.kinds import SECOND_ORDER, SEMILINEAR, VELOCITY_DEPENDENT
+from bseries_cli.core.trees.kinds import LINEAR_VARYING, SECOND_ORDER, SEMILINEAR, VELOCITY_DEPENDENT
 
 
 def blind_estimate_warnings(examination: Examination) -> list[dict[str, str]]:
@@ -11,7 +11,8 @@ def blind_estimate_warnings(examination: Examination) -> list[dict[str, str]]:
         return []
     classes = {}
     if spots.linear:
-        classes["blind_error_estimate"] = "every linear problem with constant coefficients"
+        proviso = " whose exponentials commute" if _is_lie_group_method(examination) else ""
+        classes["blind_error_estimate"] = f"every linear problem with constant coefficients{proviso}"
     if spots.quadrature:
         classes["blind_quadrature_estimate"] = _quadrature_problems(examination, list(spots.quadrature))
     doubt = ", as far as the digits tell" if spots.is_rounded else ""
@@ -22,10 +23,18 @@ def blind_estimate_warnings(examination: Examination) -> list[dict[str, str]]:
     ]
 
 
+def _is_lie_group_method(examination: Examination) -> bool:
+    return examination.method.where_flows_commute() is not examination.method
+
+
 def _quadrature_problems(examination: Examination, parts: list[int]) -> str:
     kind = examination.method.kind
     if kind.problem in (SECOND_ORDER, VELOCITY_DEPENDENT):
         return "every problem q'' = g(t)"
+    if kind.problem == LINEAR_VARYING:
+        return "every problem y' = A(t) y whose matrices commute, such as y' = g(t) L y"
+    if _is_lie_group_method(examination):
+        return "every problem y' = g(t) or y' = g(t) L y"
     if len(parts) == kind.colors or kind.problem == SEMILINEAR:
         return "every problem y' = g(t)"
     numbers = " or ".join(str(part + 1) for part in parts)
