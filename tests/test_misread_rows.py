@@ -155,6 +155,7 @@ def test_the_shape_of_the_rows_settles_a_reading(cli, text, order):
         ("parameters: [g]\nA: [[0 0], [0.5 g]]\nb: 0 1", "comma"),
         ("A: [[], [1/2], [-1, 2]]\nb: '& 1/6 & 2/3 & 1/6'", "Remove that &"),
         ("A: [[], [1/2], [-1, 2]]\nb: 1/6 & 2/3 & 1/6 &", "Remove that &"),
+        ("A: [[], [1/2], [-1, 2]]\nb: 1/6 && 2/3 & 1/6", "Remove that &"),
         ("A: [[1/4], [1/2, 1/4]]\nb: '& 1/2 & 1/2'", "Remove that &"),
         (block("&", "& 1/2", "& -1 & 2") + "\nb: [1/6, 2/3, 1/6]", "Remove that &"),
         ("A: [[], ['5.0( -1)']]\nb: [0, 1]", "power of ten"),

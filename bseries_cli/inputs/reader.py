@@ -157,9 +157,11 @@ class Reader(Entries):
         )
         if is_flat and size > 2 and not all(is_zero(row[0]) for row in matrix):
             self.doubts.append(Doubt(node, f"{name} is a flat list, and must be a list of rows. {_FLAT_LIST}"))
-        if skipped and "b" in section and any(rows.blank_ends(section["b"])):
-            self.doubts.append(Doubt(section["b"], f"{mismatch}, since b starts or ends with &. {_STRAY_SEPARATOR}"))
-        if size > 1 and all(rows.blank_ends(row)[0] for row in row_nodes):
+        if skipped and "b" in section and rows.blank_cells(section["b"]):
+            self.doubts.append(
+                Doubt(section["b"], f"{mismatch}, since an & in b leaves a cell blank. {_STRAY_SEPARATOR}")
+            )
+        if size > 1 and all(0 in rows.blank_cells(row) for row in row_nodes):
             self.doubts.append(Doubt(node, f"each row of {name} starts with &. {_STRAY_SEPARATOR}"))
         if skipped and rows.has_gap(node):
             self.doubts.append(Doubt(node, f"{mismatch}. A blank line is no row: write 0 for a row of zeros"))

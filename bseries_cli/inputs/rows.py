@@ -79,12 +79,12 @@ def has_gap(node: Node) -> bool:
     return isinstance(node.value, str) and not all(row.strip() for row in re.split(_ROW_ENDS, node.value.strip())[1:-1])
 
 
-def blank_ends(row: Node) -> tuple[bool, bool]:
-    """Whether a row starts with &, and whether it ends with one."""
+def blank_cells(row: Node) -> list[int]:
+    """The columns that a row with & between its entries leaves blank."""
     if isinstance(row.value, list) and len(row.value) == 1:
         row = row.value[0]
     text = row.value.strip().rstrip("\\; \t") if isinstance(row.value, str) else ""
-    return text.startswith("&"), text.endswith("&")
+    return [j for j, cell in enumerate(text.split("&")) if not cell.strip()] if "&" in text else []
 
 
 def has_bare_comma(left: Node, right: Node) -> bool:
