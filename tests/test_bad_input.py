@@ -75,7 +75,7 @@ def test_a_thousand_stages_are_allowed(cli):
         ("series rk22 --set alpah=1", "Did you mean 'alpha'?"),
         ("series rk22 --set alpha", "NAME=VALUE"),
         ("series rk4 --json --latex", "Give one of them"),
-        ("series rk4 -o out.pdf", "run pdflatex"),
+        ("series rk4 -o out.pdf", "no format"),
         ("series rk4 -o nowhere/out.tex", "there is no folder"),
         ("series rk4 --at p=1", "give an ODE"),
         ("compose rk4", "at least two"),
