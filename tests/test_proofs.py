@@ -305,3 +305,30 @@ def test_a_proof_says_that_it_leaves_out_complex_roots(cli):
     """Two Euler steps of (1 ± i)/2 have order 2 on linear problems."""
     keys = {"orders": {"linear": 2}, "steps": [{"method": "euler", "step": _}] * 2}
     assert "no such method with real values" in cli.text(f"solve {cli.file(keys)}", 1)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"order": 2, "alpha": [_, _, _], "beta": ["1/2", "1/2", 0]},  # the only root has no newest value
+        {"order": 3, "times": [_, 0, 1], "alpha": [-5, 4, 1], "beta": [2, 4, 0]},  # equal steps, and the root −5
+    ],
+)
+def test_roots_that_are_no_methods(cli, keys):
+    assert unsolved(cli, keys)[0] == "impossible"
+    assert unsolved(cli, keys | {"tolerance": 1e-12})[0] == "not_found"
+
+
+def test_a_pair_may_be_symplectic_on_partitioned_problems_only(cli):
+    """Störmer-Verlet."""
+    first = {"A": [[0, 0], ["1/2", "1/2"]], "b": ["1/2", "1/2"]}
+    parts = [first, first | {"A": [[_, _], [_, _]]}]
+    (solution,) = solved(cli, {"order": 2, "properties": {"symplectic": True}, "parts": parts})["solutions"]
+    assert solution["method"]["parts"][1]["A"] == [["1/2", "0"], ["1/2", "0"]]
+    assert solution["dimension"] is None  # it is isolated only under the assumption
+
+
+def test_no_solution_is_listed_twice(cli):
+    keys = {"order": 2, "properties": {"r_infinity": -1}, "A": [[_], [_, _]], "b": ["1/2", "1/2"]}
+    tables = [str(solution["method"]["A"]) for solution in solved(cli, keys)["solutions"]]
+    assert len(set(tables)) == len(tables)

@@ -35,6 +35,7 @@ from bseries_cli.core.properties.equations import (
     quadrature_defects,
     ways_to_be_stiffly_accurate,
 )
+from bseries_cli.core.properties.geometry import classes_for
 from bseries_cli.core.verdicts.verdict import Asked, Trial
 
 Rows: TypeAlias = Callable[[Method, Vector], Iterable[Number]]  # of a method, and of the values of its unknowns
@@ -179,7 +180,7 @@ class Claims:
             return [_goal(*usual, assumption="the steps give that order to any such method" if is_for_any else "")]
         general = [*usual[1:], *(self._first_equations_with_time(asked) for asked in self.rows)]
         return [
-            _goal(*usual, assumption="each node with an unknown in its row is the sum of that row"),
+            _goal(*usual, assumption="each node with an unknown in its row is consistent with that row"),
             _goal(*general),
         ]
 
@@ -235,7 +236,7 @@ class Claims:
                 ways.append(_goal(*answers.affirmed(), equations, assumption=assumption))
             waiting += answers.with_one_more_yes()
         if not ways:
-            raise DoesNotApply(f"the class {problem.name} does not apply to this method: {refusal}")
+            raise DoesNotApply(f"the class {problem.name} does not apply to most values of the unknowns: {refusal}")
         return [*ways, _NO_EQUATIONS]
 
     def _ways_for_property(self, key: str, claimed: Claimed) -> Ways:
@@ -249,9 +250,8 @@ class Claims:
             return list(map(_goal, possible or ways[:1]))
         if key == "first_same_as_last":
             return [_goal(first_same_as_last_defects)]
-        if key in (SYMPLECTIC, SYMMETRIC) and member.proof(key, member.kind.problem) is not None:
-            assumption = f"it is {key} by the usual conditions on its coefficients"
-            return _ways(lambda method: list(method.proof(key, method.kind.problem) or []), assumption)
+        if key in (SYMPLECTIC, SYMMETRIC):
+            return self._ways_for_quality(key)
         if key == "l_stable":
             return self._ways_for_limit(Claimed(ZERO, "0"))
         if key == "r_infinity" and all(len(polynomial) == 2 for polynomial in member.amplification()):  # one root
@@ -261,6 +261,17 @@ class Claims:
         if key == "weak_stage_order" and stages and len(stages.A) == 1 and isinstance(value, fmpq):
             return [_goal(self._equations(WeakStageOrder(stages), range(_whole(value, claimed) + 1)))]
         return []
+
+    def _ways_for_quality(self, quality: str) -> Ways:
+        """The conditions that prove it are not needed by every method that has it, such as one with unused stages."""
+        ways = []
+        problems = classes_for(quality, self._member.kind)
+        for problem in problems:
+            if self._member.proof(quality, problem) is not None:
+                where = f" on {problem} problems" if len(problems) > 1 else ""
+                assumption = f"it is {quality}{where} by the usual conditions on its coefficients"
+                ways.append(_goal(partial(_proof_defects, quality, problem), assumption=assumption))
+        return [*ways, _NO_EQUATIONS] if ways else []
 
     def _ways_for_limit(self, claimed: Claimed) -> Ways:
         limit = LimitAtInfinity(self._member)
@@ -292,6 +303,10 @@ def goals_of(trial: Trial, *, most: int | None = None) -> Case:
 def ends_at_weights(method: Method) -> Vector:
     rows = method.row(DENSE).items()
     return [total(by_power(x)) - b for key, dense in rows for x, b in zip(dense, method.arrays[key], strict=True)]
+
+
+def _proof_defects(quality: str, problem: str, method: Method) -> Vector:
+    return list(method.proof(quality, problem) or [])
 
 
 def _is_symmetric(method: Method) -> bool:

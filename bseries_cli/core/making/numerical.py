@@ -1,6 +1,7 @@
 """Turns what the random search converges to into solutions that have passed their check."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, cycle, islice
 
 import numpy as np
@@ -148,8 +149,9 @@ class NumericalSolver:
             return self._wishes.allows(values[: len(self._template.names)])  # an objective may add one of its own
 
         for digits in lengths:
-            if solution := finished(system, start, radii, digits, accepts, noise):
-                return solution
+            with suppress(ZeroDivisionError):  # the values are those of no method
+                if solution := finished(system, start, radii, digits, accepts, noise):
+                    return solution
         return None
 
 

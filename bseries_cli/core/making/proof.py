@@ -15,6 +15,7 @@ from bseries_cli.core.making.finishing import Solution, checked
 from bseries_cli.core.making.goals import Case, assumptions_of
 from bseries_cli.core.making.template import Template
 from bseries_cli.core.making.wishes import MOST_SOLUTIONS, Wishes
+from bseries_cli.core.methods.base import Method
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import Vector
 from bseries_cli.core.numbers.closed_forms import has_spelling, in_closed_form
@@ -32,6 +33,7 @@ class Proof:
         self._template = template
         self._wishes = wishes
         self._listed: list[Vector] = []
+        self._members: list[Vector] = []  # that stand for families which could not be listed whole
         self.solutions: list[Solution] = []
         self.assumptions: list[str] = []  # of the case that the solutions come from
         self.settled: list[int] = []  # the cases that have no solution but the listed ones
@@ -83,15 +85,20 @@ class Proof:
         """List the family or a member, if it passes. Return whether all of it is now listed or refuted."""
         if any(contains(self._template, listed, family) for listed in self._listed):
             return True
+        if family in self._members:
+            return True
         dimension = len(free_names(family))
         if may_list and not self._wishes.objective:
             if solution := self._whole(family):
                 self.solutions.append(solution._replace(dimension=dimension))
                 self._listed.append(family)
                 return True
-            if dimension and (solution := self._member(family)):
-                self.solutions.append(solution)
-                self.has_chosen_members = True
+            if dimension and (found := self._member(family)):
+                values, solution = found
+                if values not in [*self._members, *self._listed]:
+                    self.solutions.append(solution)
+                    self._members.append(values)
+                self.has_chosen_members |= solution.dimension is not None
                 return False
         return not dimension and self._is_refuted(family)
 
@@ -106,7 +113,7 @@ class Proof:
         solution = self._checked(family)
         return solution if solution and (not self._template.method.propagation() or self._member(family)) else None
 
-    def _member(self, family: Vector) -> Solution | None:
+    def _member(self, family: Vector) -> tuple[Vector, Solution] | None:
         """Return a member that passes. It has the family's dimension only if a neighbour passes too."""
         allowed = (member for member in members(family, self._wishes.seed) if self._wishes.allows(member.values))
         first = sorted(islice(allowed, _MEMBERS_COMPARED), key=lambda member: max(map(magnitude, member.values)))
@@ -115,8 +122,8 @@ class Proof:
             if solution := self._checked(member.values):
                 with suppress(ZeroDivisionError):
                     if self._checked(neighbour(family, member)):
-                        return solution._replace(dimension=len(free_names(family)))
-                return solution
+                        solution = solution._replace(dimension=len(free_names(family)))
+                return member.values, solution
         return None
 
     def _checked(self, values: Vector) -> Solution | None:
@@ -129,12 +136,26 @@ class Proof:
         """Whether this solution of the equations, taken exactly, fails a claim or the bound."""
         failed = [] if self._wishes.allows(values) else ["the bound"]
         with suppress(BSeriesError, ZeroDivisionError):
-            examination = Examination(self._template.member(values), Request(tolerance=0), search=False)
+            member = self._template.member(values)
+            if not _has_stages(member.method):
+                self.refutations.append("a step without a division by zero")
+                return True
+            definition = self._template.filled(values) if has_spelling(values) else member
+            examination = Examination(definition, Request(tolerance=0), search=False)
             failed += [answer.asked.claim for answer in examination.failed]
             failed += [] if examination.converges else ["zero-stability"]
             failed += [claim.key for claim in examination.claims if _is_disproved(claim)]
         self.refutations += failed[:1]
         return bool(failed)
+
+
+def _has_stages(method: Method) -> bool:
+    """False if they cannot be solved for, as where a multistep method gives its newest value the weight 0."""
+    try:
+        method.layout()
+    except ZeroDivisionError:
+        return False
+    return True
 
 
 def _is_disproved(claim: Claim) -> bool:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from bseries_cli.core.budget import MEMORY, Budget, OverBudget, within
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.unknowns import MOST_UNKNOWNS
+from bseries_cli.core.making.finishing import Solution
 from bseries_cli.core.making.goals import Claims, TooLarge
 from bseries_cli.core.making.numerical import NumericalSolver
 from bseries_cli.core.making.optimum import ERROR_NORM, SSP, SSP_RANGE
@@ -79,7 +80,8 @@ class _Solver:
         except OverBudget as error:
             remarks = ["The search was ended by its limit on memory."] if error.args == (MEMORY,) else []
         if solver.solutions:
-            return Outcome(solver.solutions, False, [*self._found(solver), *remarks, *restrictions])
+            solutions = solver.solutions if len(cases) == 1 else _not_called_isolated(solver.solutions)
+            return Outcome(solutions, False, [*self._found(solver), *remarks, *restrictions])
         if proof.excluded and not is_rounded:
             remarks.append(f"Assuming that {_all_of(proof.excluded)}, it is proved that there is none.")
         return Outcome(remarks=[*self._not_found(solver, not_imposed), *remarks, *restrictions])
@@ -130,9 +132,8 @@ class _Solver:
             remarks += [*_assumed(proof.assumptions), "With that there is no other solution. Without it, there may be."]
         elif not proof.is_complete:
             remarks += [*_assumed(proof.assumptions), "There may be other solutions."]
-        return Outcome(
-            proof.solutions, is_complete, [*remarks, *restrictions], may_have_complex=proof.met_complex_roots
-        )
+        solutions = proof.solutions if is_complete else _not_called_isolated(proof.solutions)
+        return Outcome(solutions, is_complete, [*remarks, *restrictions], may_have_complex=proof.met_complex_roots)
 
     def _effort(self) -> str:
         return f"{self._search.starts:,} random starts in {self._search.elapsed:.1f} s"
@@ -170,13 +171,18 @@ class _Solver:
 def _of_no_exact_solution(proof: Proof, restrictions: list[str]) -> Outcome:
     if proof.refutations:
         failed = ", ".join(dict.fromkeys(proof.refutations))
-        remarks = [f"Each real solution of the equations fails one of these: {failed}."]
+        remarks = [f"Each real solution of the equations fails one of these demands: {failed}."]
     else:
         remarks = ["The equations have no real solution."]
     if restrictions:
         return Outcome(remarks=[*restrictions, f"With that, {remarks[0][0].lower()}{remarks[0][1:]}"])
     remarks[0] += " That is proved exactly."
     return Outcome((), True, remarks, may_have_complex=proof.met_complex_roots)
+
+
+def _not_called_isolated(solutions: list[Solution]) -> list[Solution]:
+    """A solution that is isolated in its own case may lie in a family of another one."""
+    return [solution._replace(dimension=solution.dimension or None) for solution in solutions]
 
 
 def _assumed(assumptions: list[str]) -> list[str]:

@@ -46,16 +46,25 @@ class Reach(NamedTuple):
     problem: str
 
 
+def classes_for(quality: str, kind: TreeKind) -> list[str]:
+    """Return the classes of problems on which a method may have this quality. A claim of it holds on any of them."""
+    if quality == SYMMETRIC:
+        return [kind.problem]
+    if kind.problem == VELOCITY_DEPENDENT:
+        return [SECOND_ORDER]  # no other of those is Hamiltonian
+    if kind.colors == 2 and kind.problem == GENERAL:
+        return [GENERAL, SEPARABLE] if quality == ENERGY else [GENERAL, PARTITIONED, SEPARABLE]
+    return [kind.problem]
+
+
 def geometry(
     methods: Samples[Method], order: int, depth: int, qualities: Sequence[str] = QUALITIES
 ) -> dict[str, list[Reach]]:
     """For each quality, its reach on each class of problems, best first. `order` is the method's own."""
     kind, fields = methods[0].kind, modified_fields(methods, order)
-    problems = [GENERAL, PARTITIONED, SEPARABLE] if kind.colors == 2 and kind.problem == GENERAL else [kind.problem]
-    problems = [SECOND_ORDER] if kind.problem == VELOCITY_DEPENDENT else problems  # no other of those is Hamiltonian
     result: dict[str, list[Reach]] = {}
     for quality in (one for one in qualities if order or one != CONJUGATE_SYMPLECTIC):
-        own = [kind.problem] if quality == SYMMETRIC else [p for p in problems if (quality, p) != (ENERGY, PARTITIONED)]
+        own = classes_for(quality, kind)
         reaches = [reach_of(methods, quality, problem, order, depth, fields) for problem in own]
         result[quality] = sorted(reaches, key=lambda r: (r.status != PROVED, -r.order, r.status == FAILS))
     return result
