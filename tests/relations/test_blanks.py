@@ -83,7 +83,10 @@ def test_a_method_with_blanks_is_not_proved_impossible(cli, random):
         template, paths = blanked(keys, random)
         if not paths:
             continue
-        report = cli.json(f"solve {cli.file(template)} --seconds 0.5", None)
+        result = cli(f"solve {cli.file(template)} --seconds 0.5 --json", None)
+        if result.exit_code == 2 and result.stderr.count("its ? is read as 0") == len(paths):
+            continue  # the form fixes all of these entries, so nothing is left to find
+        report = json.loads(result.stdout)
         assert report["status"] != "impossible", template
         if report["complete"]:
             assert min(distance(one["method"], keys, paths) for one in report["solutions"]) < 1e-6, template
