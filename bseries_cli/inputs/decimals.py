@@ -8,7 +8,10 @@ from flint import fmpq, fmpz
 from bseries_cli.core.numbers.approximation import nearest_integer
 from bseries_cli.inputs.tokens import Literal
 
-_OWN_PRECISION = 6  # an array whose decimals are all shorter has the precision of the whole table
+_OWN_PRECISION = 6  # an array whose decimals are all shorter may be exact, as chosen nodes often are
+_TELLING_DIGITS = 4  # shorter decimals tell nothing about how they came about
+_MANY_DECIMALS = 4  # hardly anyone chooses so many numbers that all end at the same late digit
+_SIMPLE_DENOMINATOR = 12  # one in 250 decimals of four places is that near to such a fraction by chance
 _DROPPED_ZEROS = 3  # a decimal that is this much shorter than the longest is exact
 _TAKEN_AS_MEANT = (1, 2, 4, 8)  # denominators: whole numbers, as in 35697440.0, halves, quarters and eighths
 _SINGLE, _DOUBLE = 24, 53  # bits
@@ -28,10 +31,12 @@ def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> U
     if not everywhere:
         return None
     is_single = not declared and all(is_printed_single(one) for one in everywhere)
+    short = [one for own in suspects if not _has_own_precision(own) for one in own]
+    for_short_arrays = short if not declared and _were_rounded_short(short) else everywhere
     half_units: dict[fmpq, fmpq] = {}
     precisions = []
     for array, own in zip(arrays, suspects, strict=True):
-        longest = own if any(one.digits >= _OWN_PRECISION for one in own) else everywhere
+        longest = own if _has_own_precision(own) else for_short_arrays if own else everywhere
         digits, places = max(one.digits for one in longest), max(one.places for one in longest)
         for one in array:
             leading = one.digits - one.places
@@ -46,6 +51,24 @@ def rounded_decimals(arrays: Iterable[Collection[Literal]], declared: bool) -> U
             half_units[one.value] = min(unit, half_units.get(one.value, unit))
             precisions.append(digits)
     return Units(half_units, max(precisions), min(*precisions, 7 if is_single else precisions[0]))
+
+
+def _has_own_precision(decimals: Collection[Literal]) -> bool:
+    return any(one.digits >= _OWN_PRECISION for one in decimals)
+
+
+def _were_rounded_short(decimals: Collection[Literal]) -> bool:
+    """Whether short decimals are rounded where they end, even though other arrays have longer ones."""
+    digits = max((one.digits for one in decimals), default=0)
+    longest = {one.value: one for one in decimals if one.digits == digits}
+    return digits >= _TELLING_DIGITS and (len(longest) >= _MANY_DECIMALS or any(map(_repeats, longest.values())))
+
+
+def _repeats(literal: Literal) -> bool:
+    """Whether it stands for a simple fraction with no end to its digits, as 0.1667 and 0.6666 do."""
+    unit = fmpq(10) ** -literal.places
+    nearest = (fmpq(nearest_integer(literal.value * q), q) for q in range(1, _SIMPLE_DENOMINATOR + 1))
+    return any((one / unit).q != 1 and abs(one - literal.value) < unit for one in nearest)
 
 
 def _looks_rounded(literal: Literal) -> bool:

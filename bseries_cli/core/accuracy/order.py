@@ -27,6 +27,10 @@ _LOST_DIGITS = 5
 _MANY_MORE_TREES = 1000  # no kind of tree multiplies by so much from one order to the next
 
 
+class _DigitsCancel(BSeriesError):
+    """The working precision does not tell on which side of the tolerance a residual lies."""
+
+
 class Miss(NamedTuple):
     """A condition that does not hold exactly."""
 
@@ -113,8 +117,12 @@ class Judge:
         conditions = found.conditions
         last = min(limit, max(found.value + 1, conditions.reach(_DOUBTFUL_CONDITIONS)), conditions.ceiling or limit)
         for order in range(found.value, last):
-            if any(miss.is_sure for miss in self._misses(self._next(found._replace(value=order)), exactly=False)):
-                return order
+            misses = self._misses(self._next(found._replace(value=order)), exactly=False)
+            try:
+                if any(miss.is_sure for miss in misses):
+                    return order
+            except _DigitsCancel:  # nothing is ruled out so far, and higher orders only lose more digits
+                break
         return conditions.ceiling
 
     def failures(self, found: Order, most: int | None = None) -> list[Miss]:
@@ -138,8 +146,9 @@ class Judge:
             if is_zero(residual := residuals.of_value(condition, found)):
                 continue
             size = magnitude(residual)
-            if isinstance(residual, arb) and floor * _ROUNDOFF < float(residual.rad()) >= abs(size - floor):
-                raise BSeriesError("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
+            is_blurred = isinstance(residual, arb) and floor * _ROUNDOFF < float(residual.rad()) >= abs(size - floor)
+            if is_blurred or math.isnan(size):
+                raise _DigitsCancel("too many digits cancel to decide at this tolerance: use --exact or a larger --tol")
             if size <= largest_small:
                 continue
             is_small = floor > 0 and size <= floor * (1 + _ROUNDOFF)

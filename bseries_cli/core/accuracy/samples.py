@@ -104,9 +104,9 @@ def radii_of(definition: Definition) -> tuple[Sequence[Move], Order | None]:
         moves = _at_least(rounding.moves, 10.0**-FINEST_DIGITS)
         if found and not found.exact:  # long fractions beside the decimals may be the cause
             decimals = {entry for move in moves for entry in move}
-            moves += [move for move in _long_fractions(method) if decimals.isdisjoint(move)]
+            moves += [move for move in _long_fractions(method, found) if decimals.isdisjoint(move)]
     elif found and not found.exact:
-        moves = _long_fractions(method) or list(_least_moves(method).values())
+        moves = _long_fractions(method, found) or list(_least_moves(method).values())
     else:
         return [], found
     return _widened(method, moves, found) if moves and found and not found.exact else moves, found
@@ -163,9 +163,16 @@ def _shows_rounding(rounding: Rounding, found: Order | None) -> bool:
     return not found.exact or not found.is_decided or (found.value == 1 and len(rounding.moves) > _FEW_NUMBERS)
 
 
-def _long_fractions(method: Method) -> list[Move]:
-    """Return the least moves of the numbers that could be rational approximations."""
-    return [move for value, move in _least_moves(method).items() if is_long_fraction(value)]
+def _long_fractions(method: Method, found: Order) -> list[Move]:
+    """The moves of the numbers that could be rational approximations.
+
+    A convergent p/q is off by up to 1/q². One that is exact may be far better, as the conditions then show.
+    """
+    moves = []
+    for value, move in _least_moves(method).items():
+        if isinstance(value, fmpq) and is_long_fraction(value):
+            moves += _at_least([move], min(magnitude(fmpq(1, value.q**2)), found.residual))
+    return moves
 
 
 def _least_moves(method: Method) -> dict[Number, dict[Entry, Number]]:

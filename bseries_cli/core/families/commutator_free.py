@@ -13,7 +13,7 @@ from bseries_cli.core.methods.base import Convention, Layout, Method, Weights, o
 from bseries_cli.core.methods.conditions import Conditions, Question, Values
 from bseries_cli.core.methods.entries import Arrays, Entry, entries_of, role_of
 from bseries_cli.core.notation.formulas import Notation, Words, row
-from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero, total
+from bseries_cli.core.numbers.base import ZERO, Matrix, Number, Vector, is_zero, raised, total
 from bseries_cli.core.series.commutators import product_weights
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, TreeKind
 from bseries_cli.core.trees.planar import Forest, Planar, exact_weight, planar_forests, planar_levels, planar_text
@@ -151,7 +151,9 @@ class _Forests(Conditions):
 
         @cache
         def frozen(tree: Planar) -> Vector:
-            return [time**tree.time_power * own(tree.children) for time, own in zip(times, weights, strict=False)]
+            return [
+                raised(time, tree.time_power) * own(tree.children) for time, own in zip(times, weights, strict=False)
+            ]
 
         def in_exponential(own: Matrix, k: int, tree: Planar) -> Number:
             return total(x * y for x, y in zip(own[k], frozen(tree), strict=True) if not is_zero(x))

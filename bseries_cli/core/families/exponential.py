@@ -15,7 +15,7 @@ from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Words
 from bseries_cli.core.notation.sums import coefficient, index_letters, summed
-from bseries_cli.core.numbers.base import ONE, Number, Vector, dot
+from bseries_cli.core.numbers.base import ONE, Number, Vector, dot, raised
 from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.power_series import PowerSeries, of_power
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
@@ -58,7 +58,7 @@ class Exponential(Method):
         def in_stages(tree: int) -> Vector:
             power, rest = _linear_stem(table, tree)
             if rest is None:
-                return [time**power / factorial(power) for time in self.arrays["c"]]
+                return [raised(time, power) / factorial(power) for time in self.arrays["c"]]
             return maps(power)(in_slopes(rest))
 
         def weight(tree: int) -> Number:

@@ -1,6 +1,7 @@
 """What all kinds of number share."""
 
 from collections.abc import Callable, Iterable
+from math import prod
 from operator import mul
 from typing import Any, Protocol, TypeAlias
 
@@ -36,6 +37,11 @@ def total(numbers: Iterable[Number]) -> Number:
 
 def dot(left: Iterable[Number], right: Iterable[Number]) -> Number:
     return sum(map(mul, left, right), ZERO)
+
+
+def raised(number: Number, exponent: int) -> Number:
+    """A power from 0 on, by products: `**` gives NaN for a ball that holds 0, such as a row sum that cancels."""
+    return prod([number] * exponent, start=ONE)
 
 
 def is_zero(number: Number) -> bool:

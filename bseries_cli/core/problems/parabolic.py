@@ -21,7 +21,7 @@ from bseries_cli.core.methods.conditions import Condition, Conditions, Joined, Q
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
 from bseries_cli.core.notation.sums import coefficient, index_letters, summed
 from bseries_cli.core.numbers.approximation import magnitude, without_balls
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, total
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, is_zero, raised, total
 from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.power_series import of_power, power_series
 from bseries_cli.core.numbers.rational_functions import variable
@@ -93,14 +93,16 @@ class _Defects:
         )
 
     def _of_leaf(self, j: int, functional: Combination) -> Vector:
-        sums = self._matrix(functional)([time ** (j - 1) / factorial(j - 1) for time in self._c[:-1]])
-        exact = (total(time ** (n + j) * (factor / factorial(n + j)) for n, factor in functional) for time in self._c)
+        sums = self._matrix(functional)([raised(time, j - 1) / factorial(j - 1) for time in self._c[:-1]])
+        exact = (
+            total(raised(time, n + j) * (factor / factorial(n + j)) for n, factor in functional) for time in self._c
+        )
         return list(map(sub, sums, exact))
 
     def of(self, tree: _Tree, functionals: Callable[[Route], Combination], path: Route = ()) -> Vector:
         if not tree.children:
             return self._leaf(tree.order, functionals(path))
-        values = [time**tree.power for time in self._c[:-1]]
+        values = [raised(time, tree.power) for time in self._c[:-1]]
         for k, child in enumerate(tree.children):
             values = list(map(mul, values, self.of(child, functionals, (*path, k))))
         return self._matrix(functionals(path))(values)

@@ -14,7 +14,7 @@ from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.notation.formulas import Notation, Script, Words, row
 from bseries_cli.core.numbers.approximation import from_float, magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
+from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero, raised
 from bseries_cli.core.numbers.matrices import linear_map, transposed
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.problems.stiff_limit import R_INFINITY, damping_of, divergence, inverse_of, provisos, stages_of
@@ -30,8 +30,8 @@ def _powers(stages: Stages, m: int) -> tuple[Vector, Vector]:
     """C_m and D_m. The term with ∂f/∂t changes the first of each that it can."""
     c = stages.times(0)
     shifted = list(map(add, c, stages.time_slopes())) if stages.Gamma else c
-    slopes = [time * 2 for time in shifted] if m == 2 else [time ** (m - 1) * m for time in c]
-    return shifted if m == 1 else [time**m for time in c], slopes
+    slopes = [time * 2 for time in shifted] if m == 2 else [raised(time, m - 1) * m for time in c]
+    return shifted if m == 1 else [raised(time, m) for time in c], slopes
 
 
 def _last_power(stages: Stages) -> int:

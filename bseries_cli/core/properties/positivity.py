@@ -30,6 +30,7 @@ from bseries_cli.core.properties.facts import UNBOUNDED, Bound
 
 Factors: TypeAlias = list[Polynomial]
 
+FEWEST_DIGITS = 2  # of a bound; a single one, give or take a unit, would let 3 pass for 2
 _SHOWN_BITS = 70
 _SPOT_CHECKS = 16
 
@@ -111,7 +112,7 @@ class Positivity:
                 digits = tried
             elif digits > 2:
                 break
-        return Settled(place, digits) if digits else None
+        return Settled(place, digits) if digits >= FEWEST_DIGITS else None
 
 
 def _inner_points(start: RealRoot, end: RealRoot | None) -> list[fmpq]:

@@ -16,12 +16,13 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from bseries_cli.core.accuracy.noise import Samples, Settled, known_digits, noise_of
 from bseries_cli.core.methods.base import Amplification
 from bseries_cli.core.numbers import polynomials
-from bseries_cli.core.numbers.approximation import from_float, magnitude, nearest_integer, rational_near
+from bseries_cli.core.numbers.approximation import from_float, log10, magnitude, nearest_integer, rational_near
 from bseries_cli.core.numbers.base import ZERO, Number, is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.numbers.rational_functions import midpoint
 from bseries_cli.core.numbers.real_roots import RealRoot, complex_roots, least_positive_root
 from bseries_cli.core.properties.facts import UNBOUNDED, Bound
+from bseries_cli.core.properties.positivity import FEWEST_DIGITS
 
 _RING = fmpq_mpoly_ctx.get(("i", "s", "r"), "lex")
 _ANGLE_BITS = 26
@@ -79,7 +80,7 @@ class Region:
         if second is None or second > first * from_float(_CHANGES_WITH_SLACK):
             return Settled(ZERO) if second is not None and second < fmpq(1, 8) else None
         digits = min(known_digits(first, magnitude(second / first - 1)), _DIGITS)
-        return Settled(first, digits) if digits > 0 else None
+        return Settled(first, digits) if digits >= FEWEST_DIGITS else None
 
     def angle(self, real: Bound, imaginary: Bound) -> tuple[Bound, Direction | None]:
         """The α of A(α)-stability in degrees, and an unstable point on the left if there is one.
@@ -108,7 +109,18 @@ class Region:
                 low, high = (low, middle) if found else (middle, high)
                 point = point or (found and (direction[0] * found.near(30), direction[1] * found.near(30)))
             angles.append(from_float(math.degrees(low)))
-        return Settled(ZERO) if not angles[-1] else self._settled(angles[0], angles[-1]), point or None
+        return self._settled_angle(angles[0], angles[-1]) if angles[-1] else Settled(ZERO), point or None
+
+    def _settled_angle(self, first: fmpq, second: fmpq) -> Bound:
+        """For a method that is not A-stable. From the angles with the slack and with four times as much."""
+        if second > first * from_float(_CHANGES_WITH_SLACK):
+            return self._settled(first, second)
+        # The slack widens the angle by about a third of the difference, and the rounding moves it by no more.
+        angle = first - (second - first) / 3
+        digits = min(known_digits(angle, magnitude((second - first) / angle) / 2), _DIGITS)
+        unit = fmpq(10) ** (math.floor(log10(angle)) + 1 - digits)
+        passes_for_a_stable = self.noise > 0 and angle + unit >= 90
+        return None if digits < FEWEST_DIGITS or passes_for_a_stable else Settled(angle, digits)
 
 
 def _shortened(value: Number, bits: int) -> fmpq:
