@@ -65,8 +65,14 @@ class Examination:
 
     @property
     def depends_on_zero_stability(self) -> bool:
-        """Whether its orders hold only for values of the parameters that are not known to exist."""
+        """Whether its orders hold only for those values of the parameters that make it zero-stable."""
         return self.zero_stable is None and bool(free_names(chain(*self.method.propagation() or [])))
+
+    @cached_property
+    def has_zero_stable_interval(self) -> bool:
+        from bseries_cli.core.properties.zero_stability import has_zero_stable_interval
+
+        return has_zero_stable_interval(self.samples)
 
     @property
     def is_zero_stable_as_typed(self) -> bool:

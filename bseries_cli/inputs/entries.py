@@ -121,7 +121,7 @@ class Entries:
                     f"parameters: give {names[0]} a value with --set, or choose another parameter"
                 )
         try:
-            number = _with_rational_constants(value.number)
+            number = with_rational_constants(value.number)
         except (ZeroDivisionError, BSeriesError):
             node.fail(f"{entry}: division by zero")
         return value._replace(number=number), bool(constants)
@@ -131,8 +131,10 @@ def _constants(number: Number) -> list[Symbol]:
     return [symbol for symbol in symbols_of(number) if symbol.arguments or symbol == PI]
 
 
-def _with_rational_constants(number: Number) -> Number:
-    values = {symbol: rational_near(variable(symbol)) for symbol in _constants(number)}
+def with_rational_constants(number: Number) -> Number:
+    """Replace π, log(2) and the like by long fractions. A function of a parameter stays."""
+    fixed = [symbol for symbol in _constants(number) if not free_names([variable(symbol)])]
+    values = {symbol: rational_near(variable(symbol)) for symbol in fixed}
     return substitute(number, values) if values else number
 
 
@@ -141,7 +143,7 @@ def _effect(value: Value, nudge: Nudge, expand: Callable[[Number], Number]) -> N
     if value.number in (nudge.decimal, -nudge.decimal) and len(value.literals) == 1:
         return nudge.by * sign(value.number)
     try:
-        after = _with_rational_constants(expand(value.after(nudge)))
+        after = with_rational_constants(expand(value.after(nudge)))
     except (BSeriesError, ZeroDivisionError):  # the decimal is an exponent, or sits on the edge of a domain
         return ZERO
     if free_names([after, value.number]) or isinstance(after, Compound) or isinstance(value.number, Compound):

@@ -201,7 +201,10 @@ def wrong_indices(case: Case) -> Iterator[Suggestion]:
         moves = [([*values[:k], ZERO, *values[k:-1]], k, "early") for k in range(len(values)) if is_zero(values[-1])]
         moves += [([*values[:k], *values[k + 1 :], ZERO], k, "late") for k in range(len(values)) if is_zero(values[k])]
         for moved, k, when in moves if len(values) < 40 else ():
-            words = f"The indices are off by one: from entry {k + 1} on, {name} stands one place too {when}."
+            words = f"The indices of {name} are off by one: from entry {k + 1} on, each number is one place too {when}."
+            changed = [entry for entry, old, new in zip(entries, values, moved, strict=True) if old != new]
+            if tuple(changed) in pairwise(entries) and all(map(case.fits_shape, changed)):
+                continue  # an exchange of neighbours describes it better
             if all(case.fits_shape(entry) or is_zero(value) for entry, value in zip(entries, moved, strict=True)):
                 yield from _suggestion(case, "shifted", dict(zip(entries, moved, strict=True)), words)
         reverse = dict(zip(entries, values[::-1], strict=True))

@@ -57,6 +57,7 @@ class Composition(Method):
             raise BSeriesError(f"a composition needs B-series, and a member has none: {reason}")
         self.truncation = shortest_truncation(self._members)
         self.takes_any_field = all(method.takes_any_field for method in self._members)
+        self.takes_any_matrix = any(method.takes_any_matrix for method in self._members)
         self.is_product_of_flows = all(method.is_product_of_flows for method in self._members)
 
     def steps(self) -> list[tuple[Method, Number]]:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from operator import mul
+from itertools import combinations, starmap
+from operator import mul, sub
 from typing import Any
 
 from flint import fmpq
@@ -56,6 +57,11 @@ class Multistep(GeneralLinear):
     def preconditions(self) -> list[Equation]:
         return [Equation(summed([coefficient("α", "j")]), ZERO, total(self.arrays["alpha"]))]
 
+    def divisors(self) -> Vector:
+        alpha, times = self.arrays["alpha"], self.times()
+        slope = [dot(alpha, times)] if is_zero(total(alpha)) else []  # 1 must be a simple root
+        return [alpha[-1], *slope, *starmap(sub, combinations(times, 2))]
+
     def conditions(self, kind: TreeKind) -> Conditions:
         return _Moments(self).but(companions=part_questions(self, Multistep.part) if kind.colors > 1 else [])
 
@@ -91,6 +97,10 @@ class Multistep(GeneralLinear):
             entry: self.arrays[entry.key][~entry.place[0]] for entry, _ in self.entries() if entry.key != "times"
         }
         yield Convention("The coefficients are listed newest first, as Dedalus and Nektar++ store them.", reverse)
+        # At equal steps this restores the same order as the reversal does. Only zero-stability tells them apart.
+        negated = {entry: -value for entry, value in self.entries() if entry.role.name == "beta"}
+        sentence = "The sign of beta against alpha is wrong, as when all terms stand on one side."
+        yield Convention(sentence, {}, self.replaced(negated))  # the diagnosis tries signs by itself
 
     def observations(self) -> Iterator[str]:
         if magnitude(total(self.arrays["alpha"])) > 1e-6:

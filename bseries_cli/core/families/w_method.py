@@ -8,7 +8,7 @@ from operator import add
 from bseries_cli.core.families.rosenbrock import Rosenbrock
 from bseries_cli.core.families.runge_kutta import StageMethod, Sums
 from bseries_cli.core.methods.base import Layout, order_conditions_of
-from bseries_cli.core.methods.conditions import Conditions, Question, Values
+from bseries_cli.core.methods.conditions import Conditions, Question, TreeConditions, Values
 from bseries_cli.core.methods.entries import Entry
 from bseries_cli.core.methods.stages import Stages, StageWeights
 from bseries_cli.core.notation.formulas import Notation
@@ -43,6 +43,7 @@ class _SumsWithAnyMatrix(Sums):
 class WMethod(StageMethod):
     family = "rosenbrock"
     takes_any_field = False
+    takes_any_matrix = True
 
     def __init__(self, with_jacobian: Rosenbrock) -> None:
         super().__init__(with_jacobian.arrays, 2, SEMILINEAR)
@@ -56,6 +57,8 @@ class WMethod(StageMethod):
         return _additive(own, own.with_jacobian(0), list(map(add, own.times(0), own.time_slopes())))
 
     def conditions(self, kind: TreeKind) -> Conditions:
+        if kind.problem != SEMILINEAR:  # the sums below combine trees that a narrower class tells apart
+            return TreeConditions(kind)
         exact = order_conditions_of(self.with_jacobian()).viewed(WMethod.with_jacobian)
         return _SumsWithAnyMatrix(kind).but(companions=[with_exact_jacobian(exact)])
 

@@ -56,6 +56,7 @@ class Method(Numbers):
     empty: Number = ONE
     truncation: int | None = None  # the last order that is known, if there is one
     takes_any_field = True  # False if only its class of problems gives it a meaning
+    takes_any_matrix = False  # True if part 1 is a matrix of the caller's choice, and no part of the ODE
     is_product_of_flows = False  # then its modified equation is a series of commutators
     always_tests_time = False  # also where no node differs from its row sum
     variable = ""  # the name that its entries are functions of, such as tau
@@ -91,6 +92,10 @@ class Method(Numbers):
 
     def preconditions(self) -> list[Equation]:
         """What must hold for the step to be a B-series at all, such as a weight of y that is 1."""
+        return []
+
+    def divisors(self) -> Vector:
+        """Numbers that must not be 0, or else there is no step."""
         return []
 
     def embedded(self) -> Self | None:

@@ -40,6 +40,8 @@ _CAVEAT = (
     "Since |R(∞)| > 1, each step magnifies any error in the constraint, such as round-off. In floating point the "
     "method diverges on index-1 DAEs, unless the constraint is solved anew at every step."
 )
+# By the sign of |R(∞)| − 1, which is None where parameters decide it.
+_PROVISOS_IF_CARRIED = {1: ("the start and the arithmetic are exact",), None: ("|R(∞)| ≤ 1",)}
 
 
 class _Tree(NamedTuple):
@@ -138,22 +140,23 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     )
     local = [Question("local_order_y", "Locally, y has {}", in_y), Question("local_order_z", "Locally, z has {}", in_z)]
     # With stiff accuracy, only an explicit first stage can carry an error in the constraint to the next step.
-    amplifies = is_stiffly_accurate and starts_at_y and _amplifies(method, vanishes)
+    carried = _carried_damping(method, vanishes) if is_stiffly_accurate and starts_at_y else -1
+    amplifies = carried == 1
     return whole.but(
         companions=local,
         facts=[R_INFINITY],
         remark=_REMARK,
         caveat=_CAVEAT if amplifies else "",
-        provisos=provisos(method, damping) + (("the start and the arithmetic are exact",) if amplifies else ()),
+        provisos=provisos(method, damping) + _PROVISOS_IF_CARRIED.get(carried, ()),
         obstacle=divergence(method, "an error in z") if damping == 1 else "",
     )
 
 
-def _amplifies(method: Method, vanishes: Vanishes) -> bool:
+def _carried_damping(method: Method, vanishes: Vanishes) -> int | None:
     try:
-        return damping_of(method, vanishes) == 1
+        return damping_of(method, vanishes)
     except DoesNotApply:  # no values of the parameters were found that damp it
-        return True
+        return 1
 
 
 def _as_tableau(method: Method) -> Method:

@@ -14,6 +14,8 @@ def _conditions(name: str, method: Method, vanishes: Vanishes) -> Conditions:
         raise DoesNotApply(f"such a problem has 2 parts, and this method has {own.colors}")
     if not method.takes_any_field and common_kind([own, TreeKind(own.colors, name)]).problem != name:
         raise DoesNotApply(f"this method is defined for {own.problem} problems only")
+    if method.takes_any_matrix and name != own.problem:
+        raise DoesNotApply("the L of a W-method is any matrix, and no part of the ODE")
     return method.conditions(own._replace(problem=name)).but(companions=())
 
 

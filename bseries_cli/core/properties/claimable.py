@@ -14,6 +14,6 @@ EQUAL_TO = ("r_infinity", "error_constant")
 # These are equations, which can hold for all values of a method's parameters.
 IDENTITIES = (
     *("stiffly_accurate", "first_same_as_last", "stage_order", "weak_stage_order"),
-    *("r_infinity", "symplectic", "symmetric", "exact"),
+    *("r_infinity", "error_constant", "symplectic", "symmetric", "exact"),
 )
 SHAPES = ("explicit", "diagonally implicit", "linearly implicit", "implicit")

@@ -155,6 +155,8 @@ def _instability(key: str, stability: Stability) -> Evidence:
         return ["solutions grow at, or next to, z = ", *place]
     point = acb(ball(x), ball(y))
     sizes = [abs(acb_poly([ball(one.value) for one in side])(point)) for side in (top, bottom)]
+    if not sizes[1] > 0:
+        return ["R has a pole at z = ", *place]
     return ["|R(z)| exceeds 1 by ", Settled(rational_near(sizes[0] / sizes[1] - 1), 3), " at z = ", *place]
 
 

@@ -29,18 +29,25 @@ def is_zero_stable(methods: Samples[Method]) -> bool | None:
         if verdict and isinstance(methods, Copies):  # roots just outside the circle pass for noise among the copies
             return _is_power_bounded([method.propagation() or [[ONE]] for method in methods.one_by_one], _all_in_reach)
         return verdict
-    return False if len(names) == 1 and _is_unstable_in_general(samples, names[0]) else None
+    if len(names) == 1 and all(verdict is False for verdict in _by_interval(samples, names[0])):
+        return False
+    return None
 
 
-def _is_unstable_in_general(samples: Samples[Matrix], name: str) -> bool:
-    """Whether no interval of the parameter is zero-stable. One point decides for each interval between crossings."""
+def has_zero_stable_interval(methods: Samples[Method]) -> bool:
+    """Whether one parameter decides its zero-stability, and some interval of values is shown to give it."""
+    samples = [method.propagation() or [[ONE]] for method in methods]
+    names = free_names(chain(*samples[0]))
+    return len(names) == 1 and any(_by_interval(samples, names[0]))
+
+
+def _by_interval(samples: Samples[Matrix], name: str) -> Iterator[bool | None]:
+    """Yield whether each interval of the parameter is zero-stable. One point decides between two crossings."""
     crossings = [part for entry in chain(*samples[0]) for part in scalars(entry)]  # for their poles
     crossings += _margins(matrices.characteristic_polynomial(samples[0]))
     for point in points_between_roots(crossings, name):
         at_point = partial(substitute, values={Symbol(name): point})
-        if _is_power_bounded([[list(map(at_point, row)) for row in matrix] for matrix in samples]) is not False:
-            return False
-    return True
+        yield _is_power_bounded([[list(map(at_point, row)) for row in matrix] for matrix in samples])
 
 
 def _margins(polynomial: Polynomial) -> Iterator[Number]:

@@ -4,13 +4,14 @@ A report may name only a cause that comes from here, or a change of entries that
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from bseries_cli.core.accuracy.order import Order
+from bseries_cli.core.accuracy.samples import copies_of
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.base import Method
+from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.trees.kinds import DEEPEST
 from bseries_cli.core.verdicts.verdict import Answer, Trial
 
@@ -46,18 +47,29 @@ def _with_tolerance(trial: Trial, tolerance: float | None) -> Trial:
     return Trial(trial.definition._replace(tolerance=None), trial.request._replace(tolerance=tolerance))
 
 
-def undone_conventions(trial: Trial, main: Answer) -> Iterator[UndoneConvention]:
-    """The conventions of other libraries that keep a method from being consistent.
+def undone_conventions(trial: Trial, main: Answer) -> list[UndoneConvention]:
+    """The conventions of other libraries that keep a method from being consistent. Several fit equally well.
 
     A consistent method's order may rise by chance, so its conventions are left to the diagnosis, which has a claim.
     """
     if main.order.value > 0:
-        return
+        return []
+    found = []
     for convention in trial.method.conventions():
         undone = convention.undone or trial.method.replaced(convention.changes)
-        order = _with_method(trial, undone, main)
-        if order:
-            yield UndoneConvention(convention.sentence, order)
+        if not any(map(is_zero, undone.divisors())) and (order := _with_method(trial, undone, main)):
+            found += [UndoneConvention(convention.sentence, order)] if _may_converge(trial, undone) else []
+    highest = max((one.order.value for one in found), default=0)
+    return [one for one in found if one.order.value == highest]
+
+
+def _may_converge(trial: Trial, undone: Method) -> bool:
+    """Whether it is not shown to lack zero-stability. Its roots are judged with the noise of the typed digits."""
+    if not undone.propagation():
+        return True
+    from bseries_cli.core.properties.zero_stability import is_zero_stable
+
+    return is_zero_stable(copies_of(trial.definition._replace(method=undone))) is not False
 
 
 def order_with_row_sums(trial: Trial, main: Answer) -> Order | None:

@@ -1,5 +1,8 @@
 """Readers for the families whose entries are functions: of z, or of tau."""
 
+from contextlib import suppress
+
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.exponential import Exponential
 from bseries_cli.core.families.exponential_rosenbrock import ExponentialRosenbrock
 from bseries_cli.core.families.multirate import MriGark, MultirateInfinitesimalStep
@@ -8,6 +11,7 @@ from bseries_cli.core.methods.entries import Arrays, Entry
 from bseries_cli.core.numbers.base import ZERO, Matrix, Number, is_zero
 from bseries_cli.core.numbers.taylor import taylor_polynomial
 from bseries_cli.inputs import rows
+from bseries_cli.inputs.entries import with_rational_constants
 from bseries_cli.inputs.families.family import Family
 from bseries_cli.inputs.families.tableaux import read_tableau
 from bseries_cli.inputs.nodes import Section
@@ -19,7 +23,8 @@ def _exponential(reader: Reader, section: Section) -> Method:
 
     def expand(function: Number) -> Number:
         polynomial = taylor_polynomial(function, "z")
-        closed_forms[polynomial] = function
+        with suppress(ZeroDivisionError, BSeriesError):  # the reader reports that
+            closed_forms[with_rational_constants(polynomial)] = function  # the entry as the method will hold it
         return polynomial
 
     reader.expand = expand

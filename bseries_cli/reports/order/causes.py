@@ -20,7 +20,12 @@ def _conventions(examination: Examination) -> Iterator[Line]:
     suggestions = examination.diagnosis.suggestions if examination.diagnosis else []
     if any(suggestion.kind == "convention" for suggestion in suggestions):
         return
-    for sentence, order in causes.undone_conventions(examination.trial, examination.main):
+    undone = causes.undone_conventions(examination.trial, examination.main)
+    if len(undone) > 1:
+        yield "The numbers fit more than one cause equally well."
+    for number, (sentence, order) in enumerate(undone):
+        if len(undone) > 1:
+            sentence = f"{'Or' if number else 'Either'} {sentence[0].lower()}{sentence[1:]}"
         yield f"{sentence} With that undone, the order is {accuracy(order).removeprefix('order ')}."
 
 

@@ -33,6 +33,8 @@ def zero_stability_lines(examination: Examination) -> list[Line]:
     words, verdict = "It is not zero-stable.", " it does not converge, whatever its order."
     if names := free_names(chain(*examination.method.propagation() or [])):
         words = f"It is not zero-stable on any interval of {names[0]}."
+    if examination.depends_on_zero_stability and examination.has_zero_stable_interval:
+        return [f"It is zero-stable on an interval of {names[0]}. To check a value, give it with --set."]
     if examination.zero_stable is None:
         reason = "it has parameters" if names else "the table has too few digits"
         words = f"Whether it is zero-stable cannot be told: {reason}."

@@ -42,6 +42,7 @@ def parameter_blocks(examination: Examination) -> list[Block]:
 def _better_member(name: str, member: BetterMember) -> Line:
     assignment = equation(formula(variable(name)), formula(member.value))
     if not isinstance(member.value, arb):
-        return [assignment, f" gives order {member.order}."]
+        doubt = ", but the method is then not zero-stable" if member.diverges else ""
+        return [assignment, f" gives order {member.order}{doubt}."]
     polynomial = formula(polynomials.evaluate(member.equation, variable(name)))
     return [assignment, ", a root of ", polynomial, f", gives order {member.order}."]

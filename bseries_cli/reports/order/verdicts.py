@@ -135,9 +135,8 @@ def _claim(answer: Answer, examination: Examination) -> list[Run]:
     if not examination.converges:
         return [f" The conditions of the claimed order {claimed} hold."]
     if examination.depends_on_zero_stability:
-        return [
-            f" The claimed order {claimed} holds only for values at which the method is zero-stable, if there are any."
-        ]
+        doubt = "" if examination.has_zero_stable_interval else ", if there are any"
+        return [f" The claimed order {claimed} holds only for values at which the method is zero-stable{doubt}."]
     return [
         " The claim holds." if answer.lowest.value == claimed else f" That is more than the claimed order {claimed}."
     ]
