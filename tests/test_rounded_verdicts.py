@@ -37,6 +37,16 @@ def test_a_row_that_sums_to_zero_does_not_lower_the_weak_stage_order(cli, digits
     assert cli.properties(cli.file(table))["weak_stage_order"] == 2
 
 
+def test_unequal_steps_may_start_at_a_rounded_time(cli):
+    """BDF2 with equal steps, from t = 0.1 on."""
+    keys = {
+        "alpha": ["0.3333333333", "-1.333333333", 1],
+        "beta": [0, 0, "0.6666666667"],
+        "times": ["0.1", "1.1", "2.1"],
+    }
+    assert cli.order(cli.file(keys))["order"] == 2
+
+
 @pytest.mark.parametrize("form", [".3f", ".4g", ".5g", ".7g"])
 @pytest.mark.parametrize("steps", BDF)
 def test_a_rounded_bdf_has_its_angle_or_none(cli, steps, form):

@@ -18,7 +18,7 @@ from bseries_cli.core.notation.formulas import Notation, Words, row
 from bseries_cli.core.notation.sums import coefficient, summed
 from bseries_cli.core.numbers import matrices
 from bseries_cli.core.numbers.approximation import from_float, magnitude
-from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, is_zero, total
+from bseries_cli.core.numbers.base import ONE, ZERO, Matrix, Number, Vector, dot, is_zero, raised, total
 from bseries_cli.core.trees.kinds import TreeKind
 
 _NO_ROOT = f"1 is no simple root of Σ alpha_j w^j. That is, {NO_ONE_STEP_METHOD}"
@@ -130,7 +130,7 @@ class _Moments(Conditions):
 
         def moment(key: tuple[int, int]) -> Number:
             power, part = key
-            lower = [time ** (power - 1) for time in times]
+            lower = [raised(time, power - 1) for time in times]
             value: Number = dot(alpha, map(mul, lower, times)) - dot(betas[part], lower) * power
             return value
 
