@@ -203,7 +203,7 @@ def wrong_indices(case: Case) -> Iterator[Suggestion]:
         for moved, k, when in moves if len(values) < 40 else ():
             words = f"The indices of {name} are off by one: from entry {k + 1} on, each number is one place too {when}."
             changed = [entry for entry, old, new in zip(entries, values, moved, strict=True) if old != new]
-            if tuple(changed) in pairwise(entries) and all(map(case.fits_shape, changed)):
+            if changed in map(list, pairwise(entries)) and all(map(case.fits_shape, changed)):
                 continue  # an exchange of neighbours describes it better
             if all(case.fits_shape(entry) or is_zero(value) for entry, value in zip(entries, moved, strict=True)):
                 yield from _suggestion(case, "shifted", dict(zip(entries, moved, strict=True)), words)
