@@ -76,3 +76,8 @@ def test_short_weights_keep_their_precision_beside_long_ones(cli, name, digits):
 def test_a_short_number_that_was_chosen_does_not_loosen_the_tolerance(cli):
     """Order 2 needs b_2 = 1/(2 · 0.6137) = 0.81473032…, which is wrong here in the sixth place."""
     assert cli.order(cli.file({"A": [["0.6137"]], "b": ["0.185264675737", "0.814735324263"]}))["order"] == 1
+
+
+def test_a_sum_of_alpha_that_rounding_explains_is_not_blamed(cli):
+    keys = {"alpha": ["-0.1818", "0.8182", "-1.636", 1], "beta": [0, 0, 0, "0.5455"]}
+    assert "no simple root" not in cli.text(f"order {cli.file(keys)}")

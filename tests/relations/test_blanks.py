@@ -87,6 +87,9 @@ def test_a_method_with_blanks_is_not_proved_impossible(cli, random):
         if result.exit_code == 2 and result.stderr.count("its ? is read as 0") == len(paths):
             continue  # the form fixes all of these entries, so nothing is left to find
         report = json.loads(result.stdout)
+        if report["status"] == "impossible" and not all(value_at(keys, path).is_real for path in paths):
+            assert "with real values" in cli.text("solve m.yaml", 1)  # the unknowns are real, and these were not
+            continue
         assert report["status"] != "impossible", template
         if report["complete"]:
             assert min(distance(one["method"], keys, paths) for one in report["solutions"]) < 1e-6, template

@@ -7,6 +7,7 @@ import copy
 import re
 
 import pytest
+import sympy
 from support.reading import bundled
 from support.suggestions import typed_in
 
@@ -81,6 +82,12 @@ def check_convention(cli, keys, options, sentence):
     return bool(re.search(r"With that undone, the order is [1-9]", sentence))
 
 
+def check_negative_node(cli, keys, options, sentence):
+    if found := re.match(r"exp\(c\[(\d+)\] z\) is unbounded", sentence):
+        assert sympy.sympify(str(keys["c"][int(found[1]) - 1])) < 0
+    return bool(found)
+
+
 def check_suggestion(cli, keys, options, suggestion):
     assert "independent" not in suggestion["message"]
     mended = cli.order(f"{cli.file(typed_in(keys, suggestion))} {options}", status=None)
@@ -99,7 +106,7 @@ def check_report(cli, keys, options):
         check_suggestion(cli, keys, options, suggestion)
     for sentence in run.stdout.splitlines()[1:]:
         if sentence and not sentence.startswith(" ") and not OBSERVATIONS.match(sentence):
-            checks = (check_tolerance, check_nodes, check_convention)
+            checks = (check_tolerance, check_nodes, check_convention, check_negative_node)
             assert any(check(cli, keys, options, sentence) for check in checks), sentence
     return True
 

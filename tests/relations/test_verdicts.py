@@ -1,5 +1,8 @@
 """An exact tableau against its approximations, and a claim against what `analyze` says."""
 
+import math
+import re
+
 import pytest
 import sympy
 
@@ -70,6 +73,8 @@ def opposite(key, value, said):
     if isinstance(value, int):
         is_lower_bound = said.get(f"{key}_is_lower_bound") or said.get(key.replace("_order", "_status")) == "checked"
         return None if is_lower_bound else value + 1
+    if re.fullmatch(r"-?[0-9.]{1,5}(e.*)?", value) and "." in value:  # only a few digits are known
+        return f"({value})/4" if key in AT_MOST else f"({value}) + {math.ceil(3 * abs(float(value)))}"
     return f"({value})*99/100" if key in AT_MOST else f"({value}) + 1/100"
 
 

@@ -30,6 +30,7 @@ from bseries_cli.core.properties.stability import Stability
 from bseries_cli.core.trees.kinds import GENERAL, highest_order
 
 Evidence: TypeAlias = list[str | Settled]
+_TELLING_DIGITS = 3  # a value with fewer is too vague to confirm a claim that only its uncertainty covers
 _DEEPER_TREES = 100_000  # for a geometric claim on a method of high order
 
 
@@ -102,7 +103,10 @@ def _judged(key: str, claimed: Claimed, found: bool | int | Bound, against: Evid
         10.0 ** (math.floor(math.log10(size)) + 1 - (value.digits or 60)) if size else 0
     )
     is_beyond = key not in EQUAL_TO and sign(value.value - wanted) == (1 if key in AT_LEAST else -1)
-    return claim(is_beyond or magnitude(value.value - wanted) <= allowed, ["it is ", value])
+    miss = magnitude(value.value - wanted)
+    if not is_beyond and magnitude(claimed.slack) < miss <= allowed and (value.digits or math.inf) < _TELLING_DIGITS:
+        return claim(None, [])
+    return claim(is_beyond or miss <= allowed, ["it is ", value])
 
 
 def _geometric(key: str, claimed: Claimed, analysis: Analysis, max_trees: int) -> Claim:

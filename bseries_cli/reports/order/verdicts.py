@@ -178,7 +178,7 @@ def _notes(examination: Examination) -> list[Line]:
     definition, order = examination.definition, examination.main.order
     notes: list[Line] = list(definition.remarks) if examination.failed or not examination.main.asked.claimed else []
     notes += definition.notes
-    if examination.failed or not order.value:
+    if order.is_decided and (examination.failed or not order.value):  # otherwise rounding may explain them
         notes += definition.method.observations()
     if examination.narrower and examination.converges:
         classes = "; ".join(CLASSES[name].description for name in examination.narrower)
