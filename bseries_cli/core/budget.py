@@ -58,8 +58,8 @@ def within(budget: Budget) -> Iterator[None]:
         _budgets.reset(token)
 
 
-def has_budget() -> bool:
-    return bool(_budgets.get())
+# Those in force. The hottest loops ask this first, which costs less than counting their work for nobody.
+active_budgets = _budgets.get
 
 
 def spend(work: int = 0) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-from bseries_cli.core.budget import has_budget, spend
+from bseries_cli.core.budget import active_budgets, spend
 
 Item = TypeVar("Item")
 Listener = Callable[[str, int, int], None]
@@ -26,7 +26,7 @@ def listening(listener: Listener | None) -> Iterator[None]:
 def tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
     """Iterates over `items`, at no cost when nobody listens and no budget holds."""
     listener = _listener.get()
-    return _announced(items, label, listener) if listener or has_budget() else iter(items)
+    return _announced(items, label, listener) if listener or active_budgets() else iter(items)
 
 
 def announce(label: str, share: float) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
-from bseries_cli.core.budget import spend
+from bseries_cli.core.budget import active_budgets, spend
 from bseries_cli.core.numbers.algebraic import Algebraic, algebraic
 from bseries_cli.core.numbers.base import ONE, ZERO, FieldElement, Number, total
 from bseries_cli.core.numbers.fields import RATIONALS, NumberField, join
@@ -174,9 +174,11 @@ class RationalFunction(FieldElement):
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
         if b == d:
-            spend(len(a) + len(c))
+            if active_budgets():
+                spend(len(a) + len(c))
             return ring.quotient(a + c, b)
-        spend(len(a) * len(d) + len(c) * len(b) + len(b) * len(d))
+        if active_budgets():
+            spend(len(a) * len(d) + len(c) * len(b) + len(b) * len(d))
         return ring.quotient(a * d + c * b, b * d)
 
     def __mul__(self, other: Any) -> Any:
@@ -186,7 +188,8 @@ class RationalFunction(FieldElement):
             return NotImplemented
         ring = self._ring_with(other)
         (a, b), (c, d) = ring.split(self), ring.split(other)
-        spend(len(a) * len(c) + len(b) * len(d))
+        if active_budgets():
+            spend(len(a) * len(c) + len(b) * len(d))
         return ring.quotient(ring.reduced(a * c), b * d)
 
     def inverse(self) -> Number:
