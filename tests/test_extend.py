@@ -144,11 +144,13 @@ def embedded_functions(cli, name, z):
 
 @pytest.mark.parametrize("name", ["etd2rk", "etd4rk", "krogstad", "hochbruck_ostermann4"])
 def test_an_exponential_row_keeps_the_stiff_quadrature_conditions(cli, name):
+    """But for one. With a condition for each node, the two rows would agree on y' = Ly + g(t)."""
     z = sympy.Integer(-7)
     keys, weights = embedded_functions(cli, name, z)
+    nodes = numbers(keys["c"])
     for k in range(int(keys["embedded_order"])):
-        found = sum(weight * c**k for weight, c in zip(weights, numbers(keys["c"]), strict=True))
-        assert sympy.expand(found - sympy.factorial(k) * phi(k + 1, z)) == 0
+        found = sum(weight * c**k for weight, c in zip(weights, nodes, strict=True))
+        assert (sympy.expand(found - sympy.factorial(k) * phi(k + 1, z)) == 0) == (k + 1 < len(set(nodes)))
 
 
 @pytest.mark.parametrize("name", ["exprb32", "exprb42"])
@@ -161,3 +163,50 @@ def test_an_exponential_rosenbrock_row_is_exact_on_linear_problems(cli, name):
 def test_a_table_of_few_digits_gets_a_row(places):
     heun = bs.make_method(A=[[], [f"{1 / 3:.{places}f}"], [0, f"{2 / 3:.{places}f}"]], b=[0.25, 0, 0.75], order=3)
     assert bs.check_order(bs.extend(heun, embedded=True).methods[0]).embedded_order == 2
+
+
+@pytest.mark.parametrize(("term", "problems"), [("0", "y' = L y + g(t), whatever"), ("z*phi(2, z)", "y' = g(t):")])
+def test_order_tells_whether_an_exponential_estimate_sees_a_forced_linear_problem(cli, term, problems):
+    """Stages 2 and 3 share a node, so weight that moves between them is not seen. A second difference is."""
+    keys = bundled("etd4rk")
+    moves = [term, f"1/10 - {term}", f"-1/10 - {term}", term]
+    keys["b_embedded"] = [f"{weight} + {move}" for weight, move in zip(keys["b"], moves, strict=True)]
+    (warning,) = cli.order(cli.file(keys))["warnings"]
+    assert problems in warning["message"]
+
+
+def test_a_part_whose_stages_are_all_equal_is_said_to_be_blind(cli):
+    lobatto = {"A": [["1/2"], ["1/2", 0]], "b": ["1/2", "1/2"], "c": [0, 1]}
+    file = cli.file({"order": 2, "parts": [{"A": HEUN["A"], "b": HEUN["b"]}, lobatto]})
+    assert "linear problems in part 2 alone" in cli.json(f"extend {file} --embedded -o made.yaml")["notes"][1]
+    (warning,) = cli.order("made.yaml")["warnings"]
+    assert warning["kind"] == "blind_error_estimate" and "only part 2:" in warning["message"]
+
+
+def test_an_unbounded_multirate_estimate_is_said_to_be(cli):
+    """The trapezoidal rule. Its slopes 1, 1 + z and R(z) have no combination that sums to 0 and is O(1/z)."""
+    keys = {"kind": "multirate", "order": 2, "c": [0, 1, 1, 1], "Gamma": [[], [1], ["-1/2", 0, "1/2"], []]}
+    assert any("not bounded at infinity" in note for note in cli.json(f"extend {cli.file(keys)} --embedded")["notes"])
+
+
+@pytest.mark.parametrize("digits", [4, 5])
+def test_the_rows_of_a_rounded_pair_have_equal_sums_beyond_its_last_digit(cli, digits):
+    file = cli.file(in_decimals(bundled("ars443"), digits))
+    for part in cli.json(f"extend {file} --embedded")["solutions"][0]["method"]["parts"]:
+        assert abs(sum(numbers(part["b"])) - sum(numbers(part["b_embedded"]))) < 10.0 ** -(digits + 1)
+
+
+def test_a_first_order_term_that_rounding_leaves_is_stated(cli):
+    file = cli.file({"order": 3, "A": [[], ["1/2"], [-1, 2]], "b": ["0.166667", "0.666667", "0.166667"]})
+    notes = cli.json(f"extend {file} --end-slope --embedded")["notes"]
+    assert any("a term of about 1e-06 h y'" in note for note in notes)
+
+
+def test_a_faulty_row_is_replaced_but_only_if_it_is_asked_for(cli):
+    file = cli.file(HEUN | {"embedded_order": 1, "b_embedded": [1, "1/9"]})
+    assert sum(numbers(cli.json(f"extend {file} --embedded")["solutions"][0]["method"]["b_embedded"])) == 1
+    assert not cli.json(f"extend {file} --dense", 1)["solutions"]
+
+
+def test_a_family_without_dense_output_is_named_as_the_cause(cli):
+    assert "has no dense output" in cli.error("extend ars222 --dense")

@@ -36,7 +36,8 @@ def test_a_table_too_short_to_confirm_its_order_is_refined(cli):
 def test_last_digits_that_are_wrong_throughout_are_moved(digits):
     found = bs.refine(bs.make_method(**with_wrong_last_digits(bundled("cash_karp"), digits)))
     assert bs.check_order(found.methods[0], tolerance=1e-35)
-    assert "times their rounding" in " ".join(str(found).split())
+    # An error in the 23rd digit is within the round-off of doubles.
+    assert ("times their rounding" in " ".join(str(found).split())) == (digits < 16)
 
 
 def test_yoshidas_published_digits_are_refined():
@@ -82,3 +83,9 @@ def test_an_exact_fraction_beyond_the_range_of_doubles_stays():
     node = sympy.Rational(10**200 + 1, 10**200 + 3)
     method = bs.make_method(A=[[], [str(node)]], b=[str(1 - 1 / (2 * node)), str(1 / (2 * node))], order=2)
     assert bs.check_order(bs.refine(method).methods[0]).exact
+
+
+@pytest.mark.parametrize("b", [(f"{1 / 4:.20f}", "0.75000000000000011102"), ("1/4", "3/4")])
+def test_a_miss_within_the_round_off_of_doubles_is_rounding_however_many_places_are_printed(cli, b):
+    file = cli.file({"order": 2, "A": [[], [f"{2 / 3:.20f}"]], "b": list(b)})
+    assert "each by less than its rounding" in cli.json(f"refine {file}")["notes"][0]

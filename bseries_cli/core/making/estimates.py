@@ -13,7 +13,7 @@ from itertools import groupby
 
 import numpy as np
 
-from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE, LOOSEST_TOLERANCE
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.families.multirate import MriGark
 from bseries_cli.core.making.balance import balanced_direction, leading_coordinates
@@ -32,7 +32,15 @@ from bseries_cli.core.numbers.base import Number, Vector
 from bseries_cli.core.numbers.power_series import by_power
 from bseries_cli.core.properties.blind_estimate import error_terms, estimate_terms
 from bseries_cli.core.properties.equations import LimitAtInfinity
-from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
+from bseries_cli.core.properties.model_problems import (
+    LinearPart,
+    LinearProblem,
+    ModelProblem,
+    Quadrature,
+    forced_linear_problems,
+    linear_parts,
+    quadratures,
+)
 
 _SAMPLED_TREES = 500  # of one order. Far fewer than that are independent
 # The largest relative miss of a condition of the next order: at least that of the classical pairs, and at most
@@ -63,11 +71,27 @@ def with_estimate(table: GivenTable, order: int) -> Outcome:
         reason = f"Each row of order {order - 1} on these stages gives the estimate 0 on linear problems{table.doubt}."
         return Outcome(remarks=[reason])
     estimates, remarks = (_as_stiff_as_possible(every), []) if method.variable == "z" else _bounded_if_possible(every)
-    if every.blind_spots:
+    if every.is_blind_to_time:
         remarks.append(FORCED.format(order=order - 1, doubt=table.doubt))
+    remarks += [
+        f"The stages force a blind spot on linear problems in part {spot.part + 1} alone: "
+        f"each row of order {order - 1} has it{table.doubt}."
+        for spot in every.blind_spots
+        if isinstance(spot, LinearPart)
+    ]
     if solution := estimates.best():
-        return Outcome([solution], False, [_CHOSEN, *remarks])
+        return Outcome([solution], False, [_CHOSEN, *remarks, *_about_rounding(solution)])
     return Outcome(remarks=[f"A row of order {order - 1} was computed, but it does not pass `order` on this table."])
+
+
+def _about_rounding(solution: Solution) -> list[str]:
+    """Rounded rows may differ in their sums. That term of the estimate falls only like h, so small steps show it."""
+    method = solution.examination.definition.method.in_balls()
+    problem = LinearProblem(method)
+    size = max(map(magnitude, map(estimate_terms(method, problem), problem.of_order(1))))
+    if size <= DEFAULT_TOLERANCE:
+        return []
+    return [f"Rounding leaves the estimate a term of about {size:.0e} h y'. To be rid of it, refine the table first."]
 
 
 def _as_stiff_as_possible(every: "_Estimates") -> "_Estimates":
@@ -119,8 +143,15 @@ class _Estimates:
         self.linear = LinearProblem(row.method)
         self._seen: list[tuple[Array, float]] = []  # on each model problem, the first terms and their needed size
         self.blind_spots: list[ModelProblem] = []
-        for problem in [self.linear, *quadratures(row.method)]:
+        for problem in [self.linear, *linear_parts(row.method), *quadratures(row.method)]:
             self._look_at(problem)
+        if self.is_blind_to_time:
+            for problem in forced_linear_problems(row.method):
+                self._look_at(problem)
+
+    @property
+    def is_blind_to_time(self) -> bool:
+        return any(isinstance(spot, Quadrature) for spot in self.blind_spots)
 
     def sees_as_much_as(self, other: "_Estimates") -> bool:
         return self.sees_leading_terms and len(self.blind_spots) <= len(other.blind_spots)

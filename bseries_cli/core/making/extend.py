@@ -11,21 +11,24 @@ from bseries_cli.core.making.outcome import Outcome, examined_input, faulty, fou
 from bseries_cli.core.making.rows import GivenTable, weight_keys
 from bseries_cli.core.making.template import Template, manuscript_of
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.methods.definition import ORDER, Definition
-from bseries_cli.core.methods.entries import Entry, role_of
+from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Definition
+from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, Entry, role_of
 
 
 def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bool) -> Outcome:
     """Make the additions one after another. Each result is checked as it is written, and is the next one's input."""
     manuscript = manuscript_of(definition)
     examination = examined_input(definition)
+    if not examination.ok and (old_rows := _replaced_keys(definition.method, embedded=embedded, dense=dense)):
+        definition = manuscript.retyped({}, dict.fromkeys(old_rows))
+        examination = examined_input(definition)
     if not examination.ok:
         return faulty(examination)
     claims = found_orders(examination)
     order = definition.orders.get(ORDER) or examination.main.lowest.value
     if not order:
         raise BSeriesError(f"{definition.name} has order 0, so there is nothing to extend")
-    definition = manuscript.retyped({}, claims)
+    definition = manuscript_of(definition).retyped({}, claims)
     outcome = Outcome()
     for add in compress([_with_end_slope, _with_estimate, with_interpolant], [end_slope, embedded, dense]):
         made = add(GivenTable(definition), order)
@@ -36,6 +39,14 @@ def extend(definition: Definition, *, embedded: bool, dense: bool, end_slope: bo
     return outcome
 
 
+def _replaced_keys(method: Method, *, embedded: bool, dense: bool) -> list[str]:
+    """The rows that are to be replaced, and their claims. A fault in those is no reason to stop."""
+    claims = {EMBEDDED: EMBEDDED_ORDER, ERROR: EMBEDDED_ORDER} if embedded else {}
+    claims |= {DENSE: DENSE_ORDER} if dense else {}
+    keys = [key for key in method.arrays if role_of(key).row in claims and not role_of(key).step]
+    return [*keys, *(claims[role_of(key).row] for key in keys)]
+
+
 def _with_estimate(table: GivenTable, order: int) -> Outcome:
     """If the estimate is missing or has a blind spot, say whether the stage f(y1) mends that."""
     made = with_estimate(table, order)
@@ -44,7 +55,10 @@ def _with_estimate(table: GivenTable, order: int) -> Outcome:
     for longer in _with_end_slope(table, order).solutions:
         other = with_estimate(GivenTable(longer.examination.definition), order)
         if other.solutions and (_sees_all(other) or not made.solutions):
+            spots = other.solutions[0].examination.blind_spots
             gain = "has no blind spot" if _sees_all(other) else "is blind only at y' = g(t)"
+            if spots and spots.linear_parts:
+                gain = "sees linear problems, though not in each part alone"
             hint = f"With the end slope f(y1) as one more stage, there is a row that {gain}."
             return made._replace(remarks=[*made.remarks, hint])
     return made
@@ -54,7 +68,7 @@ def _sees_all(made: Outcome) -> bool:
     if not made.solutions:
         return False
     spots = made.solutions[0].examination.blind_spots
-    return spots is None or not (spots.linear or spots.quadrature)
+    return spots is None or not spots.number
 
 
 def _is_tableau(method: Method) -> bool:

@@ -17,7 +17,7 @@ from bseries_cli.core.fitting.least_squares import crept
 from bseries_cli.core.making.finishing import Approach, Solution, corrected, examined_as_written, finished, passing
 from bseries_cli.core.making.goals import goals_of
 from bseries_cli.core.making.outcome import Outcome, examined_input, faulty, found_orders
-from bseries_cli.core.making.rounded_numbers import RoundedNumbers, rounded_numbers
+from bseries_cli.core.making.rounded_numbers import DOUBLE_ROUNDOFF, RoundedNumbers, rounded_numbers
 from bseries_cli.core.making.simplifying import assumptions_nearly_met
 from bseries_cli.core.making.system import EquationSystem, rows_of
 from bseries_cli.core.making.template import Template, manuscript_of
@@ -84,10 +84,7 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, examination: Exam
     has_tolerance = bool(trial.definition.tolerance)
     for search in searches:
         if solution := search.solution():
-            limit = "its rounding or the stated tolerance" if has_tolerance else "its rounding"
-            bound = _rounded_up(search.moves[-1].max())
-            remark = f"No number has moved by more than {bound}, and each by less than {limit}."
-            return Outcome([solution], remarks=[remark, _NEARBY])
+            return _within_rounding(solution, search, has_tolerance)
 
     nearest = min(searches, key=_Search.needed_error)
     error = nearest.needed_error()
@@ -95,6 +92,12 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, examination: Exam
         return Outcome(remarks=["Newton's method finds no exact method beside this table."])
     if error == 0:
         return Outcome(remarks=["The method beside this table that meets the equations does not pass `order`."])
+    # Doubles may be printed to any number of places, so their round-off counts as rounding in every table.
+    doubles = nearest.numbers.widened(DOUBLE_ROUNDOFF)
+    if error <= DOUBLE_ROUNDOFF and not has_tolerance:
+        search = _Search(trial, doubles, digits, nearest.found)
+        if solution := search.solution():
+            return _within_rounding(solution, search, has_tolerance)
     typical_radius = float(np.median(nearest.numbers.radii / nearest.numbers.sizes))
     last_digits = min(max(_LAST_DIGITS * typical_radius, _LATE_DIGITS), LOOSEST_TOLERANCE)
     enough = f"A tolerance of {10.0 ** math.ceil(math.log10(2 * error)):.0e} lets all numbers move that far."
@@ -103,7 +106,7 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, examination: Exam
         suggestions = examination.diagnosis.suggestions if examination.diagnosis else []
         least_gain = _GAIN_OF_DIAGNOSED_TYPOS if suggestions else _GAIN_OF_TYPOS
         # A last digit that is a few units off is no reason to stop, even if it is the only one.
-        if error > least_gain * typical_radius:
+        if error > max(least_gain * typical_radius, DOUBLE_ROUNDOFF):
             miss = max((one.size for misses in examination.failures for one in misses), default=0.0)
             if suggestions and least_gain * suggestions[0].misfit < miss:
                 return faulty(examination)
@@ -114,11 +117,17 @@ def _moved(trial: Trial, numbers: RoundedNumbers, digits: int, examination: Exam
             remark = (
                 f"Moves within the rounding were not enough. "
                 f"The numbers have moved by up to {_rounded_up(move.max())}, "
-                f"and by up to {math.ceil(10 * (move / nearest.numbers.radii).max()) / 10:,.1f} times their rounding."
+                f"and by up to {math.ceil(10 * (move / doubles.radii).max()) / 10:,.1f} times their rounding."
             )
             return Outcome([solution], remarks=[remark, _NEARBY])
     limit = "the stated tolerance" if has_tolerance else "the last digits"
     return Outcome(remarks=[f"The nearest method that was found is {error:.1e} away, beyond {limit}. {enough}"])
+
+
+def _within_rounding(solution: Solution, search: "_Search", has_tolerance: bool) -> Outcome:
+    limit = "its rounding or the stated tolerance" if has_tolerance else "its rounding"
+    remark = f"No number has moved by more than {_rounded_up(search.moves[-1].max())}, and each by less than {limit}."
+    return Outcome([solution], remarks=[remark, _NEARBY])
 
 
 def _is_cut_short(typed: Number, change: float) -> bool:
@@ -199,7 +208,8 @@ class _Search:
             return None
         move = self.numbers.moves_to(nearest.values)
         changes = typo_corrections(move, nearest.free, radii, least_gain)
-        if all(_is_cut_short(typed[k], change) for k, change in changes.items()):
+        roundoff = DOUBLE_ROUNDOFF * self.numbers.sizes
+        if all(abs(change) <= roundoff[k] or _is_cut_short(typed[k], change) for k, change in changes.items()):
             return None
         mended = self.numbers._replace(typed=[x + from_float(changes.get(k, 0.0)) for k, x in enumerate(typed)])
         again = _Search(self._trial, mended, self._digits)._nearest()

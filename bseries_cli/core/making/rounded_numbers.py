@@ -16,8 +16,8 @@ from bseries_cli.core.numbers.base import Vector
 _LONG_DENOMINATOR = 10**5  # a shorter one may be rounded too, but its radius would let it move too far
 _LONGEST_DENOMINATOR = 10**50  # that counts, which keeps radii and their squares within doubles
 _FRACTION = re.compile(r"(?<![\w.^/*])(?<![\^/*] )([0-9]+) */+ *([0-9]+)(?![\w.]| *(?:\^|\*\*))")
-_DOUBLE_DIGITS = 18  # no double is printed with so many
-_DOUBLE_ROUNDOFF = 4 * 2.0**-52  # of a short computation in doubles
+_DOUBLE_DIGITS = 18  # a table with so many is first taken to be right to its last place
+DOUBLE_ROUNDOFF = 4 * 2.0**-52  # of a short computation in doubles
 
 
 class RoundedNumbers(NamedTuple):
@@ -65,5 +65,5 @@ def rounded_numbers(definition: Definition, *, with_fractions: bool) -> RoundedN
     typed = [by_name[name] for name in template.names]
     numbers = RoundedNumbers(template, list(typed), np.array([radii[value] for value in typed]))
     if not rounding or rounding.fewest_digits < _DOUBLE_DIGITS:
-        numbers = numbers.widened(_DOUBLE_ROUNDOFF)
+        numbers = numbers.widened(DOUBLE_ROUNDOFF)
     return numbers.widened(definition.tolerance or 0)

@@ -18,7 +18,7 @@ from bseries_cli.core.making.template import Template, hidden_name, with_hidden
 from bseries_cli.core.methods.base import Method
 from bseries_cli.core.methods.conditions import Condition
 from bseries_cli.core.methods.definition import Definition
-from bseries_cli.core.methods.entries import EMBEDDED, ERROR, MAIN, Entry, role_of, row_key
+from bseries_cli.core.methods.entries import DENSE, EMBEDDED, ERROR, MAIN, Entry, role_of, row_key
 from bseries_cli.core.methods.rounding import FINEST_DIGITS
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import from_float, in_digits, magnitude, without_balls
@@ -91,6 +91,8 @@ def with_row(definition: Definition, key: str, texts: dict[Entry, str], keys: Ma
     try:
         return with_hidden(definition, texts, keys)
     except BSeriesError as error:
+        if role_of(key).row == DENSE and "unknown key" in str(error):
+            raise BSeriesError(f"{definition.name} is of a kind or form that has no dense output") from None
         raise BSeriesError(f"the row {key} cannot be added to this file: {error}") from None
 
 

@@ -13,7 +13,13 @@ from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
-from bseries_cli.core.properties.model_problems import LinearProblem, ModelProblem, quadratures
+from bseries_cli.core.properties.model_problems import (
+    LinearProblem,
+    ModelProblem,
+    forced_linear_problems,
+    linear_parts,
+    quadratures,
+)
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 # A term this many times larger than the last digit and than each residual is no noise. Then no copies are needed.
@@ -24,6 +30,12 @@ class BlindSpots(NamedTuple):
     linear: bool = False  # on every linear problem with constant coefficients
     quadrature: Sequence[int] = ()  # the parts, counted from 0, in which the estimate does not see g(t)
     is_rounded: bool = False  # then the estimate is 0 only as far as the digits tell
+    linear_parts: Sequence[int] = ()  # on every linear problem in one of these parts alone, though not on all
+    forced_linear: bool = False  # on every y' = L y + g(t). Only an exponential method is tested there
+
+    @property
+    def number(self) -> int:
+        return self.linear + len(self.linear_parts) + len(self.quadrature) + self.forced_linear
 
 
 def estimate_terms(method: Method, problem: ModelProblem) -> Weights:
@@ -48,9 +60,10 @@ def blind_spots(definition: Definition, orders: Sequence[Order]) -> BlindSpots:
         # A Magnus method is exact where the coefficients are constant.
         linear = definition.method.kind.problem != LINEAR_VARYING and pair.is_blind_on(LinearProblem(method))
         parts = [problem.part for problem in quadratures(method) if pair.is_blind_on(problem)]
-    if not linear and not parts:
-        return BlindSpots()
-    return BlindSpots(linear, parts, pair.is_rounded)
+        alone = [] if linear else [problem.part for problem in linear_parts(method) if pair.is_blind_on(problem)]
+        forced = bool(parts) and any(map(pair.is_blind_on, forced_linear_problems(method)))
+    spots = BlindSpots(linear, parts, linear_parts=alone, forced_linear=forced)
+    return spots._replace(is_rounded=pair.is_rounded) if spots.number else spots
 
 
 class _Pair:

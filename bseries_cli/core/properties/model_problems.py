@@ -1,13 +1,24 @@
-"""The two kinds of problem that an error estimate must see, each with the few trees that occur on it.
+"""The kinds of problem that an error estimate must see, each with the few trees that occur on it.
 
 On y' = Ly only the trees without branches have a differential that is not 0. On y' = g(t) only the bushy trees do.
-Both stay few at any order, so they are grown in tables of their own.
+On y' = Ly + g(t) a stem of L carries a bushy tree. All stay few at any order, so they are grown in tables of
+their own.
 """
 
 from collections.abc import Iterator
 
 from bseries_cli.core.methods.base import Method
-from bseries_cli.core.trees.kinds import DEEPEST, SECOND_ORDER, VELOCITY_DEPENDENT, TreeKind, rules
+from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
+from bseries_cli.core.trees.kinds import (
+    DEEPEST,
+    GENERAL,
+    LINEAR,
+    SECOND_ORDER,
+    SEMILINEAR,
+    VELOCITY_DEPENDENT,
+    TreeKind,
+    rules,
+)
 from bseries_cli.core.trees.table import TreeTable
 
 _MOST_TREES = 6000  # with several parts, the trees without branches double with each order
@@ -42,6 +53,17 @@ class LinearProblem(ModelProblem):
         return self.order[left] == 1 and super().may_graft(left, right)
 
 
+class LinearPart(LinearProblem):
+    """One part is linear, with constant coefficients, and the others are 0."""
+
+    def __init__(self, method: Method, part: int) -> None:
+        super().__init__(method)
+        self.part = part
+
+    def may_graft(self, left: int, right: int) -> bool:
+        return self.color[left] == self.color[right] == self.part and super().may_graft(left, right)
+
+
 class Quadrature(ModelProblem):
     """One part is g(t), and the others are 0. For a method for second-order problems, that is q'' = g(t)."""
 
@@ -58,6 +80,30 @@ class Quadrature(ModelProblem):
             return right == self._time
         is_position = self._is_second_order and left == 0
         return is_position and self.color[right] == self.part
+
+
+class ForcedLinearProblem(Quadrature):
+    """y' = L y + g(t), for an exponential method. Its estimate may see g(t) here, though it does not for L = 0."""
+
+    def __init__(self, method: Method) -> None:
+        super().__init__(method, 1)
+        self._depth = min(self._depth, TAYLOR_TERMS - 1)
+
+    def may_graft(self, left: int, right: int) -> bool:
+        is_stem = left == 0 and (self.color[right] == self.part or self.order[right] > 1)
+        return is_stem or super().may_graft(left, right)
+
+
+def forced_linear_problems(method: Method) -> list[ForcedLinearProblem]:
+    return [ForcedLinearProblem(method)] if method.kind.problem == SEMILINEAR and method.variable == "z" else []
+
+
+def linear_parts(method: Method) -> list[LinearPart]:
+    """One for each part, if there are several and each can act alone."""
+    kind = method.kind
+    if kind.colors == 1 or kind.problem not in (GENERAL, LINEAR):
+        return []
+    return [LinearPart(method, part) for part in range(kind.colors)]
 
 
 def quadratures(method: Method) -> list[Quadrature]:

@@ -1,5 +1,7 @@
 """The warnings about an error estimate that is 0 on a whole class of problems."""
 
+from collections.abc import Sequence
+
 from bseries_cli.core.examination import Examination
 from bseries_cli.core.trees.kinds import LINEAR_VARYING, SECOND_ORDER, SEMILINEAR, VELOCITY_DEPENDENT
 
@@ -13,7 +15,12 @@ def blind_estimate_warnings(examination: Examination) -> list[dict[str, str]]:
     if spots.linear:
         proviso = " whose exponentials commute" if _is_lie_group_method(examination) else ""
         classes["blind_error_estimate"] = f"every linear problem with constant coefficients{proviso}"
-    if spots.quadrature:
+    elif spots.linear_parts:
+        alone = f"that has only part {_either(spots.linear_parts)}"
+        classes["blind_error_estimate"] = f"every linear problem with constant coefficients {alone}"
+    if spots.forced_linear:
+        classes["blind_quadrature_estimate"] = "every problem y' = L y + g(t), whatever L is"
+    elif spots.quadrature:
         classes["blind_quadrature_estimate"] = _quadrature_problems(examination, list(spots.quadrature))
     doubt = ", as far as the digits tell" if spots.is_rounded else ""
     consequence = "the two rows of weights agree there, so a step-size control sees no error."
@@ -37,5 +44,8 @@ def _quadrature_problems(examination: Examination, parts: list[int]) -> str:
         return "every problem y' = g(t) or y' = g(t) L y"
     if len(parts) == kind.colors or kind.problem == SEMILINEAR:
         return "every problem y' = g(t)"
-    numbers = " or ".join(str(part + 1) for part in parts)
-    return f"every problem y' = g(t) in which g is part {numbers}"
+    return f"every problem y' = g(t) in which g is part {_either(parts)}"
+
+
+def _either(parts: Sequence[int]) -> str:
+    return " or ".join(str(part + 1) for part in parts)
