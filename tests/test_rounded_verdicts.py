@@ -81,3 +81,16 @@ def test_a_short_number_that_was_chosen_does_not_loosen_the_tolerance(cli):
 def test_a_sum_of_alpha_that_rounding_explains_is_not_blamed(cli):
     keys = {"alpha": ["-0.1818", "0.8182", "-1.636", 1], "beta": [0, 0, 0, "0.5455"]}
     assert "no simple root" not in cli.text(f"order {cli.file(keys)}")
+
+
+def test_a_zero_is_not_blamed_for_what_rounding_explains(cli):
+    """Ralston's method of order 4 to eight places, with two more in one entry."""
+    A = [[], ["0.4"], ["0.29697761", "0.15875964"], ["0.21810040", "-3.0509651487", "3.83286476"]]
+    keys = {"order": 4, "A": A, "b": ["0.17476028", "-0.55148066", "1.20553560", "0.17118478"]}
+    text = cli.text(f"order {cli.file(keys)}", 1)
+    assert "--tol 1e-07" in text and ", not 0." not in text
+
+
+def test_a_failed_property_says_that_the_decimals_were_taken_as_exact(cli):
+    keys = {"properties": {"l_stable": True}, "A": [["0.292893"], ["0.414214", "0.292893"]], "b": ["0.5", "0.5"]}
+    assert "exactly as they are typed" in cli.text(f"order {cli.file(keys)}", 1)

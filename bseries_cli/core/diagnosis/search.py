@@ -31,7 +31,7 @@ from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import is_zero
 from bseries_cli.core.numbers.precision import high_precision
 from bseries_cli.core.progress import tracked
-from bseries_cli.core.verdicts.causes import holds_at_fitting_tolerance
+from bseries_cli.core.verdicts.causes import holds_at_fitting_tolerance, sufficient_tolerance
 from bseries_cli.core.verdicts.verdict import Answer, Trial
 
 _PAIRS_AT_ONCE = 1200
@@ -75,6 +75,10 @@ def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
             complete = False
     # All of them meet the same claims, so only their costs tell them apart. Round-off must not decide a tie.
     ranked = sorted(search.found, key=lambda one: (round(one.cost, 6), list(one.changes)))
+    in_zeros = [one for one in ranked if any(is_zero(trial.definition.value_of(entry)) for entry in one.changes)]
+    # Where rounding can explain the miss, some zero can absorb it too. That is no evidence against the zero.
+    if in_zeros and sufficient_tolerance(trial, [answer for answer in answers if not answer.holds]):
+        ranked = [one for one in ranked if not any(one is other for other in in_zeros)]
     return Diagnosis(ranked, search.is_ambiguous, complete, is_approximate=is_approximate)
 
 

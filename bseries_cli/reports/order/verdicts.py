@@ -188,6 +188,9 @@ def _notes(examination: Examination) -> list[Line]:
     notes += _notes_on_nodes(examination)
     notes += _causes(examination)
     notes += _notes_on_digits(examination)
+    fails_a_property = any(claim.holds is False for claim in examination.claims)
+    if fails_a_property and definition.rounding and len(examination.samples) == 1:
+        notes.append("The properties are those of the decimals exactly as they are typed, with no room for rounding.")
     if order.is_lower_bound:
         cause = "through the highest order that is ever checked"
         if order.value == order.conditions.end:
