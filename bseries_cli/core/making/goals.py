@@ -33,7 +33,7 @@ from bseries_cli.core.properties.equations import (
     LimitAtInfinity,
     first_same_as_last_defects,
     quadrature_defects,
-    ways_to_be_stiffly_accurate,
+    stiff_accuracy_defects,
 )
 from bseries_cli.core.properties.geometry import classes_for
 from bseries_cli.core.verdicts.verdict import Asked, Trial
@@ -245,7 +245,7 @@ class Claims:
         if value is False or isinstance(value, str):
             return []
         if key == "stiffly_accurate":
-            ways = ways_to_be_stiffly_accurate(member)
+            ways = [partial(_is_the_result, k) for k in range(len(stiff_accuracy_defects(member.layout())))]
             possible = [way for way in ways if self._state(way) is not False]
             return list(map(_goal, possible or ways[:1]))
         if key == "first_same_as_last":
@@ -303,6 +303,10 @@ def goals_of(trial: Trial, *, most: int | None = None) -> Case:
 def ends_at_weights(method: Method) -> Vector:
     rows = method.row(DENSE).items()
     return [total(by_power(x)) - b for key, dense in rows for x, b in zip(dense, method.arrays[key], strict=True)]
+
+
+def _is_the_result(stage_from_the_end: int, method: Method) -> Vector:
+    return stiff_accuracy_defects(method.layout())[stage_from_the_end]
 
 
 def _proof_defects(quality: str, problem: str, method: Method) -> Vector:

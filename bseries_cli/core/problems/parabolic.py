@@ -26,7 +26,6 @@ from bseries_cli.core.numbers.matrices import linear_map
 from bseries_cli.core.numbers.power_series import of_power, power_series
 from bseries_cli.core.numbers.rational_functions import variable
 from bseries_cli.core.numbers.taylor import TAYLOR_TERMS
-from bseries_cli.core.problems.boundedness import limits_of
 from bseries_cli.core.problems.problem import DoesNotApply, Problem, Vanishes
 from bseries_cli.core.trees.forests import forests
 
@@ -206,6 +205,8 @@ def _conditions(method: Method, vanishes: Vanishes) -> Conditions:
     strong = _Identities(lowest, False)
     remark = "That is the global order that papers quote. At the strong order p, one step errs by O(h^(p+1))."
     whole = Joined((strong, 1), (_Identities(lowest, True), 0))
+    from bseries_cli.core.problems.boundedness import limits_of  # late, since it would slow every start
+
     limits = limits_of(method)
     companion = Question("strong_order", "In the strong sense, it has {}", strong.but(**limits))
     return whole.but(companions=[companion], remark=remark, **limits)

@@ -83,17 +83,17 @@ class _Pair:
 
     @property
     def is_rounded(self) -> bool:
-        return len(self._samples) > 1 or not self._is_exact
+        return not self._is_exact or len(self._samples) > 1
 
     def is_blind_on(self, problem: ModelProblem) -> bool:
-        estimate = estimate_terms(self._typed, problem)
-        if any(magnitude(estimate(tree)) > self._plain for tree in problem.trees(self._next_order)):
-            return False
         # An exponential method is exact on a linear problem, and an estimate of 0 is then right.
         return self._all_vanish(estimate_terms, problem) and not self._all_vanish(error_terms, problem)
 
     def _all_vanish(self, terms_of: Callable[[Method, ModelProblem], Weights], problem: ModelProblem) -> bool:
-        typed, errors = terms_of(self._typed, problem), error_terms(self._typed, problem)
+        typed = terms_of(self._typed, problem)
+        if any(magnitude(typed(tree)) > self._plain for tree in problem.trees(self._next_order)):
+            return False
+        errors = error_terms(self._typed, problem)
         copies = cache(lambda: [terms_of(method, problem) for method in self._samples])
         # What counts as 0 in the conditions of an inexact pair does so here too.
         tolerance = 0.0 if self._is_exact else max(DEFAULT_TOLERANCE, self._residuals)

@@ -1,14 +1,13 @@
 """The properties that are equations in a method's numbers. The verdict on a claim and `solve` both start from these."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from math import factorial
 from random import Random
 from typing import TypeAlias
 
 from flint import fmpq
 
-from bseries_cli.core.methods.base import Method
+from bseries_cli.core.methods.base import Layout, Method
 from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers import polynomials
 from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zero
@@ -16,17 +15,11 @@ from bseries_cli.core.numbers.base import ONE, ZERO, Number, Vector, dot, is_zer
 Defects: TypeAlias = Callable[[Method], Vector]  # of any method that is built like the given one; all must be 0
 
 
-def ways_to_be_stiffly_accurate(method: Method) -> list[Defects]:
-    """Return one set of defects for each stage that could be the result, the last stage first."""
-    layout = method.layout()
+def stiff_accuracy_defects(layout: Layout) -> list[Vector]:
+    """Return one set of defects for each stage that could be the result, the last stage first. One set must vanish."""
     if layout.stages:
-        return [partial(_is_the_result, stage) for stage in reversed(range(layout.stages.size))]
-    return [] if layout.last_stage is None else [lambda one: one.layout().last_stage or []]
-
-
-def _is_the_result(stage: int, method: Method) -> Vector:
-    stages = method.layout().stages
-    return stages.defects(stage) if stages else []
+        return list(map(layout.stages.defects, reversed(range(layout.stages.size))))
+    return [] if layout.last_stage is None else [layout.last_stage]
 
 
 def first_same_as_last_defects(method: Method) -> Vector:

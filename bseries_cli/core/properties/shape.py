@@ -8,12 +8,7 @@ from bseries_cli.core.methods.stages import Stages
 from bseries_cli.core.numbers.base import Matrix
 from bseries_cli.core.numbers.matrices import is_lower
 from bseries_cli.core.numbers.symbols import free_names
-from bseries_cli.core.properties.equations import (
-    Defects,
-    first_same_as_last_defects,
-    quadrature_defects,
-    ways_to_be_stiffly_accurate,
-)
+from bseries_cli.core.properties.equations import first_same_as_last_defects, quadrature_defects, stiff_accuracy_defects
 from bseries_cli.core.properties.facts import Facts
 from bseries_cli.core.properties.zero_stability import is_zero_stable
 
@@ -28,15 +23,13 @@ def structure(methods: Samples[Method]) -> Facts:
     layouts, facts = [method.layout() for method in methods], Facts()
     couplings, _, stages, first, last = layouts[0]
 
-    def vanish(defects: Defects) -> bool | None:
-        return all_zero(zip(*map(defects, methods), strict=True))
-
     if couplings:
         facts["shape"] = shape(couplings, bool(stages and stages.Gamma))
     if first is not None and last is not None:
-        facts["first_same_as_last"] = len(couplings[0]) > 1 and vanish(first_same_as_last_defects)
-    if ways := ways_to_be_stiffly_accurate(methods[0]):
-        verdicts = list(map(vanish, ways))
+        defects = zip(*map(first_same_as_last_defects, methods), strict=True)
+        facts["first_same_as_last"] = len(couplings[0]) > 1 and all_zero(defects)
+    if ways := list(zip(*map(stiff_accuracy_defects, layouts), strict=True)):
+        verdicts = [all_zero(zip(*samples, strict=True)) for samples in ways]
         facts["stiffly_accurate"] = True if True in verdicts else None if None in verdicts else False
     if stages and not stages.Gamma:
         facts["stage_order"] = _stage_order([one.stages for one in layouts if one.stages])
