@@ -19,7 +19,7 @@ from bseries_cli.commands.shared.output import Output
 @click.option("--bound", type=float, metavar="B", help="The largest size of any unknown.")
 @options.made_digits
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For the random starts. Default: 0.")
-@click.option("--seconds", type=float, default=60, metavar="T", help="How long to search at most. Default: 60.")
+@click.option("--seconds", type=float, default=60, metavar="T", help="The time for all of the work. Default: 60.")
 @options.loading
 @options.output
 def solve(method: str | None, inputs: Inputs, output: Output, **wishes: Any) -> None:
