@@ -20,7 +20,7 @@ OBSERVATIONS = re.compile(
     |The\ first\ failing\ conditions|Sums\ run\ over|The\ tolerance\ is|The\ table\ (is\ rounded|prints|has\ too\ few)
     |This\ change\ restores|Each\ of\ these\ changes|No\ simple\ slip|The\ search\ for\ a\ wrong\ entry
     |The\ claimed\ order\ does\ hold|.*\ differs\ from\ the\ row\ sums|The\ file\ names\ no|1\ is\ no\ simple
-    |No\ condition\ fails|Since\ \|R""",
+    |The\ properties\ are\ those|No\ condition\ fails|Since\ \|R""",
     re.VERBOSE,
 )
 
