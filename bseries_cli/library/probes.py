@@ -23,6 +23,7 @@ from bseries_cli.inputs.python_values import spelled, text_of
 from bseries_cli.inputs.sources import Source, read_source, read_standard_input
 from bseries_cli.library.files import FileName
 from bseries_cli.library.methods import Method, make_method
+from bseries_cli.library.probe_arguments import checked_noise, claims_of, name_of
 from bseries_cli.library.values import whole_number
 from bseries_cli.typeset.rendering import render_template
 
@@ -67,17 +68,17 @@ def probe(
         raise BSeriesError(
             "a claim needs its function: `embedded` or `error` for embedded_order, `dense` for dense_order"
         )
-    claims = _claims({ORDER: order, EMBEDDED_ORDER: embedded_order, DENSE_ORDER: dense_order})
+    claims = claims_of({ORDER: order, EMBEDDED_ORDER: embedded_order, DENSE_ORDER: dense_order})
     bench = bench_for(problem, whole_number(parts, "parts"), autonomous, diagonal)
     outputs = {MAIN: step, EMBEDDED: embedded, ERROR: error}
-    codes = {row: Code(one, problem, dtype, _checked(noise), row == ERROR) for row, one in outputs.items() if one}
+    codes = {row: Code(one, problem, dtype, checked_noise(noise), row == ERROR) for row, one in outputs.items() if one}
     try:
         definition = explored(codes, bench, claims.get(ORDER, 0), truncation and whole_number(truncation, "truncation"))
     except NoBSeries as failure:
         if problem == GENERAL and parts == 1 and (found := _order_if_linear(step)):
             failure.args = (f'{failure}: with problem="{LINEAR_VARYING}", this code has order {found}',)
         raise
-    name = name or _name_of(step, "a step")
+    name = name or name_of(step, "a step")
     method = _recovered(codes, definition, problem, autonomous, name, claims) or Method(definition, {})
 
     def interpolant(theta: float) -> Definition:
@@ -90,53 +91,6 @@ def probe(
     samples = tuple(map(interpolant, DENSE_TIMES)) if dense else ()
     method._definition = method._definition._replace(name=name, orders=claims, dense_samples=samples)
     return method
-
-
-def probe_solver(
-    solve: Callable[..., Any],
-    order: int | None = None,
-    problem: str = GENERAL,
-    *,
-    parts: int = 1,
-    dtype: Any = float,
-    name: str | None = None,
-    noise: float = 0.0,
-    autonomous: bool = False,
-    backward: bool = True,
-    diagonal: bool = False,
-) -> Method:
-    """A whole loop, for `check_order`: `solve(f, t, y, h, n)` returns y after n steps of size h.
-
-    Its order is that of convergence, start-up included. The other arguments are those of `probe`.
-
-    >>> def euler(f, t, y, h, n):
-    ...     for k in range(n):
-    ...         y = y + h * f(t + k * h, y)
-    ...     return y
-    >>> bs.check_order(bs.probe_solver(euler)).order
-    1
-    """
-    from bseries_cli.core.probing.benches import bench_for
-    from bseries_cli.core.probing.code import Code
-    from bseries_cli.core.probing.loops import convergence
-
-    claims, bench = _claims({ORDER: order}), bench_for(problem, whole_number(parts, "parts"), autonomous, diagonal)
-    definition = convergence(Code(solve, problem, dtype, _checked(noise)), bench, backward, order or 0)
-    return Method(definition._replace(name=name or _name_of(solve, "a loop"), orders=claims), {})
-
-
-def _claims(given: Mapping[str, int | None]) -> dict[str, int]:
-    return {key: whole_number(value, key, 0) for key, value in given.items() if value is not None}
-
-
-def _checked(noise: float) -> float:
-    if not 0 <= noise < 1:
-        raise BSeriesError("noise must be at least 0 and below 1, such as 1e-10")
-    return noise
-
-
-def _name_of(function: Callable[..., Any], default: str) -> str:
-    return f"The code of {getattr(function, '__name__', default)}".replace("<lambda>", default)
 
 
 def _order_if_linear(step: Callable[..., Any]) -> int:
