@@ -1,0 +1,12 @@
+"""The verdict on a loop against a plain convergence run."""
+
+from reference.measured_order import draw_measured
+from support.random_loops import draw
+
+import bseries_cli as bs
+
+
+def test_a_loop_passes_if_and_only_if_its_measured_order_reaches_the_claim(random):
+    loop, order, _ = draw_measured(draw, random)
+    check = bs.check_order(bs.probe_solver(loop.solve, loop.claim, **loop.options))
+    assert bool(check) == (order >= loop.claim), f"{loop.description}\nMeasured order: {order}\n{check}"
