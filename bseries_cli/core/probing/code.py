@@ -1,13 +1,14 @@
 """A solver's code, and what has been seen of it."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.probing.arrays import to_numpy
+from bseries_cli.core.probing.arrays import CopiedOnWrite, to_numpy
 from bseries_cli.core.probing.measured import DOUBLE, SINGLE
 from bseries_cli.core.probing.right_hand_side import Function, Usage
 from bseries_cli.core.trees.kinds import SECOND_ORDER, SEPARABLE
@@ -33,6 +34,20 @@ class Code:
     def may_iterate(self) -> bool:
         comes_back = any(one.has_derivatives and len(set(one.times)) < len(one.times) for one in self.usages)
         return bool(self.noise) or comes_back or self.is_foreign or len({len(one.times) for one in self.usages}) > 1
+
+    def without_in_place_arithmetic(self) -> "Code":
+        """The same code, given a state and values of f for which `y += x` makes a new array."""
+
+        def copied_on_write(value: Any) -> Any:
+            return value.view(CopiedOnWrite) if type(value) is np.ndarray else value
+
+        def step(function: Function, *arguments: Any) -> Any:
+            return self._step(function.mapped(copied_on_write), *map(copied_on_write, arguments))
+
+        changed = copy(self)
+        changed._step = step
+        changed.usages = []
+        return changed
 
     def __call__(self, function: Function, time: float, state: Array, step: float, *more: Any) -> Array:
         """Its result less the state, which may have NaN in it."""

@@ -28,6 +28,19 @@ class Unknown(NamedTuple):
     may_shift: bool = True
 
 
+class Term(NamedTuple):
+    """Adds `factor` times the product of its `inputs` to the slope of the unknown `row`."""
+
+    row: int
+    factor: float
+    inputs: Sequence[int] = ()
+    part: int = 0
+
+
+def terms_of(unknowns: Sequence[Unknown]) -> list[Term]:
+    return [Term(row, float(unknown.factor), unknown.inputs, unknown.part) for row, unknown in enumerate(unknowns)]
+
+
 def subtrees(table: TreeTable, trees: Iterable[int], gathered: set[int]) -> set[int]:
     for tree in trees:
         if tree != table.time_leaf and tree not in gathered:

@@ -1,7 +1,9 @@
 """The right-hand side that a probed code is given."""
 
+import math
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from copy import copy
+from functools import cached_property, partial, reduce
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -10,7 +12,7 @@ import numpy as np
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.arrays import Namespace
-from bseries_cli.core.probing.problem import Unknown
+from bseries_cli.core.probing.problem import Term, Unknown, terms_of
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE
 
 
@@ -36,6 +38,18 @@ class Function:
     def time_derivative(self, t: Any, y: Array) -> Array:
         return self._derivatives(t, y)[:, -1]
 
+    def mapped(self, change: Callable[[Array], Array]) -> "Function":
+        """The same f, with each of its slopes passed through `change`."""
+
+        def changed(slope: Callable[..., Array]) -> Callable[..., Array]:
+            return lambda *arguments: change(slope(*arguments))
+
+        function = copy(self)
+        for name in vars(self).keys() & {"_slope", "force", "velocity", "nonlinear"}:
+            setattr(function, name, changed(getattr(self, name)))
+        function.parts = [function if part is self else part.mapped(change) for part in self.parts]
+        return function
+
 
 class Frame(NamedTuple):
     """Another view of the same problem, in which a B-series method does the same."""
@@ -53,6 +67,15 @@ class Usage:
     def __init__(self) -> None:
         self.times: list[complex] = []
         self.has_derivatives = self.is_foreign = False
+        self.most_calls = math.inf
+
+    def record(self, time: Any) -> None:
+        self.times.append(complex(time))
+        if len(self.times) > self.most_calls:
+            raise BSeriesError(
+                f"the code has called f {self.most_calls:,} times and does not return. Does it ask an iteration for "
+                "more digits than its numbers have, or wait for t to reach the end exactly?"
+            )
 
 
 def mixing(size: int) -> tuple[Array, Array]:
@@ -60,48 +83,51 @@ def mixing(size: int) -> tuple[Array, Array]:
     return matrix, np.linalg.inv(matrix)
 
 
-class FramedProblem:
-    """The state is origin + scale · matrix · z."""
+class RightHandSide:
+    """A polynomial ODE z' = Σ terms, as the code sees it: the state is origin + scale · matrix · z."""
 
-    def __init__(self, unknowns: Sequence[Unknown], frame: Frame, problem: str, parts: int = 1) -> None:
-        size, self.frame, self.usage = len(unknowns), frame, Usage()
+    def __init__(self, terms: Sequence[Term], origin: Array, frame: Frame, problem: str, parts: int = 1) -> None:
+        size = len(origin)
+        self.origin = origin
+        self.frame = frame
+        self.usage = Usage()
+        self.largest_slopes = np.zeros(size)
         # After the unknowns come a 1, and then the time, which TIME counts from the end.
-        width = max(len(one.inputs) for one in unknowns) or 1
-        self._inputs = np.array([[*one.inputs, *[size] * (width - len(one.inputs))] for one in unknowns]) % (size + 2)
-        self._factors = np.array([float(one.factor) for one in unknowns])
+        width = max(len(term.inputs) for term in terms) or 1
+        padded = [[*term.inputs, *[size] * (width - len(term.inputs))] for term in terms]
+        self._inputs = np.array(padded).T.copy() % (size + 2)
+        self._factors = np.array([term.factor for term in terms], float)
+        rows = [term.row for term in terms]
+        self._sums: Array | None = None if rows == list(range(size)) else np.eye(size)[:, rows]
         self._matrix: Array | None
         self._inverse: Array | None
         self._matrix, self._inverse = mixing(size) if frame.mixes and problem == GENERAL else (None, None)
-        self.origin = np.random.default_rng(1).uniform(-1, 1, size) * [
-            frame.mixes and one.may_shift for one in unknowns
-        ]
-        self.initial = self.origin + frame.scale * np.array([one.start for one in unknowns])
-        self.largest_slopes = np.zeros(size)
         self.function = self._function(self._factors, **self._views(problem))
         if parts > 1:
-            own = np.array([one.part for one in unknowns])
-            self.function.parts = [self._function(self._factors * (own == part)) for part in range(parts)]
+            part_of_term = np.array([term.part for term in terms])
+            self.function.parts = [self._function(self._factors * (part_of_term == part)) for part in range(parts)]
 
     def _function(self, factors: Array, **more: Any) -> Function:
         return Function(partial(self._slope, factors), partial(self._derivatives, factors), **more)
 
     def _views(self, problem: str) -> dict[str, Any]:
-        half, whole = len(self.initial) // 2, partial(self._slope, self._factors)
+        half, whole = len(self.origin) // 2, partial(self._slope, self._factors)
 
         def force(t: Any, q: Array) -> Array:
             arrays = Namespace(q, t)
-            return arrays.like(q, whole(t, arrays.joined(q, self.initial[half:]))[half:])
+            return arrays.like(q, whole(t, arrays.joined(q, self.origin[half:]))[half:])
 
         def velocity(p: Array) -> Array:
+            if problem == SECOND_ORDER:
+                return p
             arrays = Namespace(p)
-            return (
-                p
-                if problem == SECOND_ORDER
-                else arrays.like(p, whole(0.0, arrays.joined(self.initial[:half], p))[:half])
-            )
+            return arrays.like(p, self._slope(self._factors, None, arrays.joined(self.origin[:half], p))[:half])
+
+        def matrix(t: Any) -> Array:
+            return self._derivatives(self._factors, t, self.origin)[:, :-1]
 
         if problem == LINEAR_VARYING:
-            return {"matrix": lambda t: self._derivatives(self._factors, t, self.initial)[:, :-1]}
+            return {"matrix": matrix}
         return {"force": force, "velocity": velocity} if problem in (SEPARABLE, SECOND_ORDER) else {}
 
     def unframed(self, offset: Array, arrays: Namespace | None = None) -> Array:
@@ -112,37 +138,53 @@ class FramedProblem:
     def _framed(self, values: Array, arrays: Namespace) -> Array:
         return (values if self._matrix is None else arrays.array(self._matrix) @ values) * self.frame.scale
 
-    def _columns(self, time: Any, state: Array, arrays: Namespace) -> list[Array]:
-        """The first input of each unknown, the second, and so on."""
-        if (shape := tuple(np.shape(state) if arrays.is_numpy else arrays.array(state).shape)) != self.origin.shape:
+    def _columns(self, time: Any, state: Array, arrays: Namespace) -> Array:
+        """The first input of each term, the second, and so on. A velocity has no time."""
+        state_array = arrays.array(state)
+        if (shape := tuple(state_array.shape)) != self.origin.shape:
             raise BSeriesError(f"the code called f with an array of shape {shape}, and y has {self.origin.shape}")
         self.usage.is_foreign |= not arrays.is_numpy
-        own = self.unframed(arrays.array(state) - arrays.array(self.origin), arrays)
-        values = arrays.joined(own, 1.0, arrays.array(time) - self.frame.start)
-        return [arrays.taken(values, column) for column in self._inputs.T]
+        unknowns = self.unframed(state_array - arrays.array(self.origin), arrays)
+        elapsed = 0.0 if time is None else arrays.number(time) - self.frame.start
+        return arrays.taken(arrays.appended(unknowns, 1.0, elapsed), self._inputs)
+
+    def _summed(self, terms: Array, arrays: Namespace) -> Array:
+        return terms if self._sums is None else arrays.array(self._sums) @ terms
 
     def _slope(self, factors: Array, time: Any, state: Array) -> Array:
         arrays = Namespace(state, time)
-        slopes = reduce(mul, self._columns(time, state, arrays), arrays.array(factors))
+        slopes = self._summed(reduce(mul, self._columns(time, state, arrays), arrays.array(factors)), arrays)
         if arrays.is_numpy:
-            self.usage.times.append(complex(np.ravel(time)[0]))
+            if time is not None:
+                self.usage.record(arrays.number(time))
             np.fmax(self.largest_slopes, np.abs(slopes), out=self.largest_slopes)
         return arrays.like(state, self._framed(slopes, arrays))
 
     def _derivatives(self, factors: Array, time: Any, state: Array) -> Array:
-        arrays, size = Namespace(state, time), len(factors)
+        arrays = Namespace(state, time)
         self.usage.has_derivatives = True
-        columns = self._columns(time, state, arrays)
-        # Column `size` of this is the derivative by t. The constant 1 has none.
-        basis = np.delete(np.eye(size + 2), size, axis=1)
+        columns = list(self._columns(time, state, arrays))
         matrix: Array = sum(
-            reduce(mul, columns[:k] + columns[k + 1 :], arrays.array(factors))[:, None] * arrays.array(basis[places])
-            for k, places in enumerate(self._inputs.T)
+            reduce(mul, columns[:k] + columns[k + 1 :], arrays.array(factors))[:, None] * arrays.array(gradients)
+            for k, gradients in enumerate(self._gradients)
         )
-        change = np.diag([*[1 / self.frame.scale] * size, 1.0])
-        if self._inverse is not None:
-            change[:size, :size] = self._inverse / self.frame.scale
-            matrix = matrix @ arrays.array(change)
-        else:
-            matrix = matrix * arrays.array(np.diag(change).copy())
-        return arrays.like(state, self._framed(matrix, arrays))
+        return arrays.like(state, self._framed(self._summed(matrix, arrays), arrays))
+
+    @cached_property
+    def _gradients(self) -> Array:
+        """Of each input, by the state and then by t."""
+        size = len(self.origin)
+        gradients = np.zeros((size + 2, size + 1))
+        gradients[:size, :size] = self.unframed(np.eye(size))
+        gradients[-1, -1] = 1
+        return gradients[self._inputs]
+
+
+class FramedProblem(RightHandSide):
+    """The ODE of some trees, with its initial state."""
+
+    def __init__(self, unknowns: Sequence[Unknown], frame: Frame, problem: str, parts: int = 1) -> None:
+        shifts = np.random.default_rng(1).uniform(-1, 1, len(unknowns))
+        origin = shifts * [frame.mixes and unknown.may_shift for unknown in unknowns]
+        super().__init__(terms_of(unknowns), origin, frame, problem, parts)
+        self.initial = origin + frame.scale * np.array([unknown.start for unknown in unknowns])

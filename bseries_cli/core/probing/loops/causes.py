@@ -1,0 +1,191 @@
+"""Finds what limits a loop's order, by measuring it again with one suspected cause removed."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bseries_cli.core.probing.code import Code
+from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, SCREENING, Measurement, Search, Setting, judged
+from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, START, Grid
+from bseries_cli.core.probing.loops.growth import Trend
+from bseries_cli.core.probing.loops.problems import TreeProblem
+from bseries_cli.core.probing.loops.runs import Allowance, Course
+
+BACKWARD_STEPS = "with h < 0"
+TIME = "on non-autonomous problems"
+UNEQUAL_STEPS = "on unequal steps"
+
+_FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
+_SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
+_LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
+_FINE = 1e-11  # the experiments on the ends compare runs with each other, so they may count smaller errors
+_LONGEST_AT_REST = 331
+_DRIFT = 1e-4  # in steps
+
+
+class Cause(NamedTuple):
+    sentence: str
+    case: str = ""  # if the order is higher on other problems or steps
+
+
+def order_text(measurement: Measurement) -> str:
+    return f"at least {measurement.order}" if measurement.is_lower_bound else str(measurement.order)
+
+
+class Experiments:
+    def __init__(self, search: Search, setting: Setting, measurement: Measurement, on_equal_steps: Code) -> None:
+        self._search = search
+        self._setting = setting
+        self._order = measurement.order
+        self._evidence = measurement.evidence
+        self._on_equal_steps = on_equal_steps
+
+    def _higher(self, setting: Setting) -> Measurement | None:
+        try:
+            measurement = self._search.measure(setting, known=self._order)
+        except Exception:  # the code was not written for this experiment, and may fail in any way
+            return None
+        return measurement if measurement.order > self._order else None
+
+    def _without(self, *cases: str) -> Setting:
+        setting = self._setting
+        if BACKWARD_STEPS in cases:
+            setting = setting._replace(courses=setting.courses[:1])
+        if TIME in cases:
+            setting = setting._replace(problem_class=setting.problem_class._replace(is_autonomous=True))
+        if UNEQUAL_STEPS in cases:
+            setting = setting._replace(code=self._on_equal_steps, grid=Grid.EQUAL)
+        return setting
+
+    def narrower_cases(self) -> list[Cause]:
+        """Whether the order is higher on equal steps, without t, or forward alone."""
+        cases = [case for case in (UNEQUAL_STEPS, TIME, BACKWARD_STEPS) if self._without(case) != self._setting]
+        without_all = self._higher(self._without(*cases)) if cases else None
+        if not without_all:
+            return []
+        causes = [
+            Cause(self._about(case, higher), case) for case in cases if (higher := self._higher(self._without(case)))
+        ]
+        if causes:
+            return causes
+        needed = [case for case in cases if not self._higher(self._without(*set(cases) - {case}))]
+        higher = self._higher(self._without(*needed)) or without_all
+        listed = " and ".join(needed or cases)
+        return [Cause(f"The order is lower both {listed}. Where neither applies, it is {order_text(higher)}.", listed)]
+
+    def _about(self, case: str, higher: Measurement) -> str:
+        order = order_text(higher)
+        if case == BACKWARD_STEPS:
+            return (
+                f"Only the backward direction, h < 0, has this order: with backward=False the order is {order}. "
+                "Look for abs(h), or for a test such as `while t < end`."
+            )
+        if case == UNEQUAL_STEPS:
+            return (
+                f"On equal steps the order is {order}, so it is lost where the step size changes. "
+                "Look for weights that hold for equal steps only, or for the wrong step in a ratio of steps."
+            )
+        return f"On autonomous problems the order is {order}, so the fault is in the time that f is given. " + (
+            self._about_the_clock()
+        )
+
+    def _about_the_clock(self) -> str:
+        equal_steps = self._without(UNEQUAL_STEPS)
+        witness = self._search.witness(equal_steps)
+        short, long = (witness.run(count) for count in (60, COUNTS[-1]))
+        if not short or not long or not long.usage.times:
+            return "Look at the starting time, at how t advances, and at the times of the stages."
+        times = np.real(long.usage.times)
+        is_start_missed = abs(times[0] - START) > LONGEST_START * LENGTH / COUNTS[-1]
+        if is_start_missed and (higher := self._higher(self._setting._replace(courses=(_FROM_ZERO,)))):
+            return (
+                f"The starting time is ignored: in a run from t = {START}, f is first called at t = {times[0]:.3g}. "
+                f"In a run from t = 0 the order is {order_text(higher)}. Start the clock at the given t."
+            )
+        # A right clock makes its last call at the same share of the last step, however many steps there are.
+        lags = [(run.usage.times[-1].real - END) * n / LENGTH for run, n in ((short, 60), (long, COUNTS[-1]))]
+        if abs(lags[1] - lags[0]) > _DRIFT:
+            return (
+                f"The clock drifts: in {COUNTS[-1]:,} steps from t = {START} to {END}, f is first called at "
+                f"t = {times[0]:.9g} and last at t = {times[-1]:.9g}. Look at how t starts and advances."
+            )
+        advice = "the times of the stages"
+        if long.usage.has_derivatives:
+            advice += ", and the terms with the derivative by t"
+        return f"The clock keeps up with the steps, so look at {advice}."
+
+    def shared_arrays(self) -> Iterator[Cause]:
+        code = self._setting.code
+        if not code.is_foreign and (
+            higher := self._higher(self._setting._replace(code=code.without_in_place_arithmetic()))
+        ):
+            yield Cause(
+                "Arrays are shared: an operation in place, such as `y += h * k`, also changes an array that is needed "
+                f"later. Where each such operation makes a new array, the order is {order_text(higher)}. "
+                "Copy what you keep, as in `old = y.copy()`."
+            )
+
+    def small_errors(self, iterates: bool) -> Iterator[Cause]:
+        assert self._evidence
+        if not iterates and not isinstance(self._evidence.runs.problem, TreeProblem):
+            return
+        trials = [
+            (noise, self._higher(self._setting._replace(allowance=Allowance(noise))))
+            for noise in (_LOOSE_TOLERANCES if iterates else _SMALL_ERRORS)
+        ]
+        helpful = [(noise, higher) for noise, higher in trials if higher]
+        if not helpful:
+            return
+        noise, higher = max(helpful, key=lambda trial: trial[1].order)
+        advice = "Look for constants in single precision, or with only seven or eight right digits."
+        if iterates:
+            advice = f"The code iterates: tighten its tolerance, or state it as `noise`. If it is tight, l{advice[1:]}"
+        yield Cause(
+            f"The errors that limit the order are small: with noise={noise:g} it is {order_text(higher)}. {advice}"
+        )
+
+    def place(self) -> Iterator[Cause]:
+        """Whether the error is made in the first steps, in the last, or all along."""
+        assert self._evidence
+        runs, growth = self._evidence
+        local_error = f"O(h^{self._order + 1})" if self._order else "O(h)"
+        every_step = Cause(
+            f"The error builds up by {local_error} a step all along the run, so look at the formula of every step."
+        )
+        lower_errors = runs.errors(SCREENING, self._order, self._setting.allowance) if self._order else None
+        is_exact_below = lower_errors is not None and not lower_errors.is_clear.any()
+        if growth.is_exact and (is_exact_below or self._search.repeats_a_step(self._setting)):
+            yield every_step
+            return
+        at_start, at_end = self._trend_at_rest(START), self._trend_at_rest(END)
+        once = f"O(h^{self._order})" if self._order else "O(1)"
+        gone = "That error is gone on a problem that is at rest there."
+        if at_end is Trend.GROWING and at_start is Trend.BOUNDED:
+            yield Cause(
+                f"The start-up limits the order: the first steps err by {once}. {gone} "
+                "Start with a method of higher order, and check the first entries of the history."
+            )
+        elif at_start is Trend.GROWING and at_end is Trend.BOUNDED:
+            yield Cause(
+                f"The last step, or the last few, limit the order: they err by {once}. {gone} "
+                "Look at the size and the weights of the last step, and at what is returned."
+            )
+        elif at_start is at_end is Trend.GROWING:
+            at_both = self._trend_at_rest(START, END)
+            if at_both is Trend.BOUNDED:
+                yield Cause(f"Both the first steps and the last step err by {once}. {gone}")
+            elif at_both is Trend.GROWING:
+                yield Cause(
+                    "The order is no higher on a problem that is at rest at both ends, so the steps in between limit "
+                    "it. Look at the formula of every step, and at anything that depends on the number of the step."
+                )
+
+    def _trend_at_rest(self, *times: float) -> Trend:
+        problem = self._search.ordinary(self._setting.problem_class, times, self._order + 1)
+        runs = self._search.runs_of(self._setting, problem)
+        counts = [count for count in ORDINARY_COUNTS if count <= _LONGEST_AT_REST]
+        try:
+            return judged(runs, counts, self._order + 1, self._setting.allowance._replace(in_all=_FINE), 0).trend
+        except Exception:  # as in any experiment
+            return Trend.UNKNOWN

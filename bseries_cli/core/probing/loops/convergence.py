@@ -1,0 +1,165 @@
+"""Searches for a loop's order of convergence, with two witnesses.
+
+The trees show each order condition by itself, so that even a small fault stands out. The ordinary problem assumes
+nothing about the code, and takes long runs. An order holds if the trees confirm it and neither witness refutes it.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import accumulate, count, islice, takewhile
+from typing import NamedTuple
+
+from bseries_cli.core.probing.benches import Bench
+from bseries_cli.core.probing.code import Code
+from bseries_cli.core.probing.loops.assumptions import repeats_a_step
+from bseries_cli.core.probing.loops.grids import COUNTS, LONGEST_START, Grid
+from bseries_cli.core.probing.loops.growth import LONG_RUN, Growth, Quotients, Trend
+from bseries_cli.core.probing.loops.problems import OrdinaryProblem, Problem, ProblemClass, TreeProblem
+from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, Runs
+from bseries_cli.core.trees.kinds import GENERAL, SEMILINEAR
+
+SCREENING = (2, 3, 5, 8, 16)  # enough to see whether there is any error
+ORDINARY_COUNTS = tuple(count for count in COUNTS if count >= 8)  # on longer steps an iteration may diverge
+_STAGES = (33, 128, 500, COUNTS[-1])  # the longest run so far, each time that the errors are judged
+_LONG_LINE = 500  # a root near 1 makes what looks like a line for a while
+_MOST_DOUBTS = 6  # problems that leave an order open, before the search for one that refutes it ends
+_LONGEST_BACKWARD = 210
+_USUAL_DEPTH = 9  # each further order takes three times as long
+_FEW_TREES = 40  # the low orders may take long runs, and a solver may factor a dense matrix in each step
+
+
+class Setting(NamedTuple):
+    """The conditions under which an order is measured. An experiment changes one of them."""
+
+    code: Code
+    grid: Grid
+    problem_class: ProblemClass
+    courses: tuple[Course, ...] = (FORWARD, BACKWARD)
+    allowance: Allowance = Allowance()
+
+
+class Evidence(NamedTuple):
+    """The runs that keep an order from holding."""
+
+    runs: Runs
+    growth: Growth
+
+
+class Measurement(NamedTuple):
+    order: int
+    evidence: Evidence | None  # against the next order; None if the search ended first
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.evidence is None or self.evidence.growth.trend is Trend.UNKNOWN
+
+
+class TreeProblems:
+    """Small problems that hold all trees between them, in the order of the trees. Each is built when it is needed."""
+
+    def __init__(self, problem_class: ProblemClass) -> None:
+        self._problem_class = problem_class
+        name = GENERAL if problem_class.name == SEMILINEAR else problem_class.name
+        self._bench = Bench(name, problem_class.parts, not problem_class.is_autonomous)
+        self.deepest = self._bench.deepest
+        self._built: list[tuple[int, TreeProblem]] = []
+        self._unbuilt = self._problems()
+
+    def _trees(self, order: int) -> list[int]:
+        return self._bench.keys(order, order <= self._bench.deepest_with_time)
+
+    def _problems(self) -> Iterator[tuple[int, TreeProblem]]:
+        """Each with the lowest order of which it has a new tree."""
+        orders = range(1, self.deepest + 1)
+        totals = accumulate(len(self._trees(order)) for order in orders)
+        low = max(len(list(takewhile(lambda total: total <= _FEW_TREES, totals))), 1)
+        seen: set[int] = set()
+        for some in orders[:low], orders[low:]:
+            for batch in self._bench.batches(tree for order in some for tree in self._trees(order)):
+                lowest = min(map(self._bench.order, set(batch) - seen))
+                seen.update(batch)
+                yield lowest, TreeProblem(self._problem_class, self._bench.table, batch)
+
+    def through(self, order: int) -> Iterator[TreeProblem]:
+        for position in count():
+            if position == len(self._built):
+                self._built += islice(self._unbuilt, 1)
+            if position == len(self._built) or self._built[position][0] > order:
+                return
+            yield self._built[position][1]
+
+
+class Search:
+    """Keeps every run, since the experiments share most of them."""
+
+    def __init__(self, claimed: int) -> None:
+        self._claimed = claimed
+        self.runs = cache(Runs)
+        self._trees = cache(TreeProblems)
+        self._repeats_a_step = cache(repeats_a_step)
+        self.ordinary = cache(OrdinaryProblem)
+
+    def runs_of(self, setting: Setting, problem: Problem, course: Course | None = None) -> Runs:
+        return self.runs(setting.code, setting.grid, problem, course or setting.courses[0])
+
+    def lowest_trees(self, setting: Setting) -> Runs:
+        return self.runs_of(setting, next(self._trees(setting.problem_class).through(1)))
+
+    def witness(self, setting: Setting, course: Course | None = None) -> Runs:
+        return self.runs_of(setting, self.ordinary(setting.problem_class), course)
+
+    def measure(self, setting: Setting, known: int = 0) -> Measurement:
+        """The search starts above an order that is `known` to hold."""
+        last = min(self._trees(setting.problem_class).deepest, max(_USUAL_DEPTH, self._claimed))
+        for order in range(known + 1, last + 1):
+            doubts = []
+            for evidence in self._tests(setting, order):
+                if evidence.growth.trend is Trend.GROWING:
+                    return Measurement(order - 1, evidence)
+                if evidence.growth.trend is Trend.UNKNOWN:
+                    doubts.append(evidence)
+                if len(doubts) == _MOST_DOUBTS:
+                    break
+            if doubts:
+                return Measurement(order - 1, doubts[0])
+        return Measurement(max(last, known), None)
+
+    def _tests(self, setting: Setting, order: int) -> Iterator[Evidence]:
+        shortest = 0 if self.repeats_a_step(setting) else LONGEST_START
+        for course in setting.courses:
+            for problem in self._trees(setting.problem_class).through(order):
+                runs = self.runs_of(setting, problem, course)
+                yield Evidence(runs, on_trees(runs, order, setting.allowance, shortest))
+            runs = self.witness(setting, course)
+            longest = COUNTS[-1] if course == setting.courses[0] else _LONGEST_BACKWARD
+            counts = [count for count in ORDINARY_COUNTS if count <= longest]
+            growth = judged(runs, counts, order, setting.allowance, LONG_RUN)
+            if growth.trend is Trend.GROWING:  # it has errors of all orders at once, so it confirms none
+                yield Evidence(runs, growth)
+
+    def repeats_a_step(self, setting: Setting) -> bool:
+        return self._repeats_a_step(self.lowest_trees(setting))
+
+
+def on_trees(runs: Runs, order: int, allowance: Allowance, shortest: int) -> Growth:
+    """Take longer runs only while they can tell more."""
+    errors = runs.errors(SCREENING, order, allowance)
+    if not errors.is_clear.any():
+        return Quotients(errors, order).growth(shortest)
+    for longest in _STAGES:
+        counts = [count for count in COUNTS if count <= longest]
+        errors = runs.errors(counts, order, allowance)
+        growth = Quotients(errors, order).growth(shortest)
+        if not errors.is_clear[-3:].any() or growth.is_exact or (growth.is_line and longest >= _LONG_LINE):
+            break
+    return judged(runs, counts, order, allowance, shortest)
+
+
+def judged(runs: Runs, counts: list[int], order: int, allowance: Allowance, shortest: int) -> Growth:
+    """Errors that speak against the order are first checked for being round-off."""
+    errors = runs.errors(counts, order, allowance)
+    growth = Quotients(errors, order).growth(shortest)
+    if growth.trend is Trend.BOUNDED or growth.is_line:  # round-off makes no line
+        return growth
+    runs.measure_scatter(errors.counts[errors.is_clear].tolist())
+    return Quotients(runs.errors(counts, order, allowance), order).growth(shortest)

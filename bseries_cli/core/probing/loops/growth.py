@@ -1,0 +1,173 @@
+"""Decides whether errors are O(h^p): whether error / h^p stays bounded as the number n of steps grows.
+
+If the order is p − 1, that quotient tends to a line a + b n, and on the trees of order p a method with constant
+weights gives the line exactly. A slope in a log-log plot would need b n ≫ a, which round-off often forbids.
+"""
+
+import math
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.probing.loops.grids import LENGTH, LONGEST_START, Grid
+
+CLEAR = 10  # an error counts if it is so many times its noise
+LONG_RUN = 96  # steps after which the leading term of any smooth error dominates
+_BLOW_UP = 1e3  # no solution here is much larger than 1
+_STEEP_RISE = 3  # over a factor of 4 in n, where a line through 0 rises by 4
+_SLIGHT_RISE = 1.5  # over a factor of 2 in n
+# A line may miss by this share of its rise, for each factor e in n. The best line through 1/n misses by 0.125.
+_STRAIGHTNESS = 0.03
+_EXTRAPOLATION = 0.25  # the share of its further rise by which a line may miss the longer runs
+_EXACT = 100  # how far above the noise a quotient must be, for a fit within the noise to mean that it is exact
+_FEWEST_INEXACT_POINTS = 5  # fewer can lie near a line by chance
+
+
+class Errors(NamedTuple):
+    """With a row for each run, and a column for each unknown."""
+
+    grid: Grid
+    counts: Array
+    values: Array
+    noise: Array
+
+    @property
+    def is_clear(self) -> Array:
+        """For each run, whether it has an error that its noise cannot explain."""
+        return ~np.all(np.abs(self.values) <= CLEAR * self.noise, axis=1) | self.has_blown_up
+
+    @property
+    def has_blown_up(self) -> Array:
+        return ~np.all(np.abs(self.values) < _BLOW_UP, axis=1) & (self.counts >= LONG_RUN)
+
+
+class Trend(Enum):
+    BOUNDED = "bounded"
+    GROWING = "growing"
+    UNKNOWN = "unknown"
+
+
+class Point(NamedTuple):
+    steps: int
+    error: float
+    quotient: float
+
+
+class Growth(NamedTuple):
+    trend: Trend
+    is_exact: bool = False  # the quotient is a line or a constant within the noise, so longer runs would add nothing
+    is_line: bool = False
+    points: tuple[Point, ...] = ()  # two runs that show it growing
+
+
+class Quotients:
+    """Errors and their noise, divided by h^order."""
+
+    def __init__(self, errors: Errors, order: int) -> None:
+        self._errors = errors
+        self._counts = errors.counts
+        sizes = [errors.grid.sizes(count) for count in errors.counts]
+        powers = np.array([[(LENGTH / relative.sum()) ** order] for relative in sizes])
+        self._values = errors.values / powers
+        self._noise = errors.noise / powers
+        self._sizes = np.abs(self._values).max(axis=1)
+        self._clear = np.flatnonzero(errors.is_clear)
+        # Local errors of a one-step method add up to Σ h_k^order. Those of a multistep method follow n more closely.
+        self._abscissas = [errors.counts.astype(float)]
+        if errors.grid is Grid.UNEQUAL:
+            self._abscissas.append(np.array([np.sum(relative**order) for relative in sizes]))
+
+    def growth(self, shortest: int) -> Growth:
+        """A line counts only if runs of at least `shortest` steps bear it out."""
+        if self._errors.has_blown_up.any():
+            return self._growing(0, int(np.argmax(self._errors.has_blown_up)))
+        if len(self._clear):
+            lines = list(self._lines(shortest))
+            if lines:
+                return max(lines, key=lambda line: line.is_exact)
+            if steep := self._steep_rise():
+                return steep
+        if not self._is_sensitive() or (len(self._clear) and not self._levels_off()):
+            return Growth(Trend.UNKNOWN)
+        return Growth(Trend.BOUNDED, self._is_constant())
+
+    def _growing(self, first: int, last: int) -> Growth:
+        change = np.nan_to_num(np.abs(self._values[last] - self._values[first]), nan=np.inf)
+        unknown = int(np.argmax(change))
+        points = [
+            Point(int(self._counts[run]), *(float(abs(of[run, unknown])) for of in (self._errors.values, self._values)))
+            for run in (first, last)
+        ]
+        return Growth(Trend.GROWING, points=tuple(points))
+
+    def _lines(self, shortest: int) -> Iterator[Growth]:
+        """Try stretches that end near the last clear error, the longest first."""
+        for last in self._clear[:-6:-1]:
+            for first in range(max(last - 9, 0), last - 1):
+                for abscissa in self._abscissas:
+                    if line := self._line(first, last, abscissa, shortest):
+                        yield line
+
+    def _line(self, first: int, last: int, abscissa: Array, shortest: int) -> Growth | None:
+        fitted_runs = slice(first, last + 1)
+        points = last + 1 - first
+        columns = [abscissa, np.ones(len(abscissa))]
+        if points > _FEWEST_INEXACT_POINTS:  # for a root −1, as the leapfrog method has
+            columns.append((-1.0) ** self._counts)
+        basis = np.array(columns).T
+        coefficients = np.linalg.lstsq(basis[fitted_runs], self._values[fitted_runs], rcond=None)[0]
+        misfits = np.abs(basis @ coefficients - self._values)
+        rises = np.abs(np.outer(abscissa - abscissa[first], coefficients[0]))
+        rise = np.max(rises[last] * (rises[last] > CLEAR * self._noise[last]))
+        misfit = misfits[fitted_runs].max()
+        if not misfit < _STRAIGHTNESS * math.log(self._counts[last] / self._counts[first]) * rise:
+            return None
+        noise = self._noise[fitted_runs].max(axis=0)
+        is_exact = bool(np.all(misfits[fitted_runs] <= noise) and np.any(rises[last] > _EXACT * noise))
+        if points < _FEWEST_INEXACT_POINTS and not is_exact:
+            return None
+        further_rises = (rises[last:] - rises[last]).max(axis=1, keepdims=True)
+        if np.any(misfits[last:] > 2 * (self._noise[last:] + misfit) + _EXTRAPOLATION * further_rises):
+            return None
+        # The first steps of a multistep code make a line of their own, which ends with them.
+        is_borne_out = np.any(rises > CLEAR / 2 * self._noise, axis=1) & (self._counts >= shortest)
+        if not is_borne_out[last:].any():
+            return None
+        return self._growing(first, last)._replace(is_exact=is_exact, is_line=True)
+
+    def _largest(self, fewest: float, most: float) -> float:
+        """Among the runs with so many steps."""
+        return float(self._sizes[(fewest <= self._counts) & (self._counts <= most)].max(initial=0))
+
+    def _steep_rise(self) -> Growth | None:
+        """For errors that follow no line, such as those of a fault at some numbers of steps."""
+        last = self._clear[-1]
+        if self._counts[last] < LONG_RUN:
+            return None
+        earlier = np.flatnonzero((self._counts > LONGEST_START) & (self._counts <= self._counts[last] / 4))
+        bounds = self._sizes[earlier] + self._noise[earlier].max(axis=1)
+        if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds.max():
+            return None
+        return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
+
+    def _is_sensitive(self) -> bool:
+        """Whether an order condition that misses by a few times the loosest tolerance would show."""
+        return bool(np.min(self._noise.max(axis=1) / self._counts) <= LOOSEST_TOLERANCE / 3)
+
+    def _levels_off(self) -> bool:
+        last_clear = self._counts[self._clear[-1]]
+        peak = self._largest(last_clear / 4, last_clear)
+        longest = max([last_clear, *self._counts[self._noise.max(axis=1) <= peak / 4]])
+        if last_clear <= longest / 2:
+            return True
+        earlier = self._largest(min(LONGEST_START, longest / 6), longest / 2)
+        return longest >= 8 and self._largest(longest / 2, longest) <= _SLIGHT_RISE * earlier
+
+    def _is_constant(self) -> bool:
+        last_runs = self._values[-4:]
+        noise = self._noise[-1]
+        return bool(np.all(np.abs(last_runs - last_runs[-1]) <= noise) and np.any(np.abs(last_runs) > _EXACT * noise))

@@ -1,0 +1,132 @@
+"""The errors of a loop on one problem, for any number of steps, and how much of them is noise."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
+from bseries_cli.core.errors import BSeriesError
+from bseries_cli.core.methods.stepping import Array
+from bseries_cli.core.probing.code import Code, finite
+from bseries_cli.core.probing.loops.grids import CENTRE, END, LONGEST_START, START, Grid
+from bseries_cli.core.probing.loops.growth import CLEAR, Errors
+from bseries_cli.core.probing.loops.problems import Problem
+from bseries_cli.core.probing.right_hand_side import Usage
+
+# A twin run has these factors on its step and its state. That rounds every number anew, and changes nothing else.
+_TWIN_STEP = 1 + 2.0**-20
+_TWIN_SCALE = 1 + 2.0**-10
+_ROUNDINGS = 8  # of a run's first and last operations; each step adds one
+_MOST_CALLS_A_STEP = 20_000
+
+
+class Course(NamedTuple):
+    """A run goes from `start` to `end`, on a problem that has s = t − centre, with its state times `scale`."""
+
+    start: float = START
+    end: float = END
+    centre: float = CENTRE
+    scale: float = 1.0
+
+
+FORWARD = Course()
+BACKWARD = Course(END, START)
+
+
+class Run(NamedTuple):
+    errors: Array
+    sizes: Array  # of what was summed, for each unknown
+    usage: Usage
+
+
+class Allowance(NamedTuple):
+    """The errors that do not count."""
+
+    per_step: float = 0.0  # such as the tolerance of an implicit solve
+    in_all: float = DEFAULT_TOLERANCE  # as in a tableau, whose constants may be typed with ten digits
+
+
+class Runs:
+    """Each run is made once, when it is first needed."""
+
+    def __init__(self, code: Code, grid: Grid, problem: Problem, course: Course) -> None:
+        self.code = code
+        self.grid = grid
+        self.problem = problem
+        self.course = course
+        self._runs: dict[int, Run | None] = {}
+        self._scatter: dict[int, Array] = {}
+
+    def run(self, count: int) -> Run | None:
+        """None if the code refuses so few steps, or overflows on steps so long."""
+        if count not in self._runs:
+            try:
+                run = self.run_anew(count, self.course)
+            except Exception as error:
+                if count > LONGEST_START or isinstance(error, BSeriesError):
+                    raise
+                run = None
+            if run and count <= LONGEST_START and not np.isfinite(run.errors).all():
+                run = None
+            self._runs[count] = run
+        return self._runs[count]
+
+    def run_anew(self, count: int, course: Course) -> Run:
+        field = self.problem.right_hand_side(course.centre, course.scale)
+        field.usage = Usage()
+        field.usage.most_calls = _MOST_CALLS_A_STEP * count
+        field.largest_slopes[:] = 0
+        self.code.usages.append(field.usage)
+        initial = self.problem.solution(course.start - course.centre)
+        final = self.problem.solution(course.end - course.centre)
+        step = (course.end - course.start) / count
+        with np.errstate(all="ignore"):
+            try:
+                change = self.code(field.function, course.start, course.scale * initial, step, count)
+            except (OverflowError, FloatingPointError):
+                change = np.full(len(initial), np.inf)
+            except Exception as error:
+                error.add_note(
+                    f"bseries ran the code with {count:,} steps from t = {course.start:g} to {course.end:g}."
+                )
+                raise
+            errors = change / course.scale - (final - initial)
+        return Run(errors, np.fmax(field.largest_slopes, np.fmax(self.problem.orders, 1)), field.usage)
+
+    def errors(self, counts: Iterable[int], order: int, allowance: Allowance) -> Errors:
+        """Of the unknowns through this order."""
+        runs = {count: run for count in counts if (run := self.run(count))}
+        chosen = self.problem.orders <= order
+        steps = np.array(list(runs))[:, None]
+        sizes = np.array([run.sizes[chosen] for run in runs.values()])
+        values = np.array([run.errors[chosen] for run in runs.values()])
+        if self.course.start < self.course.end and not np.isfinite(values).all(axis=1).any():
+            finite(values)
+        noise = sizes * (self.code.epsilon * (_ROUNDINGS + steps) + allowance.in_all / CLEAR)
+        noise += steps * max(self.code.noise, allowance.per_step)
+        # One twin may agree by chance, so the unknowns and the neighbouring runs are pooled.
+        scatter = np.array([self._scatter.get(count, np.zeros(len(chosen)))[chosen] for count in runs])
+        pooled = np.nan_to_num(scatter / sizes).max(axis=1)
+        padded = np.pad(pooled, 1)
+        pooled = np.fmax(pooled, np.fmin(padded[:-2], padded[2:]))
+        return Errors(self.grid, steps[:, 0], values, noise + 3 * pooled[:, None] * sizes)
+
+    def measure_scatter(self, counts: Iterable[int]) -> None:
+        """Large coefficients, and weights such as (e^h − 1 − h)/h², amplify round-off. A twin run shows how much."""
+        start, end, centre, scale = self.course
+        twin = Course(start, start + (end - start) * _TWIN_STEP, centre, scale * _TWIN_SCALE)
+        for count in counts:
+            if count not in self._scatter and (run := self.run(count)):
+                with np.errstate(all="ignore"):
+                    difference = np.abs(self.run_anew(count, twin).errors - run.errors)
+                is_noise = np.isfinite(difference).all() and not self._is_whole_step(difference, count)
+                self._scatter[count] = difference if is_noise else np.zeros(len(difference))
+
+    def _is_whole_step(self, difference: Array, count: int) -> bool:
+        """A loop such as `while t < end` lets round-off decide on one more step. That is a fault, and no noise."""
+        start, end, centre, _ = self.course
+        slope = self.problem.slope(end - centre, self.problem.solution(end - centre))
+        lowest = self.problem.orders <= 1
+        step = np.abs(slope * (end - start) / count)[lowest]
+        return bool(np.abs(difference[lowest] - step).max() < step.max() / 3)
