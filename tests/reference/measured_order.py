@@ -12,23 +12,25 @@ import numpy as np
 from reference.ordinary_problems import ordinary_problem, solution
 
 START = 0.7
-# Forward with even numbers of steps, and backward with odd ones. One parity a run keeps a root −1 from bending a slope.
-RUNS = [(3.1, 0), (-3.1, 1)]  # the length of the interval, and what is added to each count
+# The seed of a problem and the length of its interval. The next is tried where one leaves the order open: a short
+# interval keeps a weak instability small, and a long one lifts the error of a high order above round-off.
+PROBLEMS = [(1, 3.1), (2, 0.9), (3, 7.3), (4, 3.1), (5, 7.3)]
 COUNTS = [6, 12, 18, 24, 36, 48, 72, 96, 144, 192, 288, 384, 576, 768, 1152, 1536, 2304, 3072]
 ENOUGH_STEPS = 192  # to stop at a slope that has settled
-LONG_RUN = 1502  # for what shows late: a slow instability, or a clock that resets
+LONG_RUN = 1500  # for what shows late: a slow instability, or a clock that resets
 UNEQUAL_STEPS = [1.0, 1.3, 0.85]  # repeated
-PROBLEM_SEEDS = [1, 2, 3]  # the next problem is tried where one leaves the order open
 SETTLED = 0.1  # the distance of two successive slopes from an integer that ends a run
 ACCEPTED = 0.35  # the same for the last slope, where round-off or the last count ends it
+# At this order round-off may come before the leading term dominates, and the slope is then higher. No loop claims more.
+HIGHEST_ORDER = 8
 NO_EFFECT = math.inf
 
 
 def measured_order(loop):
     """The order, or None if the runs leave it open or the loop without its fault misses the published order."""
     with np.errstate(all="ignore"):
-        for seed in PROBLEM_SEEDS:
-            order = _order_on(loop, seed)
+        for seed, length in PROBLEMS:
+            order = _order_on(loop, seed, length)
             if order is not None:
                 return order
     return None
@@ -46,7 +48,7 @@ def draw_measured(draw, random):
 
 
 class Run:
-    """One problem on one interval."""
+    """One problem on one interval. `extra` is added to each number of steps."""
 
     def __init__(self, options, seed, length, extra):
         keys = {key: options[key] for key in ("problem", "parts", "autonomous", "diagonal") if key in options}
@@ -97,12 +99,14 @@ class Run:
         return None
 
 
-def _order_on(loop, seed):
-    runs = [Run(loop.options, seed, length, extra) for length, extra in RUNS]
+def _order_on(loop, seed, length):
+    # Forward with even numbers of steps, and backward with odd ones. With both in one run, a root −1 bends the slope.
+    runs = [Run(loop.options, seed, length, extra=0), Run(loop.options, seed, -length, extra=1)]
     right = loop.without_fault or loop.in_doubles
     rates = [run.rate(right) for run in runs]
     # Where the leading term is small, a run may still show the next one.
-    if min((rate for rate in rates if rate is not None), default=None) != loop.published_order:
+    lowest = min((rate for rate in rates if rate is not None), default=None)
+    if lowest is None or min(lowest, HIGHEST_ORDER) != loop.published_order:
         return None
     if loop.without_fault is None:
         return loop.published_order

@@ -9,6 +9,30 @@ import numpy as np
 WRONG_COEFFICIENT = "a wrong coefficient"
 WRONG_TIME = "a wrong stage time"
 SINGLE_PRECISION = "constants in single precision"
+OVER_CLAIM = "an over-claim by one"
+# How often each fault is drawn, relative to the others.
+FAULTS = {
+    WRONG_COEFFICIENT: 6,
+    WRONG_TIME: 3,
+    SINGLE_PRECISION: 1.5,
+    OVER_CLAIM: 3,
+    "a start of too low an order": 2,
+    "a wrong last step": 2,
+    "a dropped or extra step": 2,
+    "a stale FSAL stage": 1,
+    "abs(h)": 1,
+    "an ignored starting time": 1,
+    "a clock that drifts": 1,
+    "a clock that resets": 1,
+    "a root outside the unit circle": 1,
+    "a double root on the unit circle": 0.5,
+    "stages that never call f": 0.5,
+    "shared arrays": 1.5,
+    "constant weights on unequal steps": 2,
+    "too few iterations": 0.5,
+    "a missing time derivative": 0.5,
+    "substeps that all start at t": 0.5,
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +62,7 @@ class Build:
 
     def has(self, name, place=""):
         """Offers a fault, and says whether it is the one to plant. Ask while building, not while stepping."""
+        assert name in FAULTS, "or it would never be drawn"
         self.places[name].append(place)
         return self.fault is not None and (self.fault.name, self.fault.place) == (name, place)
 

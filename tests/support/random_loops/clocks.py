@@ -57,7 +57,7 @@ def _step_count(build):
 
     counts = {
         "the last is dropped if n is odd": lambda t, h, n: n - n % 2,
-        "the remainder of n / 4 is dropped": lambda t, h, n: n - n % 4,
+        "the remainder of n / 3 is dropped": lambda t, h, n: n - n % 3,
         "one more if n is even": lambda t, h, n: n + (n % 2 == 0),
         "one more if 3 divides n": lambda t, h, n: n + (n % 3 == 0),
         "while t < end": until_the_end,

@@ -8,7 +8,15 @@ from random import Random
 import numpy as np
 
 from support.random_loops import explicit, exponential, implicit, magnus, mechanics, multistep, splitting
-from support.random_loops.building import SINGLE_PRECISION, WRONG_COEFFICIENT, WRONG_TIME, Build, Fault
+from support.random_loops.building import (
+    FAULTS,
+    OVER_CLAIM,
+    SINGLE_PRECISION,
+    WRONG_COEFFICIENT,
+    WRONG_TIME,
+    Build,
+    Fault,
+)
 from support.random_loops.clocks import with_clock
 
 FOR_ANY_STEPS = [
@@ -32,15 +40,12 @@ FOR_ANY_STEPS = [
 ]
 FOR_EQUAL_STEPS = [multistep.with_given_roots, multistep.weakly_stable, multistep.filtered_leapfrog, mechanics.stormer]
 
-OVER_CLAIM = "an over-claim by one"
 HIGHEST_CLAIM = 8
 TIGHTEST_TOLERANCE = 1e-14  # that an iteration in doubles reaches
 TOLERANCES = {float: [TIGHTEST_TOLERANCE, 1e-13, 1e-12], np.float32: [1e-6]}
 SMALLEST_FAULT = {float: 1e-5, np.float32: 1e-2}
 LARGEST_FAULT = 0.3
-# Every loop offers the clock's faults. These weights keep them from crowding out the faults of the method.
-CLOCK_FAULT_WEIGHT = 1
-METHOD_FAULT_WEIGHT = 4
+SHARE_WITH_FAULT = 0.55  # a little over half, as some faults leave the order as it is
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,17 @@ class Loop:
 
 
 def draw(random):
+    fault_name = None
+    if random.random() < SHARE_WITH_FAULT:
+        (fault_name,) = random.choices(list(FAULTS), list(FAULTS.values()))
+    loop = None
+    while loop is None:
+        loop = _loop_with(fault_name, random)
+    return loop
+
+
+def _loop_with(fault_name, random):
+    """A loop, or None if the method that was drawn cannot have this fault."""
     dtype = random.choice([float, float, np.float32])
     unequal = random.random() < 0.25
     family = random.choice(FOR_ANY_STEPS if unequal else FOR_ANY_STEPS + FOR_EQUAL_STEPS)
@@ -68,21 +84,18 @@ def draw(random):
     def built(fault, tolerance):
         choices = Random(seed)
         build = Build(unequal, autonomous, tolerance, fault)
-        method = family(choices, build)
-        weights = dict.fromkeys(build.places, METHOD_FAULT_WEIGHT)
-        method = with_clock(method, choices, build)
-        return method, build.places, {name: weights.get(name, CLOCK_FAULT_WEIGHT) for name in build.places}
+        return with_clock(family(choices, build), choices, build), build.places
 
-    right, places, weights = built(None, TIGHTEST_TOLERANCE)
+    right, places = built(None, TIGHTEST_TOLERANCE)
     if dtype is np.float32:
-        weights.pop(SINGLE_PRECISION, None)
+        places.pop(SINGLE_PRECISION, None)
     if right.order < HIGHEST_CLAIM:
         places[OVER_CLAIM] = [""]
-        weights[OVER_CLAIM] = 2 * CLOCK_FAULT_WEIGHT
     fault = None
-    if random.random() < 0.55:  # a little over half, as some faults leave the order as it is
-        (name,) = random.choices(list(weights), list(weights.values()))
-        fault = Fault(name, random.choice(places[name]), _size(random, dtype))
+    if fault_name is not None:
+        if fault_name not in places:
+            return None
+        fault = Fault(fault_name, random.choice(places[fault_name]), _size(random, dtype))
 
     method = built(fault, tolerance)[0]
     options = dict(method.options)
@@ -92,7 +105,7 @@ def draw(random):
         options["steps"] = "unequal"
     if autonomous:
         options["autonomous"] = True
-    over_claimed = fault is not None and fault.name == OVER_CLAIM
+    over_claimed = fault_name == OVER_CLAIM
     claim = right.order + over_claimed
     return Loop(
         description=f"{method.name}; claims {claim}; {_listed(options)}{_described(fault)}",
@@ -101,7 +114,7 @@ def draw(random):
         options=options,
         claim=claim,
         published_order=right.order,
-        fault=fault and fault.name,
+        fault=fault_name,
         in_doubles=built(fault, TIGHTEST_TOLERANCE)[0].advance,
         without_fault=None if fault is None or over_claimed else right.advance,
     )
