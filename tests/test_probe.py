@@ -150,7 +150,7 @@ def with_memory():
         (lambda f, *a: rk4(lambda t, y: np.clip(f(t, y), -10, 10), *a), "100 times"),
         (lambda f, t, y, h: solvers.solve_ivp(f, (t, t + h), y, "RK23").y[:, -1], "step size is"),
         (lambda f, t, y, h: solvers.solve_ivp(f, (t, t + h), y, rtol=1e-6, atol=1e-9).y[:, -1], "step size is"),
-        (lambda f, t, y, h: rk4(f, 0, y, h), "another time"),
+        (lambda f, t, y, h: rk4(f, 0, y, h), "ignores the time"),
         (lambda f, t, y, h: y + h * f(t, y) * (1 + h * np.trace(f.jacobian(t, y))), "y' = −y"),
         (partial(iterated, tolerance=1e-3), "stops early"),
         (with_memory(), "keeps state"),

@@ -13,6 +13,7 @@ from bseries_cli.core.methods.entries import MAIN
 from bseries_cli.core.numbers.approximation import from_float
 from bseries_cli.core.probing.measured import DOUBLE, SINGLE, measured_series
 from bseries_cli.core.probing.printed import MIRROR_SCALE, PrintedProblem
+from bseries_cli.core.probing.single_constants import remark_on_single_constants
 from bseries_cli.inputs import limits
 from bseries_cli.inputs.decimals import is_printed_single, rounded_decimals
 from bseries_cli.inputs.sources import Source
@@ -67,6 +68,8 @@ def read_result(source: Source, problem: PrintedProblem, step: fmpq | None) -> D
         size = measured[0][0] * float(step)
         hint = f"The first number says that the step had the size {size:.9g}. Is --step right, and --shifted?"
         definition = definition._replace(remarks=(hint,))
+    elif remark := remark_on_single_constants(definition):
+        definition = definition._replace(remarks=(remark,))
     return definition._replace(name=source.label, notes=() if problem.shifted else (_BLIND_SPOTS,))
 
 

@@ -1,28 +1,23 @@
 """The method that a solver's code is."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from bseries_cli.core.accuracy.order import order_of
 from bseries_cli.core.errors import BSeriesError
-from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER, Definition
-from bseries_cli.core.methods.entries import EMBEDDED, ERROR, MAIN
-from bseries_cli.core.methods.rounding import uniform_rounding
-from bseries_cli.core.numbers.approximation import magnitude
-from bseries_cli.core.probing.measured import SINGLE
+from bseries_cli.core.methods.definition import DENSE_ORDER, EMBEDDED_ORDER, ORDER
+from bseries_cli.core.methods.entries import EMBEDDED, ERROR
 from bseries_cli.core.probing.printed import PrintedProblem
-from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, MAX_TREES, SECOND_ORDER
+from bseries_cli.core.trees.kinds import GENERAL, MAX_TREES, SECOND_ORDER
 from bseries_cli.inputs.arguments import read_positive
 from bseries_cli.inputs.limits import PROBED_ORDER
 from bseries_cli.inputs.probe_results import read_result
 from bseries_cli.inputs.python_values import spelled, text_of
 from bseries_cli.inputs.sources import Source, read_source, read_standard_input
 from bseries_cli.library.files import FileName
-from bseries_cli.library.methods import Method, make_method
+from bseries_cli.library.methods import Method
 from bseries_cli.library.probe_arguments import checked_noise, claims_of, name_of
 from bseries_cli.library.values import whole_number
 from bseries_cli.typeset.rendering import render_template
@@ -47,20 +42,21 @@ def probe(
     noise: float = 0.0,
     autonomous: bool = False,
     diagonal: bool = False,
+    backward: bool = True,
 ) -> Method:
     """The method of `step(f, t, y, h)`, which takes one step of y' = f(t, y) and returns y.
 
     `embedded` gives the embedded result in the same way, or `error` the estimate, which is y less that result.
     `dense(f, t, y, h, theta)` gives y at t + theta·h. With `parts`, `f.parts` lists the terms of f.
     `problem` names the class that the code is for, and `noise` the tolerance of its implicit solves.
+    Unless `backward` is False, the order must also hold for h < 0. A step whose weights depend on h, on its sign or
+    on t is no B-series. The result is then that of `probe_solver` for a loop of such steps.
 
     >>> method = bs.probe(lambda f, t, y, h: y + h * f(t + h / 2, y + h / 2 * f(t, y)))
     >>> bs.check_order(method).order
     2
     """
-    from bseries_cli.core.probing.benches import bench_for
-    from bseries_cli.core.probing.code import Code
-    from bseries_cli.core.probing.steps import DENSE_TIMES, NoBSeries, explored
+    from bseries_cli.library.step_probes import StepProbe
 
     if embedded and error:
         raise BSeriesError("give embedded or error, not both: the error is the result less the embedded one")
@@ -68,60 +64,22 @@ def probe(
         raise BSeriesError(
             "a claim needs its function: `embedded` or `error` for embedded_order, `dense` for dense_order"
         )
-    claims = claims_of({ORDER: order, EMBEDDED_ORDER: embedded_order, DENSE_ORDER: dense_order})
-    bench = bench_for(problem, whole_number(parts, "parts"), autonomous, diagonal)
-    outputs = {MAIN: step, EMBEDDED: embedded, ERROR: error}
-    codes = {row: Code(one, problem, dtype, checked_noise(noise), row == ERROR) for row, one in outputs.items() if one}
-    try:
-        definition = explored(codes, bench, claims.get(ORDER, 0), truncation and whole_number(truncation, "truncation"))
-    except NoBSeries as failure:
-        if problem == GENERAL and parts == 1 and (found := _order_if_linear(step)):
-            failure.args = (f'{failure}: with problem="{LINEAR_VARYING}", this code has order {found}',)
-        raise
-    name = name or name_of(step, "a step")
-    method = _recovered(codes, definition, problem, autonomous, name, claims) or Method(definition, {})
-
-    def interpolant(theta: float) -> Definition:
-        return explored(
-            {MAIN: Code(lambda *arguments: dense and dense(*arguments, theta), problem, dtype, noise)},
-            bench,
-            span=theta,
-        )
-
-    samples = tuple(map(interpolant, DENSE_TIMES)) if dense else ()
-    method._definition = method._definition._replace(name=name, orders=claims, dense_samples=samples)
-    return method
-
-
-def _order_if_linear(step: Callable[..., Any]) -> int:
-    """Of a step that takes the Jacobian for the problem's matrix. 0 unless that is worth a word."""
-    try:
-        found = order_of(probe(step, problem=LINEAR_VARYING)._definition).value
-    except Exception:  # the code was not written for this problem, and may fail in any way
-        return 0
-    return found if found > 1 else 0
-
-
-def _recovered(
-    codes: Mapping[str, Any], measured: Definition, problem: str, autonomous: bool, name: str, claims: Mapping[str, int]
-) -> Method | None:
-    """As a method file, if the step is explicit."""
-    from bseries_cli.core.probing.recovery import agrees, recovered
-
-    epsilon = max(code.epsilon for code in codes.values())
-    for keys in recovered(codes, problem, autonomous) if measured.method.kind.colors == 1 or problem != GENERAL else ():
-        with suppress(BSeriesError):
-            method = make_method(name=name, **{key: claims.get(key) for key in (ORDER, EMBEDDED_ORDER)}, **keys)
-            definition = method._definition
-            if agrees(definition.method, measured, epsilon):
-                if definition.rounding and epsilon == SINGLE:  # an entry went through several roundings
-                    radii = {
-                        entry: 4 * epsilon * magnitude(definition.method[entry])
-                        for entry in definition.rounding.entries()
-                    }
-                    method._definition = definition._replace(rounding=uniform_rounding(radii, 7))
-                return method
-    return None
+    estimates = {EMBEDDED: embedded, ERROR: error}
+    return StepProbe(
+        step=step,
+        estimates={row: function for row, function in estimates.items() if function},
+        dense=dense,
+        name=name or name_of(step, "a step"),
+        claims=claims_of({ORDER: order, EMBEDDED_ORDER: embedded_order, DENSE_ORDER: dense_order}),
+        truncation=truncation and whole_number(truncation, "truncation"),
+        problem=problem,
+        parts=whole_number(parts, "parts"),
+        dtype=dtype,
+        noise=checked_noise(noise),
+        autonomous=autonomous,
+        diagonal=diagonal,
+        backward=backward,
+    ).method()
 
 
 def _printed(order: int, shifted: bool, parts: int, problem: str) -> PrintedProblem:

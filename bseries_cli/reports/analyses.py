@@ -22,7 +22,7 @@ from bseries_cli.core.trees.table import tree_table
 from bseries_cli.reports.commutators import commutator, word_data
 from bseries_cli.reports.precision import Precision
 from bseries_cli.reports.tableaux import tableau_blocks
-from bseries_cli.reports.wording import accuracy, order_data, order_number, proviso
+from bseries_cli.reports.wording import accuracy, order_data, order_number, probed_class, proviso
 from bseries_cli.typeset.document import (
     Block,
     Drawing,
@@ -161,6 +161,7 @@ class _Description:
             notes.append(f"The table has too few digits to tell: {'; '.join(open_labels)}. Give more digits.")
         if is_zero(analysis.definition.method.empty):
             notes.append("The input is a field. These are the properties of its exact flow.")
+        notes += filter(None, [probed_class(analysis.definition.method.probed_on)])
         if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
         if analysis.left_out:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from bseries_cli.core.accuracy.order import Order
+from bseries_cli.core.trees.kinds import GENERAL, TreeKind
 
 
 def order_number(order: Order) -> str:
@@ -28,6 +29,16 @@ def order_data(order: Order, key: str) -> dict[str, Any]:
 def proviso(order: Order) -> str:
     """Return what must be true for the order to hold, or "" if it holds as it stands."""
     return " and ".join(order.conditions.provisos) if order.value else ""
+
+
+def probed_class(kind: TreeKind | None) -> str:
+    """Return a sentence on the problems that a code was probed on, or "" if those were all."""
+    if kind is None or (kind.timed and kind.problem == GENERAL):
+        return ""
+    words = [] if kind.timed else ["autonomous"]
+    if kind.problem != GENERAL:
+        words.append(kind.problem)
+    return f"The code was probed on {' '.join(words)} problems only. Nothing is known of what it does on others."
 
 
 def counted(number: int, noun: str) -> str:

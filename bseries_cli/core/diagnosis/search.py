@@ -15,6 +15,7 @@ from bseries_cli.core.diagnosis.case import Case, Change, OutOfTime, Suggestion,
 from bseries_cli.core.diagnosis.causes import described, with_common_cause
 from bseries_cli.core.diagnosis.proposals import Fit, Proposer
 from bseries_cli.core.diagnosis.score import ENOUGH_EVIDENCE, NODES, Scale, cost_of_choice, cost_of_misfit, score
+from bseries_cli.core.diagnosis.shared_arrays import shared_arrays
 from bseries_cli.core.diagnosis.unknowns import (
     Unknown,
     behind_differences,
@@ -62,11 +63,14 @@ def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
     case = Case(trial, answers, 0.93 * seconds)
     if not case.entries or not trial.definition.manuscript:
         return Diagnosis([])
-    search, complete = _Search(case), True
+    search, complete, shared = _Search(case), True, None
     # In a table of approximations every entry is a little off, so only the simplest slips are worth a search.
     is_approximate = holds_at_fitting_tolerance(trial, answers)
     with high_precision(), np.errstate(all="ignore"):  # fits may overflow, and are then dropped
         try:
+            shared = shared_arrays(case)
+            if shared and shared.is_confirmed:
+                return Diagnosis([shared.suggestion])
             for tier in search.tiers():
                 search.verify(list(tier))
                 if search.found or is_approximate:
@@ -79,6 +83,8 @@ def diagnose(trial: Trial, answers: list[Answer], seconds: float) -> Diagnosis:
     # Where rounding can explain the miss, some zero can absorb it too. That is no evidence against the zero.
     if in_zeros and sufficient_tolerance(trial, [answer for answer in answers if not answer.holds]):
         ranked = [one for one in ranked if not any(one is other for other in in_zeros)]
+    if shared:
+        ranked.append(shared.suggestion)
     return Diagnosis(ranked, search.is_ambiguous, complete, is_approximate=is_approximate)
 
 

@@ -63,6 +63,7 @@ class Method(Numbers):
     why_no_step = "it has no rule for a step"
     why_no_series = ""
     own_problems: tuple[str, ...] = ()  # classes on which `conditions` knows better than the trees do
+    probed_on: TreeKind | None = None  # for a solver's code: the problems that it ran on. Of others nothing is known
 
     def __init__(self, arrays: Arrays, colors: int = 1, problem: str = GENERAL) -> None:
         super().__init__(arrays)

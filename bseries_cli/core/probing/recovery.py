@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from bseries_cli.core.methods.base import Method, embedded_row
-from bseries_cli.core.methods.definition import Definition
+from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
 from bseries_cli.core.methods.entries import MAIN, Entry, row_key
 from bseries_cli.core.methods.given import TIME_TERMS
+from bseries_cli.core.methods.rounding import uniform_rounding
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.numbers.approximation import magnitude
 from bseries_cli.core.numbers.base import ZERO
@@ -22,10 +23,12 @@ from bseries_cli.core.probing.arrays import Namespace, to_numpy
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.measured import SINGLE
 from bseries_cli.core.probing.right_hand_side import Function
-from bseries_cli.core.trees.kinds import GENERAL, SECOND_ORDER, SEPARABLE
+from bseries_cli.core.trees.kinds import DEEPEST, GENERAL, SECOND_ORDER, SEPARABLE
 from bseries_cli.core.trees.table import tree_table
+from bseries_cli.core.verdicts.verdict import Request, Trial
 
 _MOST_STAGES = 200
+_ROUNDINGS_OF_AN_ENTRY = 16  # how many times its precision a recorded coefficient may be off
 Keys: TypeAlias = dict[str, Any]
 
 
@@ -93,10 +96,11 @@ def recovered(codes: Mapping[str, Code], problem: str, is_autonomous: bool) -> I
             for pair in zip_longest(spelled(drifts), spelled(p[1 : size + 1]))
             for part, step in enumerate(pair, 1)
         ]
-        yield {
-            "steps": [{"part": part, "step": step} for part, step in steps if step not in (None, "0")],
-            "problem": problem,
-        }
+        if _is_kick_drift(stages, records[MAIN].result, epsilon):
+            yield {
+                "steps": [{"part": part, "step": step} for part, step in steps if step not in (None, "0")],
+                "problem": problem,
+            }
         if problem == SECOND_ORDER:
             A = [spelled(line[1 : i + 1]) for i, line in enumerate(stages)]
             yield {
@@ -107,18 +111,57 @@ def recovered(codes: Mapping[str, Code], problem: str, is_autonomous: bool) -> I
             }
 
 
+def _is_kick_drift(stages: Array, result: Array, epsilon: float) -> bool:
+    """Return whether each kick moves the later positions by its size times the drift since.
+
+    Agreement of the series through some order would not show that, and a splitting is symplectic at every order.
+    """
+    q, p = np.split(result, 2)
+    size = len(stages)
+    positions = np.vstack([stages, q])
+    drifts = positions[:, 0]
+    expected = np.tril(drifts[:, None] - drifts[None, :size], -1) * p[1 : size + 1]
+    allowed = _ROUNDINGS_OF_AN_ENTRY * epsilon * size * max(np.abs(expected).max(), 1)
+    return bool(np.abs(positions[:, 1 : size + 1] - expected).max() <= allowed)
+
+
 def _spelled(value: Any, epsilon: float) -> str:
     """As a fraction if one is so near that this is no accident."""
     if value.imag:
         return f"{_spelled(value.real, epsilon)} + ({_spelled(value.imag, epsilon)})*I"
     value = float(value.real)
     fraction = Fraction(value).limit_denominator(int(0.01 / (epsilon * max(abs(value), 0.01)) ** 0.5) + 1)
-    if abs(fraction - Fraction(value)) <= 16 * epsilon * (abs(value) if fraction else 1):
+    if abs(fraction - Fraction(value)) <= _ROUNDINGS_OF_AN_ENTRY * epsilon * (abs(value) if fraction else 1):
         return str(fraction)
     return np.format_float_positional(np.float32(value)) if epsilon == SINGLE else repr(value)
 
 
-def agrees(candidate: Method, measured: Definition, epsilon: float) -> bool:
+def checked(candidate: Definition, measured: Definition, epsilon: float) -> Definition | None:
+    """Return a recovered method with the rounding of its entries, or None if the measurements do not bear it out."""
+    if not _agrees(candidate.method, measured, epsilon):
+        return None
+    if epsilon != SINGLE:
+        return candidate
+    if candidate.rounding:  # an entry went through several roundings
+        radii = {entry: 4 * epsilon * magnitude(candidate.method[entry]) for entry in candidate.rounding.entries()}
+        candidate = candidate._replace(rounding=uniform_rounding(radii, 7))
+    # Where terms cancel, an entry has lost more digits than that. Only the measurements know their round-off.
+    pairs = zip(_possible_orders(candidate), _possible_orders(measured), strict=True)
+    return candidate if all(of_tableau >= of_weights for of_tableau, of_weights in pairs) else None
+
+
+def _possible_orders(definition: Definition) -> list[int]:
+    """Return for the main and the embedded row the highest order that the digits do not rule out."""
+    with high_precision():
+        trial = Trial(definition, Request())
+        answers = [trial.answer(asked) for asked in trial.questions if asked.claim in (ORDER, EMBEDDED_ORDER)]
+    return [
+        min(DEEPEST if order.possible is None else order.possible for order in (answer.order, answer.lowest))
+        for answer in answers
+    ]
+
+
+def _agrees(candidate: Method, measured: Definition, epsilon: float) -> bool:
     """Whether a recovered method has the weights that were measured, in each row and with time."""
     series, radii = (
         measured.method,

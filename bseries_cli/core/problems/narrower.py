@@ -104,7 +104,7 @@ def _class(
         )
         return groups
 
-    return Problem(name, description, conditions, is_narrower=True)
+    return Problem(name, description, conditions, is_narrower=True, has_time=has_time)
 
 
 NARROWER = [

@@ -21,3 +21,4 @@ class Problem(NamedTuple):
     family: str = "rk"  # whose conditions are listed by default
     is_narrower: bool = False  # than what the method is for, so that its classical order holds there too
     listed: Callable[[Any], Conditions] | None = None  # the conditions as a textbook has them, where they differ
+    has_time: bool = False  # whether its problems depend on t

@@ -176,5 +176,9 @@ def _listed(method: Method) -> Conditions:
 
 
 PROTHERO_ROBINSON = Problem(
-    "prothero-robinson", "Prothero-Robinson problems, y' = λ(y − p(t)) + p'(t)", _conditions, listed=_listed
+    "prothero-robinson",
+    "Prothero-Robinson problems, y' = λ(y − p(t)) + p'(t)",
+    _conditions,
+    listed=_listed,
+    has_time=True,
 )
