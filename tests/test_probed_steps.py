@@ -234,3 +234,10 @@ def test_an_implicit_step_with_a_constant_in_single_precision():
 
     assert "allowed, the order is 4" in notes_of(partial(gauss, root=single(3**0.5 / 6)), order=4)
     assert "single" not in notes_of(partial(gauss, root=3**0.5 / 6), order=5)
+
+
+@pytest.mark.parametrize("problem", ["general", "linear-varying"])
+def test_a_step_that_returns_only_the_increment(problem):
+    with pytest.raises(bs.BSeriesError, match="the initial y") as raised:
+        bs.probe(lambda f, t, y, h: rk4(f, t, y, h) - y, problem=problem)
+    assert "has order" not in str(raised.value)

@@ -198,7 +198,8 @@ class StepProbe:
 
     def _order_if_linear(self) -> int:
         """Of a step that takes the Jacobian for the problem's matrix. 0 unless that is worth a word."""
-        if self.problem != GENERAL or self.parts > 1:
+        takes_jacobian = any(usage.has_derivatives for usage in self._codes[MAIN].usages)
+        if self.problem != GENERAL or self.parts > 1 or not takes_jacobian:
             return 0
         linear = replace(self, problem=LINEAR_VARYING)
         try:

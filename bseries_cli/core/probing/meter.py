@@ -104,7 +104,10 @@ class Meter:
         return NoBSeries(seen, advice, self.code, tuple(other for other in batch if self._bench.order(other) <= order))
 
     def check_linear_problem(self, depth: int) -> None:
-        """A step that uses the Jacobian's trace or diagonal shows only where those are not 0."""
+        """A step that uses the Jacobian's trace or diagonal shows only where those are not 0.
+
+        On y' = A(t) y, this is also the only run that shows whether the step keeps the initial y.
+        """
         step, table = 1 / 32, self._bench.table
         chains = list(accumulate(range(depth - 1), lambda tree, _: table.graft(0, tree), initial=0))
         exact_terms = np.array([(-step) ** n / factorial(n) for n in range(1, depth + 1)])
@@ -112,7 +115,11 @@ class Meter:
         terms = ratios * exact_terms
 
         def times(factor: float) -> Function:
-            return Function(lambda t, y: y * factor, lambda t, y: Namespace(y, t).array([[factor, 0.0]]))
+            return Function(
+                lambda t, y: y * factor,
+                lambda t, y: Namespace(y, t).array([[factor, 0.0]]),
+                matrix=lambda t: Namespace(t).array([[factor]]),
+            )
 
         function = times(-1.0)
         function.parts = [function, *[times(0.0)] * (table.kind.colors - 1)]
@@ -127,7 +134,7 @@ class Meter:
         if miss > allowed and miss > 2 * DEVIATIONS * np.std(list(map(increment, nudges())), ddof=1):
             raise NoBSeries(
                 f"on y' = −y it adds {added:.9g} to y = 1, where its weights predict {predicted:.9g}",
-                "The Jacobian's trace or diagonal in a formula can cause that. "
+                "The Jacobian's trace or diagonal in a formula can cause that, or a result that lacks the initial y. "
                 "`probe_solver` measures a loop of such steps",
                 self.code,
             )

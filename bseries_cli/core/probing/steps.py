@@ -72,7 +72,7 @@ def explored(
         while is_series and depth < (truncation or min(max(usual, least), limit)):
             measure(depth + 1)
             depth += 1
-    if bench.problem == GENERAL:
+    if bench.problem in (GENERAL, LINEAR_VARYING):
         main.check_linear_problem(depth)
     rows = {row: meter.ratios for row, meter in meters.items()}
     definition = measured_series(rows, bench.table, depth, timed_depth) if is_series else observed(rows, bench, depth)
