@@ -5,14 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.loops.grids import CENTRE, END, START
 from bseries_cli.core.probing.loops.growth import CLEAR
 from bseries_cli.core.probing.loops.runs import FORWARD, Allowance, Course, Run, Runs
+from bseries_cli.core.probing.measured import DOUBLE, SINGLE
 from bseries_cli.core.probing.right_hand_side import Usage
 
 _STEPS = 16  # past any start-up, and few enough for the errors to be large
 _LONG_STEPS = 33
+_MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
+_MOST_ROUNDINGS = 1e4
 _SHRUNK = 0.7
 # For each, the factor on s, and a course in which constant weights give the same errors up to powers of that factor.
 _CHANGES = {
@@ -52,6 +56,14 @@ def dependences(trees: Runs, allowance: Allowance) -> Iterator[str]:
             continue
         if np.any(np.abs(errors - powers * _run(trees).errors) > noise):
             yield name
+
+
+def has_hidden_singles(witness: Runs) -> bool:
+    """Whether a code that returns doubles has the round-off of single precision."""
+    if witness.code.epsilon != DOUBLE:
+        return False
+    stated = CLEAR * _MODERATE_COUNTS[-1] * witness.code.noise
+    return max(DEFAULT_TOLERANCE, stated) < witness.typical_scatter(_MODERATE_COUNTS) < _MOST_ROUNDINGS * SINGLE
 
 
 def iterates(trees: Runs, witness: Runs) -> bool:

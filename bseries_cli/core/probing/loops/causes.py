@@ -11,6 +11,8 @@ from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LO
 from bseries_cli.core.probing.loops.growth import Trend
 from bseries_cli.core.probing.loops.problems import TreeProblem
 from bseries_cli.core.probing.loops.runs import Allowance, Course
+from bseries_cli.core.probing.measured import SINGLE
+from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 BACKWARD_STEPS = "with h < 0"
 TIME = "on non-autonomous problems"
@@ -20,7 +22,7 @@ _FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
 _SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
 _LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
 _FINE = 1e-11  # the experiments on the ends compare runs with each other, so they may count smaller errors
-_LONGEST_AT_REST = 331
+_LONGEST_AT_REST = 500
 _DRIFT = 1e-4  # in steps
 
 
@@ -126,8 +128,23 @@ class Experiments:
                 "Copy what you keep, as in `old = y.copy()`."
             )
 
+    def single_precision(self) -> Iterator[Cause]:
+        if self._setting.allowance.scatter:
+            return
+        higher = self._higher(self._setting._replace(allowance=Allowance(epsilon=SINGLE)))
+        effect = (
+            f" With that round-off allowed, as by dtype=numpy.float32, the order is {order_text(higher)}."
+            if higher
+            else ""
+        )
+        yield Cause(
+            "The code returns doubles, but runs whose h differs in the seventh digit differ as if they were rounded to "
+            f"single precision.{effect} Look for constants, times or step sizes in single precision."
+        )
+
     def small_errors(self, iterates: bool) -> Iterator[Cause]:
         assert self._evidence
+        iterates = iterates and not self._evidence.growth.is_exact
         if not iterates and not isinstance(self._evidence.runs.problem, TreeProblem):
             return
         trials = [
@@ -140,7 +157,7 @@ class Experiments:
         noise, higher = max(helpful, key=lambda trial: trial[1].order)
         advice = "Look for constants in single precision, or with only seven or eight right digits."
         if iterates:
-            advice = f"The code iterates: tighten its tolerance, or state it as `noise`. If it is tight, l{advice[1:]}"
+            advice = "The code iterates: tighten its tolerance, or state it as `noise`."
         yield Cause(
             f"The errors that limit the order are small: with noise={noise:g} it is {order_text(higher)}. {advice}"
         )
@@ -175,14 +192,19 @@ class Experiments:
             at_both = self._trend_at_rest(START, END)
             if at_both is Trend.BOUNDED:
                 yield Cause(f"Both the first steps and the last step err by {once}. {gone}")
-            elif at_both is Trend.GROWING:
+            elif at_both is Trend.GROWING and self._rests_wholly():
                 yield Cause(
                     "The order is no higher on a problem that is at rest at both ends, so the steps in between limit "
                     "it. Look at the formula of every step, and at anything that depends on the number of the step."
                 )
 
+    def _rests_wholly(self) -> bool:
+        """A problem without t needs a clock that keeps running, and a linear one a state other than 0."""
+        problem_class = self._setting.problem_class
+        return not problem_class.is_autonomous and (self._order > 0 or problem_class.name != LINEAR_VARYING)
+
     def _trend_at_rest(self, *times: float) -> Trend:
-        problem = self._search.ordinary(self._setting.problem_class, times, self._order + 1)
+        problem = self._search.ordinary(self._setting.problem_class, times, max(self._order, 2))
         runs = self._search.runs_of(self._setting, problem)
         counts = [count for count in ORDINARY_COUNTS if count <= _LONGEST_AT_REST]
         try:

@@ -159,7 +159,7 @@ def judged(runs: Runs, counts: list[int], order: int, allowance: Allowance, shor
     """Errors that speak against the order are first checked for being round-off."""
     errors = runs.errors(counts, order, allowance)
     growth = Quotients(errors, order).growth(shortest)
-    if growth.trend is Trend.BOUNDED or growth.is_line:  # round-off makes no line
+    if growth.trend is Trend.BOUNDED or growth.is_line or not allowance.scatter:  # round-off makes no line
         return growth
     runs.measure_scatter(errors.counts[errors.is_clear].tolist())
     return Quotients(runs.errors(counts, order, allowance), order).growth(shortest)

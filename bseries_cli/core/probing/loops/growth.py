@@ -7,6 +7,7 @@ weights gives the line exactly. A slope in a log-log plot would need b n ≫ a, 
 import math
 from collections.abc import Iterator
 from enum import Enum
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _SLIGHT_RISE = 1.5  # over a factor of 2 in n
 _STRAIGHTNESS = 0.03
 _EXTRAPOLATION = 0.25  # the share of its further rise by which a line may miss the longer runs
 _EXACT = 100  # how far above the noise a quotient must be, for a fit within the noise to mean that it is exact
+_STRETCHES = (4, 5, 7, 10)  # how many runs a line is fitted to
 _FEWEST_INEXACT_POINTS = 5  # fewer can lie near a line by chance
 
 
@@ -105,12 +107,13 @@ class Quotients:
         return Growth(Trend.GROWING, points=tuple(points))
 
     def _lines(self, shortest: int) -> Iterator[Growth]:
-        """Try stretches that end near the last clear error, the longest first."""
-        for last in self._clear[:-6:-1]:
-            for first in range(max(last - 9, 0), last - 1):
-                for abscissa in self._abscissas:
-                    if line := self._line(first, last, abscissa, shortest):
-                        yield line
+        """Try the stretches of runs over which the quotient changes clearly, the longest runs first."""
+        for last in self._clear[::-1].tolist():
+            for first in sorted({max(last + 1 - points, 0) for points in _STRETCHES}):
+                is_wide = last - first >= 2 and self._counts[last] >= 2 * self._counts[first]
+                if is_wide and np.any(np.abs(self._values[last] - self._values[first]) > self._noise[last]):
+                    lines = (self._line(first, last, abscissa, shortest) for abscissa in self._abscissas)
+                    yield from filter(None, lines)
 
     def _line(self, first: int, last: int, abscissa: Array, shortest: int) -> Growth | None:
         fitted_runs = slice(first, last + 1)
@@ -119,7 +122,7 @@ class Quotients:
         if points > _FEWEST_INEXACT_POINTS:  # for a root −1, as the leapfrog method has
             columns.append((-1.0) ** self._counts)
         basis = np.array(columns).T
-        coefficients = np.linalg.lstsq(basis[fitted_runs], self._values[fitted_runs], rcond=None)[0]
+        coefficients = _pseudoinverse(basis[fitted_runs].tobytes(), points) @ self._values[fitted_runs]
         misfits = np.abs(basis @ coefficients - self._values)
         rises = np.abs(np.outer(abscissa - abscissa[first], coefficients[0]))
         rise = np.max(rises[last] * (rises[last] > CLEAR * self._noise[last]))
@@ -145,18 +148,21 @@ class Quotients:
 
     def _steep_rise(self) -> Growth | None:
         """For errors that follow no line, such as those of a fault at some numbers of steps."""
-        last = self._clear[-1]
-        if self._counts[last] < LONG_RUN:
-            return None
-        earlier = np.flatnonzero((self._counts > LONGEST_START) & (self._counts <= self._counts[last] / 4))
-        bounds = self._sizes[earlier] + self._noise[earlier].max(axis=1)
-        if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds.max():
-            return None
-        return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
+        bounds = self._sizes + self._noise.max(axis=1)
+        for last in self._clear[self._counts[self._clear] >= LONG_RUN][::-1].tolist():
+            earlier = np.flatnonzero((self._counts > LONGEST_START) & (self._counts <= self._counts[last] / 4))
+            if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds[earlier].max():
+                continue
+            # A root near 1 makes a rise too, but one that levels off.
+            if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
+                return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
+        return None
 
     def _is_sensitive(self) -> bool:
-        """Whether an order condition that misses by a few times the loosest tolerance would show."""
-        return bool(np.min(self._noise.max(axis=1) / self._counts) <= LOOSEST_TOLERANCE / 3)
+        """Whether some run would show an order condition that misses by the loosest tolerance."""
+        noise = self._noise.max(axis=1)
+        unseen = 3 * noise if len(self._clear) else np.fmax(noise, self._sizes)
+        return bool(np.min(unseen / self._counts) <= LOOSEST_TOLERANCE)
 
     def _levels_off(self) -> bool:
         last_clear = self._counts[self._clear[-1]]
@@ -171,3 +177,9 @@ class Quotients:
         last_runs = self._values[-4:]
         noise = self._noise[-1]
         return bool(np.all(np.abs(last_runs - last_runs[-1]) <= noise) and np.any(np.abs(last_runs) > _EXACT * noise))
+
+
+@cache
+def _pseudoinverse(matrix: bytes, rows: int) -> Array:
+    """The same few stretches are fitted again and again."""
+    return np.linalg.pinv(np.frombuffer(matrix).reshape(rows, -1))

@@ -110,7 +110,7 @@ _DAMPING = (
     Term(_P1, 0.4, [_P1]),
     Term(_P2, -0.5, [_P2, _Q1, _Q1]),
 )
-_STATE_AT_CENTRE = (0.7, -0.5, 0.0, 0.4, 0.6, 1.0)
+_STATE_AT_CENTRE = (0.7, -0.5, 0.0, 0.4, 0.6, 0.0)
 
 
 class OrdinaryProblem(Problem):
@@ -126,9 +126,8 @@ class OrdinaryProblem(Problem):
         self._anchored = np.array(_STATE_AT_CENTRE)
         if rests_at and problem_class.name != LINEAR_VARYING:
             self._anchored[[_Q1, _Q2, _P1, _P2]] = 0
-        self._anchored[_CLOCK] = self._anchor
-        if not problem_class.is_autonomous:
-            self._anchored[_RATE] = 0
+        if problem_class.is_autonomous:
+            self._anchored[[_CLOCK, _RATE]] = self._anchor, 1
         kind = "linear" if problem_class.name == LINEAR_VARYING else "nonlinear"
         self.description = f"an ordinary {kind}{'' if problem_class.is_autonomous else ', non-autonomous'} problem"
         self._solution = cache(self._integrated)
@@ -177,7 +176,7 @@ def _oscillators(problem_class: ProblemClass, envelope: Polynomial) -> list[Term
         driven += [term for term in steady if term.row != _CLOCK]
         steady = [term for term in steady if term.row == _CLOCK]
     terms = steady + [
-        term._replace(factor=term.factor * coefficient, inputs=[*term.inputs, *[TIME] * power])
+        term._replace(factor=term.factor * float(coefficient.real), inputs=[*term.inputs, *[TIME] * power])
         for term in driven
         for power, coefficient in enumerate(envelope.coef.tolist())
     ]

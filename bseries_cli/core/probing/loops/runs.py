@@ -1,6 +1,6 @@
 """The errors of a loop on one problem, for any number of steps, and how much of them is noise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,8 @@ class Allowance(NamedTuple):
 
     per_step: float = 0.0  # such as the tolerance of an implicit solve
     in_all: float = DEFAULT_TOLERANCE  # as in a tableau, whose constants may be typed with ten digits
+    epsilon: float = 0.0  # if the arithmetic is taken to be coarser than the result's type
+    scatter: bool = True  # whether what differs between twin runs is noise
 
 
 class Runs:
@@ -103,8 +105,10 @@ class Runs:
         values = np.array([run.errors[chosen] for run in runs.values()])
         if self.course.start < self.course.end and not np.isfinite(values).all(axis=1).any():
             finite(values)
-        noise = sizes * (self.code.epsilon * (_ROUNDINGS + steps) + allowance.in_all / CLEAR)
+        noise = sizes * (max(self.code.epsilon, allowance.epsilon) * (_ROUNDINGS + steps) + allowance.in_all / CLEAR)
         noise += steps * max(self.code.noise, allowance.per_step)
+        if not allowance.scatter:
+            return Errors(self.grid, steps[:, 0], values, noise)
         # One twin may agree by chance, so the unknowns and the neighbouring runs are pooled.
         scatter = np.array([self._scatter.get(count, np.zeros(len(chosen)))[chosen] for count in runs])
         pooled = np.nan_to_num(scatter / sizes).max(axis=1)
@@ -122,6 +126,10 @@ class Runs:
                     difference = np.abs(self.run_anew(count, twin).errors - run.errors)
                 is_noise = np.isfinite(difference).all() and not self._is_whole_step(difference, count)
                 self._scatter[count] = difference if is_noise else np.zeros(len(difference))
+
+    def typical_scatter(self, counts: Sequence[int]) -> float:
+        self.measure_scatter(counts)
+        return float(np.median([self._scatter[count].max() for count in counts]))
 
     def _is_whole_step(self, difference: Array, count: int) -> bool:
         """A loop such as `while t < end` lets round-off decide on one more step. That is a fault, and no noise."""

@@ -90,9 +90,12 @@ class Verdict:
             self._notes.append(f"The code raises {type(error).__name__} for h < 0, so it was not probed backward.")
 
     def _measure(self, iterates: bool) -> Measurement:
+        if assumptions.has_hidden_singles(self._witness):
+            self._setting = self._setting._replace(allowance=Allowance(scatter=False))
+            return self._search.measure(self._setting)
         measurement = self._search.measure(self._setting)
-        if not iterates:
-            return measurement
+        if not iterates or (measurement.evidence and measurement.evidence.growth.is_exact):
+            return measurement  # what an iteration leaves lies on no exact line
         allowed = 0.0
         for tolerance in _UNSTATED_TOLERANCES:
             setting = self._setting._replace(allowance=Allowance(tolerance))
@@ -109,7 +112,7 @@ class Verdict:
 
     def _causes(self, measurement: Measurement, iterates: bool) -> list[Cause]:
         experiments = Experiments(self._search, self._setting, measurement, self._on_equal_steps)
-        causes = experiments.narrower_cases()
+        causes = [*experiments.narrower_cases(), *experiments.single_precision()]
         if causes:
             return causes
         if 0 < self._claimed <= measurement.order:
@@ -150,6 +153,13 @@ def _rate(errors: Errors, measurement: Measurement) -> str:
         return f"The errors there are at most {sizes.max():.1e}, too near the noise to show a rate."
     last = shown[-1]
     first = max(last - 4, 0)
+    rises = np.diff(np.log(np.fmax(sizes[first : last + 1], DOUBLE)))
+    if rises.max() > math.log(_ABOVE_NOISE):
+        after = first + int(np.argmax(rises)) + 1
+        return (
+            f"The error there does not fall steadily: it is {sizes[after - 1]:.1e} with {errors.counts[after - 1]:,} "
+            f"steps, but {sizes[after]:.1e} with {errors.counts[after]:,}."
+        )
     few, many = errors.counts[[first, last]]
     rate = math.log(max(sizes[first], DOUBLE) / sizes[last]) / math.log(many / few)
     text = (
@@ -159,7 +169,7 @@ def _rate(errors: Errors, measurement: Measurement) -> str:
     if rate > measurement.order + _SAME_RATE and not measurement.is_lower_bound:
         text += " So these two runs do not show what limits the order."
     if rate < measurement.order - _SAME_RATE:
-        text += " That is less than the trees show, but too little evidence against them."
+        text += " That is less than the order above, but these runs are too few or too noisy to refute it."
     return text
 
 

@@ -1,0 +1,166 @@
+"""Faulty loops, each with one planted fault. The report must name that one, and no other."""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from support.loops import adams, euler, looped, multistep, rk4
+
+import bseries_cli as bs
+
+CAUSES = {
+    "first steps": "start-up",
+    "last step": "The last step",
+    "both ends": "Both the first steps and the last",
+    "every step": "every step",
+    "backward": "Only the backward direction",
+    "starting time": "starting time is ignored",
+    "drift": "clock drifts",
+    "stage times": "times of the stages",
+    "instability": "unstable",
+    "shared arrays": "Arrays are shared",
+    "single precision": "single precision",
+    "tolerance": "The code iterates",
+}
+
+
+def rk4_loop(clock=lambda t, k, h: t + k * h, steps=lambda n: n, step=lambda k, n: rk4):
+    def solve(f, t, y, h, n):
+        for k in range(steps(n)):
+            y = step(k, n)(f, clock(t, k, h), y, h)
+        return y
+
+    return solve
+
+
+def until_the_end(f, t, y, h, n):
+    end = t + n * h
+    while t < end:
+        y, t = rk4(f, t, y, h), t + h
+    return y
+
+
+def single_clock(f, t, y, h, n):
+    for _ in range(n):
+        y, t = rk4(f, t, y, h), float(np.float32(t + h))
+    return y
+
+
+def midpoint_in_place(f, t, y, h):
+    start = y
+    y += h / 2 * f(t, y)
+    return start + h * f(t + h / 2, y)
+
+
+def loose_midpoint(f, t, y, h):
+    z = y
+    while np.abs(change := y + h * f(t + h / 2, (y + z) / 2) - z).max() > 1e-5:
+        z = z + 0.7 * change
+    return z
+
+
+def with_root(root):
+    """An explicit two-step method of order 2, whose second root is this one."""
+    return multistep([root, -1 - root, 1], [-(1 + root) / 2, (3 - root) / 2], rk4)
+
+
+FAULTS = {
+    "Euler first": (rk4_loop(step=lambda k, n: euler if k == 0 else rk4), 4, 2, "first steps"),
+    "AB6 after RK4": (adams(6, rk4), 6, 5, "first steps"),
+    "a history of zeros": (multistep([1 / 3, -4 / 3, 1], [0, 0, 2 / 3], lambda f, t, y, h: 0 * y), 2, 0, "first steps"),
+    "Euler last": (rk4_loop(step=lambda k, n: euler if k == n - 1 else rk4), 4, 2, "last step"),
+    "one step too few": (rk4_loop(steps=lambda n: n - 1), 4, 1, "last step"),
+    "one too few at every fourth n": (rk4_loop(steps=lambda n: n - (n % 4 == 0)), 4, 1, "last step"),
+    "Euler at both ends": (rk4_loop(step=lambda k, n: rk4 if 0 < k < n - 1 else euler), 4, 2, "both ends"),
+    "Euler at every tenth step": (rk4_loop(step=lambda k, n: euler if k % 10 == 9 else rk4), 4, 1, "every step"),
+    "a wrong Adams weight": (multistep([0, -1, 1], [-0.5001, 1.5001], euler), 2, 1, "every step"),
+    "abs(h)": (looped(lambda f, t, y, h: rk4(f, t, y, abs(h))), 4, 0, "backward"),
+    "a clock from 0": (rk4_loop(clock=lambda t, k, h: k * h), 4, 0, "starting time"),
+    "a slow clock": (rk4_loop(clock=lambda t, k, h: t + 0.9999 * k * h), 4, 0, "drift"),
+    "a clock that resets": (rk4_loop(clock=lambda t, k, h: t + k % 1000 * h), 4, 0, "drift"),
+    "a clock one step ahead": (rk4_loop(clock=lambda t, k, h: t + (k + 1) * h), 4, 1, "stage times"),
+    "a double root": (multistep([-1, -1, 1, 1], [2 / 3, 2 / 3, 8 / 3], rk4), 3, 0, "instability"),
+    "a root just outside": (with_root(-1.002), 2, 0, "instability"),
+    "y changed in place": (looped(midpoint_in_place), 2, 0, "shared arrays"),
+    "single constants": (multistep([0, 0, -1, 1], (np.float32([5, -16, 23]) / 12).tolist()), 3, 0, "single precision"),
+    "a single weight times h": (looped(lambda f, t, y, h: y + np.float32(1) * h * f(t, y)), 1, 0, "single precision"),
+    "a loose iteration": (looped(loose_midpoint), 2, 0, "tolerance"),
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_the_cause_is_named(name):
+    solve, claimed, order, cause = FAULTS[name]
+    check = bs.check_order(bs.probe_solver(solve, claimed))
+    named = {key for key, words in CAUSES.items() if words in check.report}
+    assert not check and check.order == order and named == {cause}, check
+    assert " steps" in check.report
+
+
+def test_an_end_that_round_off_decides():
+    check = bs.check_order(bs.probe_solver(until_the_end, 4, backward=False))
+    assert not check and check.order == 1, check
+
+
+def test_a_clock_in_single_precision():
+    check = bs.check_order(bs.probe_solver(single_clock, 4))
+    assert check.order == 0 and CAUSES["drift"] in check.report and CAUSES["single precision"] in check.report, check
+
+
+def test_the_place_is_found_without_a_clock():
+    check = bs.check_order(bs.probe_solver(FAULTS["Euler last"][0], 4, autonomous=True))
+    assert CAUSES["last step"] in check.report, check
+
+
+def test_two_faults_at_once():
+    solve = looped(lambda f, t, y, h: rk4(f, 0, y, abs(h)))
+    check = bs.check_order(bs.probe_solver(solve, 4))
+    assert {one["condition"] for one in check.data["failed_conditions"]} and "neither applies, it is 4" in check.report
+
+
+def test_a_solver_that_chooses_its_steps_gets_no_order():
+    def solve(f, t, y, h, n):
+        return solve_ivp(f, (t, t + n * h), y, rtol=1e-12, atol=1e-12).y[:, -1]
+
+    check = bs.check_order(bs.probe_solver(solve, 8))
+    assert not check and "chooses its own steps" in check.report, check
+
+
+def test_a_loop_that_keeps_state_gets_no_order():
+    kept = {}
+
+    def solve(f, t, y, h, n):
+        for k in range(n):
+            slope = f(t + k * h, y)
+            y = y + h * (1.5 * slope - 0.5 * kept.get(len(y), slope))
+            kept[len(y)] = slope
+        return y
+
+    check = bs.check_order(bs.probe_solver(solve, 2))
+    assert not check and "keeps state" in check.report, check
+
+
+def test_an_exception_says_which_run_raised_it():
+    def solve(f, t, y, h, n):
+        return [rk4_loop()(f, t, y, h, n)][n // 1000]
+
+    with pytest.raises(IndexError, match="1,023 steps"):
+        bs.probe_solver(solve)
+
+
+def test_a_loop_that_never_ends():
+    def solve(f, t, y, h, n):
+        while True:
+            y = y + 0 * f(t, y)
+
+    with pytest.raises(bs.BSeriesError, match="does not return"):
+        bs.probe_solver(solve)
+
+
+def test_a_refusal_of_negative_steps_is_no_fault():
+    def solve(f, t, y, h, n):
+        if h < 0:
+            raise ValueError("h must be positive")
+        return rk4_loop()(f, t, y, h, n)
+
+    check = bs.check_order(bs.probe_solver(solve, 4))
+    assert check and "not probed backward" in check.report
