@@ -19,12 +19,11 @@ if TYPE_CHECKING:
         series,
         substitute,
     )
-    from bseries_cli.library.loop_probes import probe_solver
     from bseries_cli.library.making import Solutions, extend, refine, solve
     from bseries_cli.library.methods import Method, load_method, make_method
     from bseries_cli.library.odes import Ode, load_ode, make_ode
     from bseries_cli.library.orders import OrderCheck, OrderChecks, check_order, check_orders
-    from bseries_cli.library.probes import probe, probe_problem, probe_result
+    from bseries_cli.library.probes import probe, probe_problem, probe_result, probe_solver
     from bseries_cli.library.results import Result
     from bseries_cli.library.series import Series, series_from_rule
     from bseries_cli.library.simulations import Simulation, simulate
@@ -85,12 +84,11 @@ _EXPORTS = {
     "library.conditions": "OrderConditions order_conditions",
     "library.formulas": "Formulas",
     "library.laws": "adjoint compose inverse modified_equation modifying_integrator series substitute",
-    "library.loop_probes": "probe_solver",
     "library.making": "Solutions extend refine solve",
     "library.methods": "Method load_method make_method",
     "library.odes": "Ode load_ode make_ode",
     "library.orders": "OrderCheck OrderChecks check_order check_orders",
-    "library.probes": "probe probe_problem probe_result",
+    "library.probes": "probe probe_problem probe_result probe_solver",
     "library.results": "Result",
     "library.series": "Series series_from_rule",
     "library.simulations": "Simulation simulate",

@@ -82,7 +82,12 @@ FAULTS = {
     "a root just outside": (with_root(-1.002), 2, 0, "instability"),
     "y changed in place": (looped(midpoint_in_place), 2, 0, "shared arrays"),
     "single constants": (multistep([0, 0, -1, 1], (np.float32([5, -16, 23]) / 12).tolist()), 3, 0, "single precision"),
-    "a single weight times h": (looped(lambda f, t, y, h: y + np.float32(1) * h * f(t, y)), 1, 0, "single precision"),
+    "a step size in single precision": (
+        looped(lambda f, t, y, h: rk4(f, t, y, float(np.float32(h)))),
+        4,
+        0,
+        "single precision",
+    ),
     "a loose iteration": (looped(loose_midpoint), 2, 0, "tolerance"),
 }
 
@@ -106,6 +111,32 @@ def test_a_clock_in_single_precision():
     assert check.order == 0 and CAUSES["drift"] in check.report and CAUSES["single precision"] in check.report, check
 
 
+def stages(buffers, rate=lambda f, t, y, first: f(t, y), b3=1 / 3):
+    """RK4, with its slopes in these arrays."""
+
+    def step(f, t, y, h):
+        k = [np.zeros_like(y) for _ in range(4)]
+        k = [k[place] for place in buffers]
+        k[0][:] = f(t, y)
+        for i, c in (1, 0.5), (2, 0.5), (3, 1):
+            k[i][:] = rate(f, t + c * h, y + c * h * k[i - 1], k[0])
+        return y + h * (k[0] / 6 + k[1] / 3 + b3 * k[2] + k[3] / 6)
+
+    return looped(step)
+
+
+@pytest.mark.parametrize(
+    ("solve", "words"),
+    [
+        (stages([0, 1, 2, 3], b3=0.3), "b[3] should be 1/3"),
+        (stages([0, 1, 2, 1]), "Stage 4 overwrites stage 2"),
+        (stages([0, 1, 2, 3], rate=lambda f, t, y, first: first), "never called at a later stage"),
+    ],
+)
+def test_a_loop_of_one_step_gets_the_diagnosis_of_that_step(solve, words):
+    assert words in bs.check_order(bs.probe_solver(solve, 4)).report
+
+
 def test_the_place_is_found_without_a_clock():
     check = bs.check_order(bs.probe_solver(FAULTS["Euler last"][0], 4, autonomous=True))
     assert CAUSES["last step"] in check.report, check
@@ -119,7 +150,7 @@ def test_two_faults_at_once():
 
 def test_a_solver_that_chooses_its_steps_gets_no_order():
     def solve(f, t, y, h, n):
-        return solve_ivp(f, (t, t + n * h), y, rtol=1e-12, atol=1e-12).y[:, -1]
+        return solve_ivp(f, (t, t + n * h), y, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
 
     check = bs.check_order(bs.probe_solver(solve, 8))
     assert not check and "chooses its own steps" in check.report, check

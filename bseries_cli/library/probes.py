@@ -18,7 +18,6 @@ from bseries_cli.inputs.python_values import spelled, text_of
 from bseries_cli.inputs.sources import Source, read_source, read_standard_input
 from bseries_cli.library.files import FileName
 from bseries_cli.library.methods import Method
-from bseries_cli.library.probe_arguments import checked_noise, claims_of, name_of
 from bseries_cli.library.values import whole_number
 from bseries_cli.typeset.rendering import render_template
 
@@ -56,6 +55,7 @@ def probe(
     >>> bs.check_order(method).order
     2
     """
+    from bseries_cli.library.probe_options import ProbeOptions, claims_of, name_of
     from bseries_cli.library.step_probes import StepProbe
 
     if embedded and error:
@@ -65,21 +65,72 @@ def probe(
             "a claim needs its function: `embedded` or `error` for embedded_order, `dense` for dense_order"
         )
     estimates = {EMBEDDED: embedded, ERROR: error}
-    return StepProbe(
-        step=step,
-        estimates={row: function for row, function in estimates.items() if function},
-        dense=dense,
+    options = ProbeOptions(
         name=name or name_of(step, "a step"),
         claims=claims_of({ORDER: order, EMBEDDED_ORDER: embedded_order, DENSE_ORDER: dense_order}),
-        truncation=truncation and whole_number(truncation, "truncation"),
         problem=problem,
         parts=whole_number(parts, "parts"),
         dtype=dtype,
-        noise=checked_noise(noise),
+        noise=noise,
         autonomous=autonomous,
         diagonal=diagonal,
         backward=backward,
-    ).method()
+    )
+    given = {row: function for row, function in estimates.items() if function}
+    return StepProbe(step, options, given, dense, truncation and whole_number(truncation, "truncation")).method()
+
+
+def probe_solver(
+    solve: Callable[..., Any],
+    order: int | None = None,
+    problem: str = GENERAL,
+    *,
+    parts: int = 1,
+    dtype: Any = float,
+    name: str | None = None,
+    noise: float = 0.0,
+    autonomous: bool = False,
+    backward: bool = True,
+    diagonal: bool = False,
+    steps: str = "equal",
+) -> Method:
+    """A whole loop, for `check_order`: `solve(f, t, y, h, n)` returns y after n steps of size h.
+
+    Its order is that of convergence, start-up included. With `steps="unequal"` the call is `solve(f, times, y)`,
+    which returns y at `times[-1]`, and the order is that on steps of changing size.
+    The other arguments are those of `probe`.
+
+    >>> def euler(f, t, y, h, n):
+    ...     for k in range(n):
+    ...         y = y + h * f(t + k * h, y)
+    ...     return y
+    >>> bs.check_order(bs.probe_solver(euler)).order
+    1
+    """
+    from bseries_cli.core.probing.loops.grids import Grid
+    from bseries_cli.library.loop_probes import LoopProbe
+    from bseries_cli.library.probe_options import ProbeOptions, claims_of, name_of
+    from bseries_cli.library.step_probes import StepProbe
+
+    if steps not in ("equal", "unequal"):
+        raise BSeriesError(f'steps must be "equal" or "unequal", not {steps!r}')
+    options = ProbeOptions(
+        name=name or name_of(solve, "a loop"),
+        claims=claims_of({ORDER: order}),
+        problem=problem,
+        parts=whole_number(parts, "parts"),
+        dtype=dtype,
+        noise=noise,
+        autonomous=autonomous,
+        diagonal=diagonal,
+        backward=backward,
+    )
+    loop = LoopProbe(solve, options, Grid(steps))
+    method = loop.method()
+    if step := loop.faulty_step():
+        remarks = (*method._definition.remarks, *StepProbe(step, options).faults())
+        method._definition = method._definition._replace(remarks=remarks)
+    return method
 
 
 def _printed(order: int, shifted: bool, parts: int, problem: str) -> PrintedProblem:

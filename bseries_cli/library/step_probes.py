@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,7 +13,6 @@ from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import EMBEDDED_ORDER, ORDER, Definition
 from bseries_cli.core.methods.entries import ERROR, MAIN
 from bseries_cli.core.probing import dependence, recovery
-from bseries_cli.core.probing.benches import Bench, bench_for
 from bseries_cli.core.probing.calls import remark_on_calls, remark_on_fixed_times
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.measured import SINGLE
@@ -21,9 +20,11 @@ from bseries_cli.core.probing.meter import NoBSeries, first_batch
 from bseries_cli.core.probing.runs import Runs
 from bseries_cli.core.probing.single_constants import remark_on_single_constants
 from bseries_cli.core.probing.steps import DENSE_TIMES, explored
-from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE, TreeKind
-from bseries_cli.library.loop_probes import probe_solver
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE
+from bseries_cli.library.loop_probes import LoopProbe
 from bseries_cli.library.methods import Method, make_method
+from bseries_cli.library.orders import check_order
+from bseries_cli.library.probe_options import ProbeOptions
 from bseries_cli.reports.wording import probed_class
 
 Step: TypeAlias = Callable[..., Any]
@@ -36,32 +37,16 @@ class StepProbe:
     """The checked arguments of `probe`. `estimates` are by their row of weights."""
 
     step: Step
-    estimates: Mapping[str, Step]
-    dense: Step | None
-    name: str
-    claims: Mapping[str, int]
-    truncation: int | None
-    problem: str
-    parts: int
-    dtype: Any
-    noise: float
-    autonomous: bool
-    diagonal: bool
-    backward: bool
-
-    @cached_property
-    def _bench(self) -> Bench:
-        return bench_for(self.problem, self.parts, self.autonomous, self.diagonal)
-
-    @property
-    def _probed_on(self) -> TreeKind:
-        return self._bench.table.kind._replace(problem=self.problem)
+    options: ProbeOptions
+    estimates: Mapping[str, Step] = field(default_factory=dict)
+    dense: Step | None = None
+    truncation: int | None = None
 
     def _code(self, step: Step, row: str = MAIN) -> Code:
-        return Code(step, self.problem, self.dtype, self.noise, row == ERROR)
+        return self.options.code(step, row == ERROR)
 
     def _runs(self, step: Step) -> Runs:
-        return Runs(self._code(step), self._bench)
+        return Runs(self._code(step), self.options.bench)
 
     @cached_property
     def _codes(self) -> dict[str, Code]:
@@ -69,7 +54,7 @@ class StepProbe:
 
     @cached_property
     def _measured(self) -> Definition:
-        return explored(self._codes, self._bench, self.claims.get(ORDER, 0), self.truncation)
+        return explored(self._codes, self.options.bench, self.options.claims.get(ORDER, 0), self.truncation)
 
     def method(self) -> Method:
         # A step may be singular at t = 0. NaN in a result is reported, so NumPy need not warn of it.
@@ -87,38 +72,51 @@ class StepProbe:
         """Return the method of a step with constant weights, as it is for h > 0. This runs no loop."""
         method = self._recovered() or Method(self._measured, {})
         definition = method._definition
-        definition.method.probed_on = self._probed_on
-        if self.problem != GENERAL:
-            definition.method.takes_any_field = False
+        definition.method.probed_on = self.options.probed_on
         remarks = [*definition.remarks, self._remark_on_calls(), self._remark_on_aliasing(self._measured)]
-        if self._codes[MAIN].epsilon != SINGLE and not self.noise:
+        if self._codes[MAIN].epsilon != SINGLE and not self.options.noise:
             remarks.append(remark_on_single_constants(definition))
         method._definition = definition._replace(
-            name=self.name,
-            orders=self.claims,
+            name=self.options.name,
+            orders=self.options.claims,
             dense_samples=tuple(map(self._interpolant, DENSE_TIMES)) if self.dense else (),
             remarks=tuple(filter(None, remarks)),
             notes=self._notes(),
         )
         return method
 
+    def faults(self) -> list[str]:
+        """Return what is shown to be wrong with a step that misses its claim, for the report on a loop of it."""
+        try:
+            with np.errstate(all="ignore"):
+                suggestions = check_order(self.b_series()).data["suggestions"]
+        except Exception:  # the loop has been judged already, and its step need not be a B-series
+            suggestions = []
+        faults = [self._remark_on_calls()]
+        if suggestions:
+            faults.append(
+                "The loop repeats one step, whose coefficients can be read off. The likeliest change that restores "
+                f"the claim: {suggestions[0]['message']}"
+            )
+        return list(filter(None, faults))
+
     def _interpolant(self, theta: float) -> Definition:
         code = self._code(lambda *arguments: self.dense and self.dense(*arguments, theta))
         try:
-            return explored({MAIN: code}, self._bench, span=theta)
+            return explored({MAIN: code}, self.options.bench, span=theta)
         except NoBSeries as failure:
             raise BSeriesError(f"in the dense output at theta = {theta}, {failure}") from None
 
     def _recovered(self) -> Method | None:
         """As a method file, if the step is explicit."""
-        if self.problem == GENERAL and self.parts > 1:
+        if self.options.problem == GENERAL and self.options.parts > 1:
             return None
         epsilon = max(code.epsilon for code in self._codes.values())
-        heading = {key: self.claims.get(key) for key in (ORDER, EMBEDDED_ORDER)}
-        description = probed_class(self._probed_on) or None
-        for keys in recovery.recovered(self._codes, self.problem, self.autonomous):
+        heading = {key: self.options.claims.get(key) for key in (ORDER, EMBEDDED_ORDER)}
+        description = probed_class(self.options.probed_on) or None
+        for keys in recovery.recovered(self._codes, self.options.problem, self.options.autonomous):
             with suppress(BSeriesError):
-                method = make_method(name=self.name, description=description, **heading, **keys)
+                method = make_method(name=self.options.name, description=description, **heading, **keys)
                 if checked := recovery.checked(method._definition, self._measured, epsilon):
                     method._definition = checked
                     return method
@@ -126,17 +124,17 @@ class StepProbe:
 
     def _remark_on_calls(self) -> str:
         code = self._codes[MAIN]
-        remark = remark_on_calls(code, self.problem, self.claims.get(ORDER))
-        return remark or ("" if self.autonomous else remark_on_fixed_times(code, self.problem))
+        remark = remark_on_calls(code, self.options.problem, self.options.claims.get(ORDER))
+        return remark or ("" if self.options.autonomous else remark_on_fixed_times(code, self.options.problem))
 
     def _remark_on_aliasing(self, measured: Definition | None) -> str:
         """Return the order without arithmetic in place, if that is higher than the measured one. Else ""."""
         runs = self._runs(self.step)
         separated = runs.code.without_in_place_arithmetic()
         try:
-            if self._codes[MAIN].is_foreign or dependence.are_alike(runs, Runs(separated, self._bench)):
+            if self._codes[MAIN].is_foreign or dependence.are_alike(runs, Runs(separated, self.options.bench)):
                 return ""
-            order = order_of(explored({MAIN: separated}, self._bench)).value
+            order = order_of(explored({MAIN: separated}, self.options.bench)).value
         except Exception:  # the code may rely on arithmetic in place, and then fail in any way
             return ""
         if order <= (order_of(measured).value if measured else 0):
@@ -148,7 +146,7 @@ class StepProbe:
 
     def _notes(self) -> tuple[str, ...]:
         notes = []
-        if self.autonomous:
+        if self.options.autonomous:
             notes.append("It was probed on autonomous problems only.")
         if self._refusal_of_negative_steps:
             notes.append(f"It was not probed backward: for h < 0, the code raises {self._refusal_of_negative_steps}.")
@@ -157,7 +155,7 @@ class StepProbe:
     @cached_property
     def _refusal_of_negative_steps(self) -> str:
         """The name of the exception, or "" if there is none."""
-        if not self.backward:
+        if not self.options.backward:
             return ""
         try:
             dependence.run_backward(self._runs(self.step))
@@ -166,13 +164,13 @@ class StepProbe:
         return ""
 
     def _differs_backward(self, order: int) -> bool:
-        if not self.backward or self._refusal_of_negative_steps:
+        if not self.options.backward or self._refusal_of_negative_steps:
             return False
         return dependence.differs_backward(self._runs(self.step), order)
 
     def _require_varying_weights(self, failure: Exception) -> None:
         """Raise the failure, or a plainer one, unless all that is wrong is that the weights depend on h or t."""
-        bench = self._bench
+        bench = self.options.bench
         keys = tuple(key for key in first_batch(bench) if bench.order(key) <= _LOW_ORDER)
         if isinstance(failure, NoBSeries):
             if failure.code is not self._codes[MAIN]:
@@ -199,17 +197,17 @@ class StepProbe:
     def _order_if_linear(self) -> int:
         """Of a step that takes the Jacobian for the problem's matrix. 0 unless that is worth a word."""
         takes_jacobian = any(usage.has_derivatives for usage in self._codes[MAIN].usages)
-        if self.problem != GENERAL or self.parts > 1 or not takes_jacobian:
+        if self.options.problem != GENERAL or self.options.parts > 1 or not takes_jacobian:
             return 0
-        linear = replace(self, problem=LINEAR_VARYING)
+        linear = replace(self.options, problem=LINEAR_VARYING)
         try:
-            order = order_of(explored({MAIN: linear._code(self.step)}, linear._bench)).value
+            order = order_of(explored({MAIN: linear.code(self.step)}, linear.bench)).value
         except Exception:  # the code was not written for this problem, and may fail in any way
             return 0
         return order if order > 1 else 0
 
     def _as_loop(self, reason: str) -> Method:
-        if self.truncation or self.claims.keys() - {ORDER}:
+        if self.truncation or self.options.claims.keys() - {ORDER}:
             raise BSeriesError(
                 f"{reason}, so it is no B-series method, and only the order of its result "
                 "can be measured. Leave out `truncation`, `embedded_order` and `dense_order`. "
@@ -220,21 +218,11 @@ class StepProbe:
             *state, h, n = rest
             for k in range(n):
                 result = self.step(f, t + k * h, *state, h)
-                state = list(result) if self.problem in (SEPARABLE, SECOND_ORDER) else [result]
+                state = list(result) if self.options.problem in (SEPARABLE, SECOND_ORDER) else [result]
             return result
 
-        method = probe_solver(
-            solve,
-            self.claims.get(ORDER),
-            self.problem,
-            parts=self.parts,
-            dtype=self.dtype,
-            name=self.name,
-            noise=self.noise,
-            autonomous=self.autonomous,
-            backward=self.backward and not self._refusal_of_negative_steps,
-            diagonal=self.diagonal,
-        )
+        backward = self.options.backward and not self._refusal_of_negative_steps
+        method = LoopProbe(solve, replace(self.options, backward=backward)).method()
         loop = method._definition
         notes = ["The step is no B-series method, so the order is that of a loop of such steps.", *self._notes()]
         if self.estimates or self.dense:

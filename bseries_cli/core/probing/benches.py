@@ -55,7 +55,6 @@ class Bench:
         self.deepest_with_time = highest_order(
             self.table.kind, _MOST_TREES if problem == LINEAR_VARYING else _MOST_TIMED_TREES
         )
-        self.long_run = 2049  # steps that show an instability
         self.has_time = cache(self._has_time)
         self._run = lru_cache(4)(self._prepared)
 
@@ -97,23 +96,16 @@ class Bench:
             np.array(units),
         )
 
-    def read(self, code: Code, batch: tuple[Any, ...], frame: Frame, steps: int | None = None) -> Reading:
-        """Of one step over the frame's length, or of a loop of so many."""
-        framed, places, units = self._run(batch, frame, self.problem == GENERAL and not (steps or code.noise))
+    def read(self, code: Code, batch: tuple[Any, ...], frame: Frame) -> Reading:
+        framed, places, units = self._run(batch, frame, self.problem == GENERAL and not code.noise)
         framed.usage = Usage()
         framed.largest_slopes[:] = 0
         code.usages.append(framed.usage)
-        offset = code(framed.function, frame.start, framed.initial, *_sizes(frame, steps))
+        offset = code(framed.function, frame.start, framed.initial, frame.step)
         ratios = framed.unframed(offset)[places] / units
         sizes = _UNSEEN_SLOPES if code.is_foreign else np.abs(framed.largest_slopes[places] * frame.step / units)
         sizes = np.fmax(np.fmax(sizes, np.abs(ratios)), 1 / np.abs(units) if frame.mixes else 1)
-        return Reading(
-            ratios, sizes * code.epsilon, _SOLVES * (steps or 1) * code.noise * np.sqrt(sizes) / np.abs(units)
-        )
-
-
-def _sizes(frame: Frame, steps: int | None) -> tuple[Any, ...]:
-    return (frame.step,) if steps is None else (frame.step / steps, steps)
+        return Reading(ratios, sizes * code.epsilon, _SOLVES * code.noise * np.sqrt(sizes) / np.abs(units))
 
 
 class Semilinear(Bench):
@@ -127,7 +119,6 @@ class Semilinear(Bench):
     def __init__(self, is_timed: bool, is_diagonal: bool) -> None:
         super().__init__(SEMILINEAR, 1, is_timed)
         self._is_diagonal, self.deepest, self.deepest_with_time = is_diagonal, 7, 7
-        self.long_run = 129  # each reading is a run for every rate
         self._exact = cache(self._exact_powers)
 
     def keys(self, order: int, with_time: bool) -> list[Any]:
@@ -166,7 +157,7 @@ class Semilinear(Bench):
             powers[k] = (powers[k] + (self._rate(tree) * powers[k - 1] if k else 0)) / (order + k)
         return powers
 
-    def _run_at(self, code: Code, trees: list[int], frame: Frame, steps: int | None, rate: float) -> Array:
+    def _run_at(self, code: Code, trees: list[int], frame: Frame, rate: float) -> Array:
         rates = rate * np.array([self._rate(tree) for tree in trees])
         is_free = np.array([tree == 0 for tree in trees])
         unknowns = [one._replace(factor=0) if one.tree == 0 else one for one in unknowns_of(self.table, trees, GENERAL)]
@@ -189,15 +180,15 @@ class Semilinear(Bench):
             raise BSeriesError("a semilinear problem has f.linear and f.nonlinear. For a Jacobian, leave out `problem`")
 
         function = Function(slope, no_derivatives, linear=linear, nonlinear=nonlinear)
-        return to_z @ code(function, frame.start, start, *_sizes(frame, steps))
+        return to_z @ code(function, frame.start, start, frame.step)
 
-    def read(self, code: Code, batch: tuple[Any, ...], frame: Frame, steps: int | None = None) -> Reading:
+    def read(self, code: Code, batch: tuple[Any, ...], frame: Frame) -> Reading:
         trees = list(dict.fromkeys(tree for tree, _ in batch))
-        values = np.array([self._run_at(code, trees, frame, steps, rate / abs(frame.step)) for rate in _RATES])
+        values = np.array([self._run_at(code, trees, frame, rate / abs(frame.step)) for rate in _RATES])
         lower, higher = (np.vander(_RATES / _RATES[0], degree + 1, True) for degree in (_DEGREE, _DEGREE + 2))
         fit, places = np.linalg.pinv(lower), {tree: k for k, tree in enumerate(trees)}
         powers, finer = fit @ values, np.linalg.pinv(higher) @ values
-        scatter = np.abs(lower @ powers - values).max(axis=0) + 20 * code.epsilon + (steps or 1) * code.noise
+        scatter = np.abs(lower @ powers - values).max(axis=0) + 20 * code.epsilon + code.noise
         errors = np.abs(finer[: _DEGREE + 1] - powers) + 2 * np.abs(fit).sum(axis=1)[:, None] * scatter
         index = np.array([(k, places[tree]) for tree, k in batch]).T
         units = np.array(
@@ -209,15 +200,16 @@ class Semilinear(Bench):
         return Reading(powers[*index] / units, np.full(len(batch), code.epsilon), errors[*index] / np.abs(units))
 
 
-def bench_for(problem: str, parts: int, is_autonomous: bool, is_diagonal: bool) -> Bench:
+def require_known_class(problem: str, parts: int, is_diagonal: bool) -> None:
     if problem not in PROBED_PROBLEMS:
         raise BSeriesError(f"code cannot be probed on the class {problem!r}. Known: {', '.join(PROBED_PROBLEMS)}")
     if parts > 1 and problem != GENERAL:
         raise BSeriesError(f"`parts` is for general problems: a {problem} problem has its own")
     if is_diagonal and problem != SEMILINEAR:
         raise BSeriesError('`diagonal` is about f.linear, and needs problem="semilinear"')
-    return (
-        Semilinear(not is_autonomous, is_diagonal)
-        if problem == SEMILINEAR
-        else Bench(problem, parts, not is_autonomous)
-    )
+
+
+def bench_for(problem: str, parts: int, is_autonomous: bool, is_diagonal: bool) -> Bench:
+    if problem == SEMILINEAR:
+        return Semilinear(not is_autonomous, is_diagonal)
+    return Bench(problem, parts, not is_autonomous)

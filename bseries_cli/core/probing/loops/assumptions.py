@@ -63,7 +63,8 @@ def has_hidden_singles(witness: Runs) -> bool:
     if witness.code.epsilon != DOUBLE:
         return False
     stated = CLEAR * _MODERATE_COUNTS[-1] * witness.code.noise
-    return max(DEFAULT_TOLERANCE, stated) < witness.typical_scatter(_MODERATE_COUNTS) < _MOST_ROUNDINGS * SINGLE
+    roughness = float(np.median([witness.roughness(count) for count in _MODERATE_COUNTS]))
+    return max(DEFAULT_TOLERANCE, stated) < roughness < _MOST_ROUNDINGS * SINGLE
 
 
 def iterates(trees: Runs, witness: Runs) -> bool:

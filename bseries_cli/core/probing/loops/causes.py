@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, SCREENING, Measurement, Search, Setting, judged
+from bseries_cli.core.probing.loops.convergence import Measurement, Search, Setting
 from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, START, Grid
-from bseries_cli.core.probing.loops.growth import Trend
 from bseries_cli.core.probing.loops.problems import TreeProblem
 from bseries_cli.core.probing.loops.runs import Allowance, Course
 from bseries_cli.core.probing.measured import SINGLE
-from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 BACKWARD_STEPS = "with h < 0"
 TIME = "on non-autonomous problems"
@@ -21,8 +19,6 @@ UNEQUAL_STEPS = "on unequal steps"
 _FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
 _SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
 _LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
-_FINE = 1e-11  # the experiments on the ends compare runs with each other, so they may count smaller errors
-_LONGEST_AT_REST = 500
 _DRIFT = 1e-4  # in steps
 
 
@@ -161,53 +157,3 @@ class Experiments:
         yield Cause(
             f"The errors that limit the order are small: with noise={noise:g} it is {order_text(higher)}. {advice}"
         )
-
-    def place(self) -> Iterator[Cause]:
-        """Whether the error is made in the first steps, in the last, or all along."""
-        assert self._evidence
-        runs, growth = self._evidence
-        local_error = f"O(h^{self._order + 1})" if self._order else "O(h)"
-        every_step = Cause(
-            f"The error builds up by {local_error} a step all along the run, so look at the formula of every step."
-        )
-        lower_errors = runs.errors(SCREENING, self._order, self._setting.allowance) if self._order else None
-        is_exact_below = lower_errors is not None and not lower_errors.is_clear.any()
-        if growth.is_exact and (is_exact_below or self._search.repeats_a_step(self._setting)):
-            yield every_step
-            return
-        at_start, at_end = self._trend_at_rest(START), self._trend_at_rest(END)
-        once = f"O(h^{self._order})" if self._order else "O(1)"
-        gone = "That error is gone on a problem that is at rest there."
-        if at_end is Trend.GROWING and at_start is Trend.BOUNDED:
-            yield Cause(
-                f"The start-up limits the order: the first steps err by {once}. {gone} "
-                "Start with a method of higher order, and check the first entries of the history."
-            )
-        elif at_start is Trend.GROWING and at_end is Trend.BOUNDED:
-            yield Cause(
-                f"The last step, or the last few, limit the order: they err by {once}. {gone} "
-                "Look at the size and the weights of the last step, and at what is returned."
-            )
-        elif at_start is at_end is Trend.GROWING:
-            at_both = self._trend_at_rest(START, END)
-            if at_both is Trend.BOUNDED:
-                yield Cause(f"Both the first steps and the last step err by {once}. {gone}")
-            elif at_both is Trend.GROWING and self._rests_wholly():
-                yield Cause(
-                    "The order is no higher on a problem that is at rest at both ends, so the steps in between limit "
-                    "it. Look at the formula of every step, and at anything that depends on the number of the step."
-                )
-
-    def _rests_wholly(self) -> bool:
-        """A problem without t needs a clock that keeps running, and a linear one a state other than 0."""
-        problem_class = self._setting.problem_class
-        return not problem_class.is_autonomous and (self._order > 0 or problem_class.name != LINEAR_VARYING)
-
-    def _trend_at_rest(self, *times: float) -> Trend:
-        problem = self._search.ordinary(self._setting.problem_class, times, max(self._order, 2))
-        runs = self._search.runs_of(self._setting, problem)
-        counts = [count for count in ORDINARY_COUNTS if count <= _LONGEST_AT_REST]
-        try:
-            return judged(runs, counts, self._order + 1, self._setting.allowance._replace(in_all=_FINE), 0).trend
-        except Exception:  # as in any experiment
-            return Trend.UNKNOWN

@@ -102,8 +102,11 @@ class Search:
     def runs_of(self, setting: Setting, problem: Problem, course: Course | None = None) -> Runs:
         return self.runs(setting.code, setting.grid, problem, course or setting.courses[0])
 
+    def tree_problems(self, setting: Setting, order: int) -> Iterator[TreeProblem]:
+        return self._trees(setting.problem_class).through(order)
+
     def lowest_trees(self, setting: Setting) -> Runs:
-        return self.runs_of(setting, next(self._trees(setting.problem_class).through(1)))
+        return self.runs_of(setting, next(self.tree_problems(setting, 1)))
 
     def witness(self, setting: Setting, course: Course | None = None) -> Runs:
         return self.runs_of(setting, self.ordinary(setting.problem_class), course)
@@ -127,7 +130,7 @@ class Search:
     def _tests(self, setting: Setting, order: int) -> Iterator[Evidence]:
         shortest = 0 if self.repeats_a_step(setting) else LONGEST_START
         for course in setting.courses:
-            for problem in self._trees(setting.problem_class).through(order):
+            for problem in self.tree_problems(setting, order):
                 runs = self.runs_of(setting, problem, course)
                 yield Evidence(runs, on_trees(runs, order, setting.allowance, shortest))
             runs = self.witness(setting, course)

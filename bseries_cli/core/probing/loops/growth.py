@@ -63,7 +63,7 @@ class Growth(NamedTuple):
     trend: Trend
     is_exact: bool = False  # the quotient is a line or a constant within the noise, so longer runs would add nothing
     is_line: bool = False
-    points: tuple[Point, ...] = ()  # two runs that show it growing
+    points: tuple[Point, ...] = ()  # two runs that show it growing, or that leave it open; none if the noise does
 
 
 class Quotients:
@@ -93,8 +93,10 @@ class Quotients:
                 return max(lines, key=lambda line: line.is_exact)
             if steep := self._steep_rise():
                 return steep
-        if not self._is_sensitive() or (len(self._clear) and not self._levels_off()):
+        if not self._is_sensitive():
             return Growth(Trend.UNKNOWN)
+        if len(self._clear) and not self._levels_off():
+            return self._growing(self._clear[0], self._clear[-1])._replace(trend=Trend.UNKNOWN)
         return Growth(Trend.BOUNDED, self._is_constant())
 
     def _growing(self, first: int, last: int) -> Growth:
@@ -154,14 +156,14 @@ class Quotients:
             if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds[earlier].max():
                 continue
             # A root near 1 makes a rise too, but one that levels off.
-            if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
+            if last in self._clear[-2:] or self._sizes[last] > CLEAR * bounds[last:].min():
                 return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
         return None
 
     def _is_sensitive(self) -> bool:
         """Whether some run would show an order condition that misses by the loosest tolerance."""
         noise = self._noise.max(axis=1)
-        unseen = 3 * noise if len(self._clear) else np.fmax(noise, self._sizes)
+        unseen = 3 * noise if len(self._clear) else np.fmax(noise / 2, self._sizes)
         return bool(np.min(unseen / self._counts) <= LOOSEST_TOLERANCE)
 
     def _levels_off(self) -> bool:

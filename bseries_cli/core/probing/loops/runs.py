@@ -1,6 +1,6 @@
 """The errors of a loop on one problem, for any number of steps, and how much of them is noise."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from bseries_cli.core.probing.right_hand_side import Usage
 _TWIN_STEP = 1 + 2.0**-20
 _TWIN_SCALE = 1 + 2.0**-10
 _ROUNDINGS = 8  # of a run's first and last operations; each step adds one
+_SCATTERS = 1.5  # the noise of a run, in units of how far its twin is from it
 _MOST_CALLS_A_STEP = 20_000
 
 
@@ -109,12 +110,12 @@ class Runs:
         noise += steps * max(self.code.noise, allowance.per_step)
         if not allowance.scatter:
             return Errors(self.grid, steps[:, 0], values, noise)
-        # One twin may agree by chance, so the unknowns and the neighbouring runs are pooled.
-        scatter = np.array([self._scatter.get(count, np.zeros(len(chosen)))[chosen] for count in runs])
-        pooled = np.nan_to_num(scatter / sizes).max(axis=1)
-        padded = np.pad(pooled, 1)
-        pooled = np.fmax(pooled, np.fmin(padded[:-2], padded[2:]))
-        return Errors(self.grid, steps[:, 0], values, noise + 3 * pooled[:, None] * sizes)
+        # A twin may agree by chance, so several unknowns and the neighbouring runs are pooled.
+        pool = self.problem.orders <= max(order, 2)
+        scatter = np.array([np.max(self._scatter.get(count, 0.0) / run.sizes * pool) for count, run in runs.items()])
+        padded = np.pad(np.nan_to_num(scatter), 1)
+        pooled = np.fmax(padded[1:-1], np.fmin(padded[:-2], padded[2:]))
+        return Errors(self.grid, steps[:, 0], values, noise + _SCATTERS * pooled[:, None] * sizes)
 
     def measure_scatter(self, counts: Iterable[int]) -> None:
         """Large coefficients, and weights such as (e^h − 1 − h)/h², amplify round-off. A twin run shows how much."""
@@ -127,9 +128,16 @@ class Runs:
                 is_noise = np.isfinite(difference).all() and not self._is_whole_step(difference, count)
                 self._scatter[count] = difference if is_noise else np.zeros(len(difference))
 
-    def typical_scatter(self, counts: Sequence[int]) -> float:
-        self.measure_scatter(counts)
-        return float(np.median([self._scatter[count].max() for count in counts]))
+    def roughness(self, count: int) -> float:
+        """How far the errors are from linear in h, over changes of h so tiny that only round-off can bend them."""
+        start, end, centre, scale = self.course
+        changes = np.array([0, 1, 2.618]) * (_TWIN_STEP - 1)  # equal gaps would often round alike
+        first, middle, last = (
+            self.run_anew(count, Course(start, end + (end - start) * change, centre, scale)).errors
+            for change in changes.tolist()
+        )
+        with np.errstate(all="ignore"):
+            return float(np.abs(middle - first - (last - first) * changes[1] / changes[2]).max())
 
     def _is_whole_step(self, difference: Array, count: int) -> bool:
         """A loop such as `while t < end` lets round-off decide on one more step. That is a fault, and no noise."""

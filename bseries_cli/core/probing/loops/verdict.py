@@ -1,28 +1,23 @@
 """Everything that is said of a loop: its order, how that was measured, and what limits it."""
 
-import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.loops import assumptions, stability
+from bseries_cli.core.probing.loops import assumptions, stability, wording
 from bseries_cli.core.probing.loops.causes import UNEQUAL_STEPS, Cause, Experiments
-from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, Evidence, Measurement, Search, Setting
-from bseries_cli.core.probing.loops.grids import Grid
-from bseries_cli.core.probing.loops.growth import Errors
+from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, Measurement, Search, Setting
+from bseries_cli.core.probing.loops.ends import Ends
 from bseries_cli.core.probing.loops.method import Convergence, Loop
 from bseries_cli.core.probing.loops.runs import BACKWARD, Allowance
-from bseries_cli.core.probing.measured import DOUBLE
+from bseries_cli.core.probing.measured import SINGLE
 from bseries_cli.core.probing.steps import ITERATION_REMARK
 from bseries_cli.core.trees.kinds import SEMILINEAR
 
 _UNSTATED_TOLERANCES = (1e-10, 1e-8)  # to which an iteration may work without being a fault
-_ABOVE_NOISE = 30
-_SAME_RATE = 0.6
-_HIDDEN = "Round-off, or the size of the test problem, hides whether the order is higher."
+_HIDDEN = "Round-off hides whether the order is higher."
+_NOT_SEARCHED = "No higher order was tried. The search goes as far as the claim, while the test problem stays small."
 _OWN_STEPS = (
     "The code chooses its own steps: it calls f at other times on another problem. So its errors show a tolerance, "
     "and no order. Switch step-size control off."
@@ -46,14 +41,14 @@ class Verdict:
         self._trees = self._search.lowest_trees(setting)
         self._witness = self._search.witness(setting)
         self._notes: list[str] = []
-        self.repeats_a_step = False
+        self.repeats_a_faulty_step = False
 
     def definition(self) -> Definition:
         problem_class = self._setting.problem_class
         if not assumptions.is_repeatable(self._trees):
             return self._definition(Convergence().but(end=0, why_it_ends=_NOT_REPEATABLE))
         if instability := stability.instability(self._setting.code, problem_class):
-            return self._definition(Convergence().but(obstacle=_unstable(instability)))
+            return self._definition(Convergence().but(obstacle=wording.unstable(instability)))
         self._leave_out_refused_direction()
         iterates = assumptions.iterates(self._trees, self._witness)
         measurement = self._measure(iterates)
@@ -61,19 +56,22 @@ class Verdict:
         if chooses_its_steps and measurement.is_lower_bound:
             return self._definition(Convergence().but(end=0, why_it_ends=_OWN_STEPS))
         self._notes[:0] = [self._second_witness(measurement), *self._model()]
-        if measurement.is_lower_bound:
-            return self._definition(Convergence().but(end=measurement.order, why_it_ends=_HIDDEN))
-        assert measurement.evidence
+        if not measurement.evidence:
+            return self._definition(Convergence().but(end=measurement.order, why_it_ends=_NOT_SEARCHED))
+        self.repeats_a_faulty_step = measurement.order < self._claimed and self._search.repeats_a_step(self._setting)
         causes = self._causes(measurement, iterates)
         self._notes += [cause.sentence for cause in causes if cause.case == UNEQUAL_STEPS]
-        remarks = [_shown_by(measurement.evidence, measurement.order + 1)]
+        remarks = [wording.shown_by(measurement.evidence, measurement.order + 1)]
         remarks += [cause.sentence for cause in causes if cause.case != UNEQUAL_STEPS]
         if chooses_its_steps:
             remarks.append("The code calls f at other times on another problem. Switch any step-size control off.")
         elif self._setting.code.noise or iterates:
             remarks.append(ITERATION_REMARK)
-        cases = tuple(cause.case for cause in causes if cause.case) or ("",)
-        return self._definition(Convergence(measurement.order, cases))._replace(remarks=tuple(remarks))
+        if measurement.is_lower_bound:
+            conditions = Convergence().but(end=measurement.order, why_it_ends=_HIDDEN)
+        else:
+            conditions = Convergence(measurement.order, tuple(cause.case for cause in causes if cause.case) or ("",))
+        return self._definition(conditions)._replace(remarks=tuple(remarks))
 
     def _definition(self, conditions: Convergence) -> Definition:
         return Definition(Loop(self._setting.problem_class.name, conditions), notes=tuple(self._notes))
@@ -115,13 +113,16 @@ class Verdict:
         causes = [*experiments.narrower_cases(), *experiments.single_precision()]
         if causes:
             return causes
+        if measurement.is_lower_bound:
+            is_single = self._setting.code.epsilon == SINGLE
+            return [Cause("Run it in doubles to see more.")] if is_single else list(experiments.small_errors(iterates))
         if 0 < self._claimed <= measurement.order:
             return [Cause("To have the cause looked for, claim the higher order in `probe_solver`.")]
-        self.repeats_a_step = self._search.repeats_a_step(self._setting)
-        for experiment in experiments.shared_arrays(), experiments.small_errors(iterates), experiments.place():
-            if causes := list(experiment):
-                return causes
-        return [Cause(_NO_CAUSE)]
+        return (
+            list(experiments.shared_arrays())
+            or list(experiments.small_errors(iterates))
+            or [Cause(Ends(self._search, self._setting, measurement).sentence() or _NO_CAUSE)]
+        )
 
     def _model(self) -> Iterator[str]:
         if self._setting.problem_class.name == SEMILINEAR:  # its weights are functions of hL by design
@@ -134,63 +135,4 @@ class Verdict:
 
     def _second_witness(self, measurement: Measurement) -> str:
         errors = self._witness.errors(ORDINARY_COUNTS, 0, self._setting.allowance)
-        steps = "steps" if self._setting.grid is Grid.EQUAL else "unequal steps"
-        runs = (
-            f"It was also measured on {self._witness.problem.description}, "
-            f"with {errors.counts[0]} to {errors.counts[-1]:,} {steps} of h > 0."
-        )
-        return f"{runs} {_rate(errors, measurement)}"
-
-
-def _rate(errors: Errors, measurement: Measurement) -> str:
-    """What a convergence plot would show, between two of the longest runs that are well above the noise."""
-    sizes = np.abs(errors.values).max(axis=1)
-    if not np.isfinite(sizes).all():
-        return f"There it gives NaN or infinity with {errors.counts[np.argmin(np.isfinite(sizes))]:,} steps."
-    noise = sizes[~errors.is_clear][-3:].max(initial=0)
-    shown = np.flatnonzero(errors.is_clear | (sizes > _ABOVE_NOISE * noise))
-    if not len(shown) or shown[-1] < 2:
-        return f"The errors there are at most {sizes.max():.1e}, too near the noise to show a rate."
-    last = shown[-1]
-    first = max(last - 4, 0)
-    rises = np.diff(np.log(np.fmax(sizes[first : last + 1], DOUBLE)))
-    if rises.max() > math.log(_ABOVE_NOISE):
-        after = first + int(np.argmax(rises)) + 1
-        return (
-            f"The error there does not fall steadily: it is {sizes[after - 1]:.1e} with {errors.counts[after - 1]:,} "
-            f"steps, but {sizes[after]:.1e} with {errors.counts[after]:,}."
-        )
-    few, many = errors.counts[[first, last]]
-    rate = math.log(max(sizes[first], DOUBLE) / sizes[last]) / math.log(many / few)
-    text = (
-        f"The error there is {sizes[first]:.1e} with {few:,} steps and {sizes[last]:.1e} with {many:,}, "
-        f"which is like h^{round(rate, 1) + 0.0:.1f}."
-    )
-    if rate > measurement.order + _SAME_RATE and not measurement.is_lower_bound:
-        text += " So these two runs do not show what limits the order."
-    if rate < measurement.order - _SAME_RATE:
-        text += " That is less than the order above, but these runs are too few or too noisy to refute it."
-    return text
-
-
-def _unstable(instability: stability.Instability) -> str:
-    growth = "until it overflows" if instability.factor == math.inf else f"{instability.factor:.3g}-fold"
-    return (
-        f"The loop is unstable, so it does not converge: in {stability.STEPS} steps on y' = 0, a disturbance from the "
-        f"first steps grows {growth}. Look at the weights of the earlier values of y: their polynomial may have no "
-        "root outside the unit circle, and no multiple root on it."
-    )
-
-
-def _shown_by(evidence: Evidence, order: int) -> str:
-    runs = evidence.runs
-    first, last = evidence.growth.points
-    where = f"On {runs.problem.description}, from t = {runs.course.start} to {runs.course.end}"
-    if not math.isfinite(last.error):
-        return f"{where}, the code gives NaN or infinity with {last.steps:,} steps."
-    power = f"h^{order}" if order > 1 else "h"
-    return (
-        f"{where}, an error is {first.error:.2e} with {first.steps:,} steps and {last.error:.2e} with {last.steps:,}. "
-        f"Divided by {power} it goes from {first.quotient:.4g} to {last.quotient:.4g}, and order {order} would keep "
-        "that bounded."
-    )
+        return wording.second_witness(self._witness.problem.description, errors, measurement)
