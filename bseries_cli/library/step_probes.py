@@ -124,7 +124,9 @@ class StepProbe:
 
     def _remark_on_calls(self) -> str:
         code = self._codes[MAIN]
-        remark = remark_on_calls(code, self.options.problem, self.options.claims.get(ORDER))
+        remark = remark_on_calls(
+            code, self.options.problem, self.options.claims.get(ORDER), not self.options.autonomous
+        )
         return remark or ("" if self.options.autonomous else remark_on_fixed_times(code, self.options.problem))
 
     def _remark_on_aliasing(self, measured: Definition | None) -> str:

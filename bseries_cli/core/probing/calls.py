@@ -43,7 +43,7 @@ def _calls_in_a_step(code: Code, problem: str, start: float = _START) -> list[_C
     return calls
 
 
-def remark_on_calls(code: Code, problem: str, claimed: int | None) -> str:
+def remark_on_calls(code: Code, problem: str, claimed: int | None, has_time: bool) -> str:
     """Return why the calls of f rule out the claimed order, or without a claim, every order above 1. Else ""."""
     calls = _calls_in_a_step(code, problem)
     if not calls:
@@ -60,7 +60,9 @@ def remark_on_calls(code: Code, problem: str, claimed: int | None) -> str:
     name, variable = ("f", "y") if problem == GENERAL else ("f.force", "q")
     how_often = "once" if len(calls) == 1 else f"{len(calls)} times"
     times = ", ".join(_spelled_time(call.time) for call in calls[:_LISTED_TIMES])
-    seen = f"A step calls {name} {how_often}, at {times}{', ...' if calls[_LISTED_TIMES:] else ''}"
+    seen = f"A step calls {name} {how_often}"
+    if has_time:
+        seen += f", at {times}{', ...' if calls[_LISTED_TIMES:] else ''}"
     advice = f"Each stage must call {name} at its own {variable}."
     if is_at_start:
         seen += f", and only with the {variable} that it starts from: {name} is never called at a later stage"

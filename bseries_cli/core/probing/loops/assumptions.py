@@ -13,7 +13,7 @@ from bseries_cli.core.probing.loops.runs import FORWARD, Allowance, Course, Run,
 from bseries_cli.core.probing.measured import DOUBLE, SINGLE
 from bseries_cli.core.probing.right_hand_side import Usage
 
-_STEPS = 16  # past any start-up, and few enough for the errors to be large
+TEST_STEPS = 16  # past any start-up, and few enough for the errors to be large
 _LONG_STEPS = 33
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
 _MOST_ROUNDINGS = 1e4
@@ -28,11 +28,11 @@ _MORE_TIMES = 1.25  # a numerical derivative by t adds a few times, and a change
 
 
 def _noise(runs: Runs, allowance: Allowance) -> Array:
-    runs.measure_scatter([_STEPS])
-    return CLEAR * runs.errors([_STEPS], int(runs.problem.orders.max()), allowance).noise[0]
+    runs.measure_scatter([TEST_STEPS])
+    return CLEAR * runs.errors([TEST_STEPS], int(runs.problem.orders.max()), allowance).noise[0]
 
 
-def _run(runs: Runs, count: int = _STEPS) -> Run:
+def _run(runs: Runs, count: int = TEST_STEPS) -> Run:
     run = runs.run(count)
     assert run, "only shorter runs may be refused"
     return run
@@ -41,7 +41,7 @@ def _run(runs: Runs, count: int = _STEPS) -> Run:
 def is_repeatable(runs: Runs) -> bool:
     """Whether the same run gives the same result again."""
     first = _run(runs)
-    again = runs.run_anew(_STEPS, runs.course)
+    again = runs.run_anew(TEST_STEPS, runs.course)
     return not np.any(np.abs(again.errors - first.errors) > 1e3 * runs.code.epsilon * first.sizes)
 
 
@@ -51,7 +51,7 @@ def dependences(trees: Runs, allowance: Allowance) -> Iterator[str]:
     for name, (factor, course) in _CHANGES.items():
         powers = factor**trees.problem.orders
         try:
-            errors = trees.run_anew(_STEPS, course).errors
+            errors = trees.run_anew(TEST_STEPS, course).errors
         except Exception:  # the code need not work outside the interval that the manual names
             continue
         if np.any(np.abs(errors - powers * _run(trees).errors) > noise):
@@ -69,13 +69,13 @@ def has_hidden_singles(witness: Runs) -> bool:
 
 def iterates(trees: Runs, witness: Runs) -> bool:
     """Whether the number of calls of f depends on the problem, as it does if the code works to a tolerance."""
-    return any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in (_STEPS, _LONG_STEPS))
+    return any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in (TEST_STEPS, _LONG_STEPS))
 
 
 def chooses_its_steps(trees: Runs, witness: Runs) -> bool:
     """Whether the times at which it calls f depend on the problem. A start-up may do so, and is left out."""
     late_times = [{time for time in _run(runs).usage.times if time.real > CENTRE} for runs in (trees, witness)]
-    return len(late_times[0] | late_times[1]) > _MORE_TIMES * len(late_times[0] & late_times[1]) + _STEPS / 2
+    return len(late_times[0] | late_times[1]) > _MORE_TIMES * len(late_times[0] & late_times[1]) + TEST_STEPS / 2
 
 
 def repeats_a_step(trees: Runs) -> bool:
@@ -89,16 +89,16 @@ def repeats_a_step(trees: Runs) -> bool:
     state = trees.problem.solution(start - centre)
     try:
         with np.errstate(all="ignore"):
-            for time, following in pairwise(trees.grid.times(start, end - start, _STEPS).tolist()):
+            for time, following in pairwise(trees.grid.times(start, end - start, TEST_STEPS).tolist()):
                 state = state + trees.code(field.function, time, state, following - time, 1)
     except Exception:  # a multistep code may need more steps than one
         return False
     errors = state - trees.problem.solution(end - centre)
-    noise = CLEAR * trees.errors([_STEPS], int(trees.problem.orders.max()), Allowance()).noise[0]
+    noise = CLEAR * trees.errors([TEST_STEPS], int(trees.problem.orders.max()), Allowance()).noise[0]
     # An accurate start-up and an accurate multistep formula agree on low orders, but call f at other times.
     return bool(np.all(np.abs(errors - whole.errors) <= noise)) and _same_times(field.usage, whole.usage)
 
 
 def _same_times(first: Usage, second: Usage) -> bool:
     distinct = [np.unique(np.round(usage.times, 5)) for usage in (first, second)]
-    return abs(len(distinct[0]) - len(distinct[1])) <= _STEPS / 4
+    return abs(len(distinct[0]) - len(distinct[1])) <= TEST_STEPS / 4

@@ -19,12 +19,15 @@ UNEQUAL_STEPS = "on unequal steps"
 _FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
 _SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
 _LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
+_LARGEST_SINGLE_MISS = 3e-6  # of an order condition, if large coefficients are rounded to single precision
+_GONE = 0.25  # the share of an error that may be left once its cause is removed
 _DRIFT = 1e-4  # in steps
 
 
 class Cause(NamedTuple):
     sentence: str
     case: str = ""  # if the order is higher on other problems or steps
+    is_specific: bool = True  # False if it leaves the whole formula of a step to be searched
 
 
 def order_text(measurement: Measurement) -> str:
@@ -33,6 +36,7 @@ def order_text(measurement: Measurement) -> str:
 
 class Experiments:
     def __init__(self, search: Search, setting: Setting, measurement: Measurement, on_equal_steps: Code) -> None:
+        assert measurement.evidence
         self._search = search
         self._setting = setting
         self._order = measurement.order
@@ -45,6 +49,19 @@ class Experiments:
         except Exception:  # the code was not written for this experiment, and may fail in any way
             return None
         return measurement if measurement.order > self._order else None
+
+    def _higher_without(self, *cases: str) -> Measurement | None:
+        """A fault that was barely seen may also be there unseen, so the errors must be shown to have gone."""
+        setting = self._without(*cases)
+        higher = self._higher(setting)
+        growth = self._evidence.growth
+        if not higher or growth.is_exact or not growth.points:
+            return higher
+        order = self._order + 1
+        is_on_trees = isinstance(self._evidence.runs.problem, TreeProblem)
+        runs = self._search.lowest_trees(setting) if is_on_trees else self._search.witness(setting)
+        left = self._evidence.change(order, setting.allowance, runs)
+        return None if left > _GONE * self._evidence.change(order, setting.allowance) else higher
 
     def _without(self, *cases: str) -> Setting:
         setting = self._setting
@@ -59,16 +76,14 @@ class Experiments:
     def narrower_cases(self) -> list[Cause]:
         """Whether the order is higher on equal steps, without t, or forward alone."""
         cases = [case for case in (UNEQUAL_STEPS, TIME, BACKWARD_STEPS) if self._without(case) != self._setting]
-        without_all = self._higher(self._without(*cases)) if cases else None
+        without_all = self._higher_without(*cases) if cases else None
         if not without_all:
             return []
-        causes = [
-            Cause(self._about(case, higher), case) for case in cases if (higher := self._higher(self._without(case)))
-        ]
+        causes = [Cause(self._about(case, higher), case) for case in cases if (higher := self._higher_without(case))]
         if causes:
             return causes
-        needed = [case for case in cases if not self._higher(self._without(*set(cases) - {case}))]
-        higher = self._higher(self._without(*needed)) or without_all
+        needed = [case for case in cases if not self._higher_without(*set(cases) - {case})]
+        higher = self._higher_without(*needed) or without_all
         listed = " and ".join(needed or cases)
         return [Cause(f"The order is lower both {listed}. Where neither applies, it is {order_text(higher)}.", listed)]
 
@@ -139,21 +154,31 @@ class Experiments:
         )
 
     def small_errors(self, iterates: bool) -> Iterator[Cause]:
-        assert self._evidence
-        iterates = iterates and not self._evidence.growth.is_exact
-        if not iterates and not isinstance(self._evidence.runs.problem, TreeProblem):
+        """Allowing errors also hides real faults, so that must leave a loop whose order can be seen."""
+        growth = self._evidence.growth
+        iterates = iterates and not growth.is_exact
+        if not iterates and not self._is_as_small_as_singles():
             return
-        trials = [
-            (noise, self._higher(self._setting._replace(allowance=Allowance(noise))))
-            for noise in (_LOOSE_TOLERANCES if iterates else _SMALL_ERRORS)
-        ]
-        helpful = [(noise, higher) for noise, higher in trials if higher]
+        helpful = {}
+        for noise in _LOOSE_TOLERANCES if iterates else _SMALL_ERRORS:
+            higher = self._higher(self._setting._replace(allowance=Allowance(noise)))
+            if higher and (not higher.is_lower_bound or 0 < self._search.claimed <= higher.order):
+                helpful[noise] = higher
         if not helpful:
             return
-        noise, higher = max(helpful, key=lambda trial: trial[1].order)
+        noise = max(helpful, key=lambda noise: helpful[noise].order)
         advice = "Look for constants in single precision, or with only seven or eight right digits."
         if iterates:
             advice = "The code iterates: tighten its tolerance, or state it as `noise`."
-        yield Cause(
-            f"The errors that limit the order are small: with noise={noise:g} it is {order_text(higher)}. {advice}"
-        )
+        order = order_text(helpful[noise])
+        yield Cause(f"The errors that limit the order are small: with noise={noise:g} it is {order}. {advice}")
+
+    def _is_as_small_as_singles(self) -> bool:
+        runs, growth = self._evidence
+        if not isinstance(runs.problem, TreeProblem):
+            return False
+        if not growth.is_line:
+            return True
+        first, last = growth.points
+        miss = self._evidence.change(self._order + 1, self._setting.allowance) / (last.steps - first.steps)
+        return miss <= _LARGEST_SINGLE_MISS

@@ -12,12 +12,13 @@ from typing import NamedTuple
 from bseries_cli.core.probing.benches import Bench
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops.assumptions import repeats_a_step
-from bseries_cli.core.probing.loops.grids import COUNTS, LONGEST_START, Grid
-from bseries_cli.core.probing.loops.growth import LONG_RUN, Growth, Quotients, Trend
+from bseries_cli.core.probing.loops.grids import COUNTS, Grid
+from bseries_cli.core.probing.loops.growth import LONG_RUN, Growth, Quotients, Trend, quotient_change
 from bseries_cli.core.probing.loops.problems import OrdinaryProblem, Problem, ProblemClass, TreeProblem
 from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, Runs
 from bseries_cli.core.trees.kinds import GENERAL, SEMILINEAR
 
+PAST_THE_START = 10  # steps, for any multistep method whose order single precision can show
 SCREENING = (2, 3, 5, 8, 16)  # enough to see whether there is any error
 ORDINARY_COUNTS = tuple(count for count in COUNTS if count >= 8)  # on longer steps an iteration may diverge
 _STAGES = (33, 128, 500, COUNTS[-1])  # the longest run so far, each time that the errors are judged
@@ -43,6 +44,11 @@ class Evidence(NamedTuple):
 
     runs: Runs
     growth: Growth
+
+    def change(self, order: int, allowance: Allowance, runs: Runs | None = None) -> float:
+        """Of error / h^order between its two step counts, in its own runs or in others."""
+        counts = [point.steps for point in self.growth.points]
+        return quotient_change((runs or self.runs).errors(counts, order, allowance), order)
 
 
 class Measurement(NamedTuple):
@@ -93,7 +99,7 @@ class Search:
     """Keeps every run, since the experiments share most of them."""
 
     def __init__(self, claimed: int) -> None:
-        self._claimed = claimed
+        self.claimed = claimed
         self.runs = cache(Runs)
         self._trees = cache(TreeProblems)
         self._repeats_a_step = cache(repeats_a_step)
@@ -113,7 +119,7 @@ class Search:
 
     def measure(self, setting: Setting, known: int = 0) -> Measurement:
         """The search starts above an order that is `known` to hold."""
-        last = min(self._trees(setting.problem_class).deepest, max(_USUAL_DEPTH, self._claimed))
+        last = min(self._trees(setting.problem_class).deepest, max(_USUAL_DEPTH, self.claimed))
         for order in range(known + 1, last + 1):
             doubts = []
             for evidence in self._tests(setting, order):
@@ -128,7 +134,7 @@ class Search:
         return Measurement(max(last, known), None)
 
     def _tests(self, setting: Setting, order: int) -> Iterator[Evidence]:
-        shortest = 0 if self.repeats_a_step(setting) else LONGEST_START
+        shortest = 0 if self.repeats_a_step(setting) else PAST_THE_START
         for course in setting.courses:
             for problem in self.tree_problems(setting, order):
                 runs = self.runs_of(setting, problem, course)

@@ -9,8 +9,18 @@ from itertools import islice
 
 import numpy as np
 
-from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, SCREENING, Measurement, Search, Setting, judged
-from bseries_cli.core.probing.loops.grids import COUNTS, END, LONGEST_START, START
+from bseries_cli.core.probing.loops.assumptions import TEST_STEPS
+from bseries_cli.core.probing.loops.causes import Cause
+from bseries_cli.core.probing.loops.convergence import (
+    ORDINARY_COUNTS,
+    PAST_THE_START,
+    SCREENING,
+    Measurement,
+    Search,
+    Setting,
+    judged,
+)
+from bseries_cli.core.probing.loops.grids import COUNTS, END, START
 from bseries_cli.core.probing.loops.growth import Quotients, Trend
 from bseries_cli.core.probing.loops.runs import Course
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
@@ -19,6 +29,10 @@ _LONGEST_ON_TREES = 128
 _LONGEST_AT_REST = 500
 _MOST_PROBLEMS = 3
 _FINE = 1e-11  # these experiments compare runs with each other, so they may count smaller errors
+_NO_CAUSE = (
+    "No experiment shows whether the first steps, the last or all of them make the error. "
+    "Compare the states of these two runs along the way, and give one step of the code to `probe`."
+)
 
 
 class Ends:
@@ -29,18 +43,25 @@ class Ends:
         self._order = measurement.order
         self._evidence = measurement.evidence
 
-    def sentence(self) -> str:
-        """Empty if no experiment decides."""
-        has_no_ends = self._order > 0 and self._is_exact_through(self._order)
-        has_no_ends |= self._search.repeats_a_step(self._setting)
-        if self._evidence.growth.is_exact and has_no_ends:
-            return (
-                f"The error builds up by {_big_o(self._order + 1)} a step all along the run, "
-                "so look at the formula of every step."
-            )
-        if self._order and self._is_exact_through(self._order - 1) and (end := self._one_end(self._trend_on_trees)):
-            return end
-        return self._one_end(self._trend_at_rest) or self._both_ends()
+    def cause(self) -> Cause:
+        if self._is_alike_in_every_step():
+            builds_up = f"The error builds up by {_big_o(self._order + 1)} a step all along the run"
+            return Cause(f"{builds_up}, so look at the formula of every step.", is_specific=False)
+        is_exact_below = self._order > 0 and self._is_exact_through(self._order - 1)
+        end = self._one_end(self._trend_on_trees) if is_exact_below else None
+        return end or self._one_end(self._trend_at_rest) or self._both_ends() or Cause(_NO_CAUSE, is_specific=False)
+
+    def _is_alike_in_every_step(self) -> bool:
+        runs, growth = self._evidence
+        if not growth.is_line:
+            return False
+        if growth.is_exact and self._order > 0 and self._is_exact_through(self._order):
+            return True
+        # The run that shows a loop to repeat one step is short, so it must have the error already.
+        errors = runs.errors([TEST_STEPS], self._order + 1, self._setting.allowance)
+        early = np.abs(errors.values / errors.step_powers(self._order + 1)).max() / TEST_STEPS
+        last = growth.points[-1]
+        return self._search.repeats_a_step(self._setting) and early > last.quotient / last.steps / 3
 
     def _is_exact_through(self, order: int) -> bool:
         """An error that is made once shows in a tree of the loop's order, or of a lower one."""
@@ -50,27 +71,27 @@ class Ends:
                 return False
         return True
 
-    def _one_end(self, trend_without: Callable[[float], Trend]) -> str:
+    def _one_end(self, trend_without: Callable[[float], Trend]) -> Cause | None:
         trends = trend_without(START), trend_without(END)
         error = f"err by {_big_o(self._order)}, and the order is higher on a problem that hides their error"
         if trends == (Trend.BOUNDED, Trend.GROWING):
-            return (
+            return Cause(
                 f"The start-up limits the order: the first steps {error}. "
                 "Start with a method of higher order, and check the first entries of the history."
             )
         if trends == (Trend.GROWING, Trend.BOUNDED):
-            return (
+            return Cause(
                 f"The last step, or the last few, limit the order: they {error}. "
                 "Look at the size and the weights of the last step, and at what is returned."
             )
-        return ""
+        return None
 
-    def _both_ends(self) -> str:
+    def _both_ends(self) -> Cause | None:
         if not self._trend_at_rest(START) is self._trend_at_rest(END) is Trend.GROWING:
-            return ""
+            return None
         trend = self._trend_at_rest(START, END)
         if trend is Trend.BOUNDED:
-            return (
+            return Cause(
                 f"Both the first steps and the last step err by {_big_o(self._order)}: "
                 "the order is higher only on a problem that is at rest at both ends."
             )
@@ -78,11 +99,12 @@ class Ends:
         problem_class = self._setting.problem_class
         rests_wholly = not problem_class.is_autonomous and (self._order or problem_class.name != LINEAR_VARYING)
         if trend is Trend.GROWING and rests_wholly:
-            return (
+            return Cause(
                 "The order is no higher on a problem that is at rest at both ends, so the steps in between limit it. "
-                "Look at the formula of every step, and at anything that depends on the number of the step."
+                "Look at the formula of every step, and at anything that depends on the number of the step.",
+                is_specific=False,
             )
-        return ""
+        return None
 
     def _trend_on_trees(self, end: float) -> Trend:
         """For constant weights this is exact, so it finds an end whose error is small beside that of the other steps.
@@ -102,7 +124,7 @@ class Ends:
             is_highest = problem.orders[chosen] == order
             values = (errors.values - errors.values @ carried)[:, is_highest]
             noise = (errors.noise + errors.noise @ np.abs(carried))[:, is_highest]
-            trends.add(Quotients(errors._replace(values=values, noise=noise), order).growth(LONGEST_START).trend)
+            trends.add(Quotients(errors._replace(values=values, noise=noise), order).growth(PAST_THE_START).trend)
         if Trend.GROWING in trends:
             return Trend.GROWING
         return Trend.BOUNDED if trends == {Trend.BOUNDED} else Trend.UNKNOWN

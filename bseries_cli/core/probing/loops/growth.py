@@ -37,6 +37,10 @@ class Errors(NamedTuple):
     values: Array
     noise: Array
 
+    def step_powers(self, order: int) -> Array:
+        """A column of h^order, where h is the step that has the relative size 1."""
+        return np.array([[(LENGTH / self.grid.sizes(count).sum()) ** order] for count in self.counts])
+
     @property
     def is_clear(self) -> Array:
         """For each run, whether it has an error that its noise cannot explain."""
@@ -66,14 +70,19 @@ class Growth(NamedTuple):
     points: tuple[Point, ...] = ()  # two runs that show it growing, or that leave it open; none if the noise does
 
 
+def quotient_change(errors: Errors, order: int) -> float:
+    """How far error / h^order moves from the first of these runs to the last."""
+    quotients = errors.values / errors.step_powers(order)
+    return float(np.abs(quotients[-1] - quotients[0]).max())
+
+
 class Quotients:
     """Errors and their noise, divided by h^order."""
 
     def __init__(self, errors: Errors, order: int) -> None:
         self._errors = errors
         self._counts = errors.counts
-        sizes = [errors.grid.sizes(count) for count in errors.counts]
-        powers = np.array([[(LENGTH / relative.sum()) ** order] for relative in sizes])
+        powers = errors.step_powers(order)
         self._values = errors.values / powers
         self._noise = errors.noise / powers
         self._sizes = np.abs(self._values).max(axis=1)
@@ -81,7 +90,7 @@ class Quotients:
         # Local errors of a one-step method add up to Σ h_k^order. Those of a multistep method follow n more closely.
         self._abscissas = [errors.counts.astype(float)]
         if errors.grid is Grid.UNEQUAL:
-            self._abscissas.append(np.array([np.sum(relative**order) for relative in sizes]))
+            self._abscissas.append(np.array([np.sum(errors.grid.sizes(count) ** order) for count in errors.counts]))
 
     def growth(self, shortest: int) -> Growth:
         """A line counts only if runs of at least `shortest` steps bear it out."""
@@ -156,7 +165,7 @@ class Quotients:
             if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds[earlier].max():
                 continue
             # A root near 1 makes a rise too, but one that levels off.
-            if last in self._clear[-2:] or self._sizes[last] > CLEAR * bounds[last:].min():
+            if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
                 return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
         return None
 

@@ -26,10 +26,6 @@ _NOT_REPEATABLE = (
     "The same run gives another result the second time, so no order can be measured. "
     "The code keeps state between calls, or draws random numbers: reset it in each call."
 )
-_NO_CAUSE = (
-    "No experiment shows where the error is made. Compare the results for these numbers of steps with each other, "
-    "and give one step of the code to `probe`."
-)
 
 
 class Verdict:
@@ -65,7 +61,7 @@ class Verdict:
         remarks += [cause.sentence for cause in causes if cause.case != UNEQUAL_STEPS]
         if chooses_its_steps:
             remarks.append("The code calls f at other times on another problem. Switch any step-size control off.")
-        elif self._setting.code.noise or iterates:
+        elif (self._setting.code.noise or iterates) and not any(cause.is_specific for cause in causes):
             remarks.append(ITERATION_REMARK)
         if measurement.is_lower_bound:
             conditions = Convergence().but(end=measurement.order, why_it_ends=_HIDDEN)
@@ -121,7 +117,7 @@ class Verdict:
         return (
             list(experiments.shared_arrays())
             or list(experiments.small_errors(iterates))
-            or [Cause(Ends(self._search, self._setting, measurement).sentence() or _NO_CAUSE)]
+            or [Ends(self._search, self._setting, measurement).cause()]
         )
 
     def _model(self) -> Iterator[str]:
