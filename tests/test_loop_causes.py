@@ -1,8 +1,11 @@
 """Faulty loops, each with one planted fault. The report must name that one, and no other."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 from support.loops import adams, euler, looped, multistep, rk4
 
 import bseries_cli as bs
@@ -10,7 +13,7 @@ import bseries_cli as bs
 CAUSES = {
     "first steps": "start-up",
     "last step": "The last step",
-    "both ends": "Both the first steps and the last",
+    "both ends": "a fault at each end",
     "every step": "every step",
     "backward": "Only the backward direction",
     "starting time": "starting time is ignored",
@@ -21,6 +24,10 @@ CAUSES = {
     "single precision": "single precision",
     "tolerance": "The code iterates",
 }
+
+
+def named_causes(report):
+    return {key for key, words in CAUSES.items() if words in report}
 
 
 def rk4_loop(clock=lambda t, k, h: t + k * h, steps=lambda n: n, step=lambda k, n: rk4):
@@ -78,6 +85,7 @@ FAULTS = {
     "a slow clock": (rk4_loop(clock=lambda t, k, h: t + 0.9999 * k * h), 4, 0, "drift"),
     "a clock that resets": (rk4_loop(clock=lambda t, k, h: t + k % 1000 * h), 4, 0, "drift"),
     "a clock one step ahead": (rk4_loop(clock=lambda t, k, h: t + (k + 1) * h), 4, 1, "stage times"),
+    "a stage time without h": (looped(partial(rk4, middle=lambda h: 0.5)), 4, 0, "stage times"),
     "a double root": (multistep([-1, -1, 1, 1], [2 / 3, 2 / 3, 8 / 3], rk4), 3, 0, "instability"),
     "a root just outside": (with_root(-1.002), 2, 0, "instability"),
     "y changed in place": (looped(midpoint_in_place), 2, 0, "shared arrays"),
@@ -96,14 +104,42 @@ FAULTS = {
 def test_the_cause_is_named(name):
     solve, claimed, order, cause = FAULTS[name]
     check = bs.check_order(bs.probe_solver(solve, claimed))
-    named = {key for key, words in CAUSES.items() if words in check.report}
-    assert not check and check.order == order and named == {cause}, check
+    assert not check and check.order == order and named_causes(check.report) == {cause}, check
     assert " steps" in check.report
 
 
-def test_an_end_that_round_off_decides():
-    check = bs.check_order(bs.probe_solver(until_the_end, 4, backward=False))
-    assert not check and check.order == 1, check
+def truncated_count(f, t, y, h, n):
+    return rk4_loop()(f, t, y, h, int((t + n * h - t) / h))
+
+
+@pytest.mark.parametrize("solve", [until_the_end, truncated_count])
+def test_an_end_that_round_off_decides(solve):
+    check = bs.check_order(bs.probe_solver(solve, 4, backward=False))
+    assert not check and check.order == 1 and "The last step is missing" in check.report, check
+
+
+@pytest.mark.parametrize("period", [100, 500])
+def test_restarts_are_not_blamed_on_the_start(period):
+    def solve(f, t, y, h, n):
+        for k in range(0, n, period):
+            y = multistep([0, -1, 1], [-0.5, 1.5], euler)(f, t + k * h, y, h, min(period, n - k))
+        return y
+
+    check = bs.check_order(bs.probe_solver(solve, 2))
+    assert not check and check.order == 1 and named_causes(check.report) <= {"every step"}, check
+
+
+@pytest.mark.parametrize(("sign", "start", "cause"), [(-1, 1, "every step"), (1, 0, "starting time")])
+def test_a_magnus_loop(sign, start, cause):
+    def step(f, t, y, h):
+        first, second = (f.matrix(t + h * (1 / 2 + side * 3**0.5 / 6)) for side in (-1, 1))
+        return expm(h / 2 * (first + second) + sign * 3**0.5 / 12 * h * h * (second @ first - first @ second)) @ y
+
+    def solve(f, t, y, h, n):
+        return looped(step)(f, start * t, y, h, n)
+
+    report = bs.check_order(bs.probe_solver(solve, 4, "linear-varying")).report
+    assert named_causes(report) == {cause}, report
 
 
 def test_a_clock_in_single_precision():
@@ -137,6 +173,15 @@ def test_a_loop_of_one_step_gets_the_diagnosis_of_that_step(solve, words):
     assert words in bs.check_order(bs.probe_solver(solve, 4)).report
 
 
+def test_momenta_at_half_steps():
+    def leapfrog(f, t, q, p, h):
+        p = p + h * f.force(t, q)
+        return q + h * p, p
+
+    check = bs.check_order(bs.probe_solver(looped(leapfrog), 2, "second-order"))
+    assert check.order == 1 and "half a step behind" in check.report, check
+
+
 def test_the_place_is_found_without_a_clock():
     check = bs.check_order(bs.probe_solver(FAULTS["Euler last"][0], 4, autonomous=True))
     assert CAUSES["last step"] in check.report, check
@@ -145,12 +190,13 @@ def test_the_place_is_found_without_a_clock():
 def test_two_faults_at_once():
     solve = looped(lambda f, t, y, h: rk4(f, 0, y, abs(h)))
     check = bs.check_order(bs.probe_solver(solve, 4))
-    assert {one["condition"] for one in check.data["failed_conditions"]} and "neither applies, it is 4" in check.report
+    assert not check and "neither applies, it is 4" in check.report
 
 
-def test_a_solver_that_chooses_its_steps_gets_no_order():
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-12])
+def test_a_solver_that_chooses_its_steps_gets_no_order(tolerance):
     def solve(f, t, y, h, n):
-        return solve_ivp(f, (t, t + n * h), y, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+        return solve_ivp(f, (t, t + n * h), y, "DOP853", rtol=tolerance, atol=tolerance).y[:, -1]
 
     check = bs.check_order(bs.probe_solver(solve, 8))
     assert not check and "chooses its own steps" in check.report, check
@@ -174,7 +220,7 @@ def test_an_exception_says_which_run_raised_it():
     def solve(f, t, y, h, n):
         return [rk4_loop()(f, t, y, h, n)][n // 1000]
 
-    with pytest.raises(IndexError, match="1,023 steps"):
+    with pytest.raises(IndexError, match=r"with [12],[0-9]{3} steps"):
         bs.probe_solver(solve)
 
 

@@ -92,6 +92,8 @@ LOOPS = {
     "Dormand-Prince in singles": (looped(DORMAND_PRINCE), 5, SINGLE),
     "AB5 after RK4 in singles": (adams(5, rk4), 5, SINGLE),
     "AB8": (adams(8), 8, {}),
+    "AB11 after RK4, unstable on long steps": (adams(11, rk4), 5, {}),
+    "a state that is cast": (looped(lambda f, t, y, h: euler(f, t, y.astype(np.float32), h) / np.float64(1)), 1, {}),
     "BDF6": (bdf(6), 6, {}),
     "at least four steps": (lambda f, t, y, h, n: ADAMS4(f, t, y, h, max(n, 4)), 4, {}),
 }
@@ -165,6 +167,17 @@ def test_constant_weights_lose_order_on_unequal_steps(dtype):
         check = bs.check_order(bs.probe_solver(solve, claimed, steps="unequal", dtype=dtype))
         assert bool(check) == (claimed == 1) and check.order == 1, check
         assert "On equal steps the order is 3" in check.report, check
+
+
+def test_errors_that_alternate_with_the_steps_add_up():
+    def leapfrog(f, times, y):
+        old, now = y, rk4(f, times[0], y, times[1] - times[0])
+        for before, t, after in zip(times, times[1:], times[2:], strict=False):
+            old, now = now, old + (after - before) * f(t, now)
+        return now
+
+    check = bs.check_order(bs.probe_solver(leapfrog, steps="unequal"))
+    assert check.order == 1 and "On equal steps the order is 2" in check.report, check
 
 
 def verlet(f, t, q, p, h):

@@ -20,7 +20,7 @@ class Code:
     def __init__(
         self, step: Callable[..., Any], problem: str, dtype: Any, noise: float, is_difference: bool = False
     ) -> None:
-        self._step, self._is_split, self._dtype = step, problem in (SEPARABLE, SECOND_ORDER), dtype
+        self._step, self._is_split, self.dtype = step, problem in (SEPARABLE, SECOND_ORDER), dtype
         self.noise, self.is_difference = noise, is_difference
         self.epsilon = SINGLE if np.dtype(dtype) == np.float32 else DOUBLE
         self.usages: list[Usage] = []
@@ -44,6 +44,18 @@ class Code:
         def step(function: Function, *arguments: Any) -> Any:
             return self._step(function.mapped(copied_on_write), *map(copied_on_write, arguments))
 
+        return self._with_step(step)
+
+    def between_half_kicks(self, sign: int) -> "Code":
+        """The same loop, for momenta that it keeps half a step behind the positions, or with the sign −1 ahead."""
+
+        def solve(function: Any, time: float, q: Array, p: Array, step: float, count: int) -> Any:
+            q, p = self._step(function, time, q, p - sign * step / 2 * function.force(time, q), step, count)
+            return q, p + sign * step / 2 * function.force(time + count * step, q)
+
+        return self._with_step(solve)
+
+    def _with_step(self, step: Callable[..., Any]) -> "Code":
         changed = copy(self)
         changed._step = step
         changed.usages = []
@@ -51,7 +63,7 @@ class Code:
 
     def __call__(self, function: Function, time: float, state: Array, step: float, *more: Any) -> Array:
         """Its result less the state, which may have NaN in it."""
-        state = np.array(state, dtype=self._dtype)
+        state = np.array(state, dtype=self.dtype)
         output = self._step(function, time, *np.split(state.copy(), 2 if self._is_split else 1), step, *more)
         try:
             result = np.concatenate(list(map(to_numpy, output))) if self._is_split else to_numpy(output)

@@ -33,6 +33,7 @@ _ADVICE = {
         "A limiter can cause that, or a formula that treats each unknown by itself, or one that loses the initial y"
     ),
 }
+_SMALL_GAP = 1e-4
 _FAR_ORDER = 4  # a shifted state costs the higher orders their digits
 _HARMLESS_SCATTER = DEFAULT_TOLERANCE / 100  # round-off of this size decides nothing, so it need not be measured
 
@@ -98,6 +99,8 @@ class Meter:
             frame = next((cause for cause in _ADVICE if self._runs.differ(batch, PLAIN, cause)[place]), frame)
             advice = _ADVICE.get(frame, _ANY_CAUSE)
         usual, changed = self.ratios[key][0], self._runs.read(batch, frame).ratios[place]
+        if abs(usual - changed) < _SMALL_GAP:
+            advice += ". So small a difference can also come from a Jacobian by differences: state its size as `noise`"
         seen = (
             f"a weight of order {order} is {usual:.9g} times the exact one, but {changed:.9g} times when {frame.change}"
         )

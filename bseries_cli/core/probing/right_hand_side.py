@@ -70,7 +70,10 @@ class Usage:
         self.most_calls = math.inf
 
     def record(self, time: Any) -> None:
-        self.times.append(complex(time))
+        try:
+            self.times.append(complex(time.item() if hasattr(time, "item") else time))
+        except (TypeError, RuntimeError):  # under tracing, a time has no value
+            return
         if len(self.times) > self.most_calls:
             raise BSeriesError(
                 f"the code has called f {self.most_calls:,} times and does not return. Does it ask an iteration for "
@@ -124,6 +127,7 @@ class RightHandSide:
             return arrays.like(p, self._slope(self._factors, None, arrays.joined(self.origin[:half], p))[:half])
 
         def matrix(t: Any) -> Array:
+            self.usage.record(t)
             return self._derivatives(self._factors, t, self.origin)[:, :-1]
 
         if problem == LINEAR_VARYING:
@@ -154,9 +158,9 @@ class RightHandSide:
     def _slope(self, factors: Array, time: Any, state: Array) -> Array:
         arrays = Namespace(state, time)
         slopes = self._summed(reduce(mul, self._columns(time, state, arrays), arrays.array(factors)), arrays)
+        if time is not None:
+            self.usage.record(time)
         if arrays.is_numpy:
-            if time is not None:
-                self.usage.record(arrays.number(time))
             np.fmax(self.largest_slopes, np.abs(slopes), out=self.largest_slopes)
         return arrays.like(state, self._framed(slopes, arrays))
 

@@ -58,12 +58,12 @@ def dependences(trees: Runs, allowance: Allowance) -> Iterator[str]:
             yield name
 
 
-def has_hidden_singles(witness: Runs) -> bool:
-    """Whether a code that returns doubles has the round-off of single precision."""
+def rounds_to_singles(witness: Runs, moves_step: bool) -> bool:
+    """Whether a code that returns doubles rounds its state to single precision, or with `moves_step` any number."""
     if witness.code.epsilon != DOUBLE:
         return False
     stated = CLEAR * _MODERATE_COUNTS[-1] * witness.code.noise
-    roughness = float(np.median([witness.roughness(count) for count in _MODERATE_COUNTS]))
+    roughness = float(np.median([witness.roughness(count, moves_step) for count in _MODERATE_COUNTS]))
     return max(DEFAULT_TOLERANCE, stated) < roughness < _MOST_ROUNDINGS * SINGLE
 
 

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.loops.convergence import Measurement, Search, Setting
+from bseries_cli.core.probing.loops.convergence import SCREENING, Measurement, Search, Setting
 from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, START, Grid
 from bseries_cli.core.probing.loops.problems import TreeProblem
 from bseries_cli.core.probing.loops.runs import Allowance, Course
 from bseries_cli.core.probing.measured import SINGLE
+from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 BACKWARD_STEPS = "with h < 0"
 TIME = "on non-autonomous problems"
@@ -20,7 +22,7 @@ _FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
 _SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
 _LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
 _LARGEST_SINGLE_MISS = 3e-6  # of an order condition, if large coefficients are rounded to single precision
-_GONE = 0.25  # the share of an error that may be left once its cause is removed
+_CLOCK_COUNTS = (60, COUNTS[-1])
 _DRIFT = 1e-4  # in steps
 
 
@@ -51,17 +53,14 @@ class Experiments:
         return measurement if measurement.order > self._order else None
 
     def _higher_without(self, *cases: str) -> Measurement | None:
-        """A fault that was barely seen may also be there unseen, so the errors must be shown to have gone."""
         setting = self._without(*cases)
         higher = self._higher(setting)
         growth = self._evidence.growth
         if not higher or growth.is_exact or not growth.points:
             return higher
-        order = self._order + 1
         is_on_trees = isinstance(self._evidence.runs.problem, TreeProblem)
         runs = self._search.lowest_trees(setting) if is_on_trees else self._search.witness(setting)
-        left = self._evidence.change(order, setting.allowance, runs)
-        return None if left > _GONE * self._evidence.change(order, setting.allowance) else higher
+        return higher if self._evidence.is_gone_in(runs, self._order + 1, setting.allowance) else None
 
     def _without(self, *cases: str) -> Setting:
         setting = self._setting
@@ -76,6 +75,9 @@ class Experiments:
     def narrower_cases(self) -> list[Cause]:
         """Whether the order is higher on equal steps, without t, or forward alone."""
         cases = [case for case in (UNEQUAL_STEPS, TIME, BACKWARD_STEPS) if self._without(case) != self._setting]
+        # For a constant matrix even a wrong Magnus method is exact, so there only a wrong clock points at t.
+        if TIME in cases and self._setting.problem_class.name == LINEAR_VARYING and not self._wrong_clock():
+            cases.remove(TIME)
         without_all = self._higher_without(*cases) if cases else None
         if not without_all:
             return []
@@ -99,34 +101,38 @@ class Experiments:
                 f"On equal steps the order is {order}, so it is lost where the step size changes. "
                 "Look for weights that hold for equal steps only, or for the wrong step in a ratio of steps."
             )
-        return f"On autonomous problems the order is {order}, so the fault is in the time that f is given. " + (
-            self._about_the_clock()
-        )
-
-    def _about_the_clock(self) -> str:
-        equal_steps = self._without(UNEQUAL_STEPS)
-        witness = self._search.witness(equal_steps)
-        short, long = (witness.run(count) for count in (60, COUNTS[-1]))
-        if not short or not long or not long.usage.times:
-            return "Look at the starting time, at how t advances, and at the times of the stages."
-        times = np.real(long.usage.times)
-        is_start_missed = abs(times[0] - START) > LONGEST_START * LENGTH / COUNTS[-1]
-        if is_start_missed and (higher := self._higher(self._setting._replace(courses=(_FROM_ZERO,)))):
-            return (
-                f"The starting time is ignored: in a run from t = {START}, f is first called at t = {times[0]:.3g}. "
-                f"In a run from t = 0 the order is {order_text(higher)}. Start the clock at the given t."
-            )
-        # A right clock makes its last call at the same share of the last step, however many steps there are.
-        lags = [(run.usage.times[-1].real - END) * n / LENGTH for run, n in ((short, 60), (long, COUNTS[-1]))]
-        if abs(lags[1] - lags[0]) > _DRIFT:
-            return (
-                f"The clock drifts: in {COUNTS[-1]:,} steps from t = {START} to {END}, f is first called at "
-                f"t = {times[0]:.9g} and last at t = {times[-1]:.9g}. Look at how t starts and advances."
-            )
         advice = "the times of the stages"
-        if long.usage.has_derivatives:
+        if any(usage.has_derivatives for usage in self._setting.code.usages):
             advice += ", and the terms with the derivative by t"
-        return f"The clock keeps up with the steps, so look at {advice}."
+        clock = self._wrong_clock() or f"Look at {advice}."
+        return f"On autonomous problems the order is {order}, so the fault is in how the code treats t. {clock}"
+
+    def _wrong_clock(self) -> str:
+        """What the times of the calls of f show to be wrong with the loop's clock, or ""."""
+        witness = self._search.witness(self._without(UNEQUAL_STEPS))
+        try:
+            short, long = (witness.run(count) for count in _CLOCK_COUNTS)
+        except Exception:  # a code for unequal steps may fail on equal ones
+            return ""
+        if not short or not long or len(long.usage.times) < COUNTS[-1] / 2:  # as under tracing
+            return ""
+        # A right clock gives some call of the last steps the same lag, in steps, however many there are.
+        lags = [_last_lags(run.usage.times, count) for run, count in zip((short, long), _CLOCK_COUNTS, strict=True)]
+        if np.abs(np.subtract.outer(*lags)).min() <= _DRIFT:
+            return ""
+        first, last = long.usage.times[0].real, long.usage.times[-1].real
+        seen = (
+            f"in {COUNTS[-1]:,} steps from t = {START} to {END}, f is first called at t = {first:.9g} "
+            f"and last at t = {last:.9g}"
+        )
+        if abs(first - START) <= LONGEST_START * LENGTH / COUNTS[-1]:
+            return f"The clock drifts: {seen}. Look at how t advances."
+        if higher := self._higher(self._setting._replace(courses=(_FROM_ZERO,))):
+            return (
+                f"The starting time is ignored: {seen}. In a run from t = 0 the order is {order_text(higher)}. "
+                "Start the clock at the given t."
+            )
+        return f"The clock is wrong from the start: {seen}."
 
     def shared_arrays(self) -> Iterator[Cause]:
         code = self._setting.code
@@ -138,6 +144,16 @@ class Experiments:
                 f"later. Where each such operation makes a new array, the order is {order_text(higher)}. "
                 "Copy what you keep, as in `old = y.copy()`."
             )
+
+    def staggered_momenta(self) -> Iterator[Cause]:
+        if not self._setting.problem_class.has_momenta or self._order != 1 or self._setting.grid is not Grid.EQUAL:
+            return
+        for sign, where in (1, "behind"), (-1, "ahead of"):
+            if higher := self._higher(self._setting._replace(code=self._setting.code.between_half_kicks(sign))):
+                yield Cause(
+                    f"The momenta act as if they were half a step {where} the positions, as in the leapfrog method: "
+                    f"with a half kick before the loop and one after it, the order is {order_text(higher)}."
+                )
 
     def single_precision(self) -> Iterator[Cause]:
         if self._setting.allowance.scatter:
@@ -174,11 +190,19 @@ class Experiments:
         yield Cause(f"The errors that limit the order are small: with noise={noise:g} it is {order}. {advice}")
 
     def _is_as_small_as_singles(self) -> bool:
-        runs, growth = self._evidence
+        runs, growth, _ = self._evidence
         if not isinstance(runs.problem, TreeProblem):
             return False
-        if not growth.is_line:
-            return True
+        if not growth.is_line:  # a constant acts from the first steps on
+            errors = runs.errors(SCREENING[-2:], self._order + 1, self._setting.allowance)
+            return bool(
+                errors.is_clear.any() and np.all(_LARGEST_SINGLE_MISS * errors.counts >= np.abs(errors.values).T)
+            )
         first, last = growth.points
         miss = self._evidence.change(self._order + 1, self._setting.allowance) / (last.steps - first.steps)
         return miss <= _LARGEST_SINGLE_MISS
+
+
+def _last_lags(times: list[complex], count: int) -> Array:
+    """For the calls of about the last two steps: how many steps their time is from the end."""
+    return (np.real(times[-2 * len(times) // count :]) - END) * count / LENGTH

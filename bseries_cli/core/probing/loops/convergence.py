@@ -4,7 +4,7 @@ The trees show each order condition by itself, so that even a small fault stands
 nothing about the code, and takes long runs. An order holds if the trees confirm it and neither witness refutes it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import accumulate, count, islice, takewhile
 from typing import NamedTuple
@@ -13,9 +13,10 @@ from bseries_cli.core.probing.benches import Bench
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops.assumptions import repeats_a_step
 from bseries_cli.core.probing.loops.grids import COUNTS, Grid
-from bseries_cli.core.probing.loops.growth import LONG_RUN, Growth, Quotients, Trend, quotient_change
+from bseries_cli.core.probing.loops.growth import LONG_RUN, Errors, Growth, Quotients, Trend, quotient_change
 from bseries_cli.core.probing.loops.problems import OrdinaryProblem, Problem, ProblemClass, TreeProblem
 from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, Runs
+from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.trees.kinds import GENERAL, SEMILINEAR
 
 PAST_THE_START = 10  # steps, for any multistep method whose order single precision can show
@@ -25,6 +26,7 @@ _STAGES = (33, 128, 500, COUNTS[-1])  # the longest run so far, each time that t
 _LONG_LINE = 500  # a root near 1 makes what looks like a line for a while
 _MOST_DOUBTS = 6  # problems that leave an order open, before the search for one that refutes it ends
 _LONGEST_BACKWARD = 210
+_GONE = 0.25  # the share of an error that may be left once its cause is removed
 _USUAL_DEPTH = 9  # each further order takes three times as long
 _FEW_TREES = 40  # the low orders may take long runs, and a solver may factor a dense matrix in each step
 
@@ -44,11 +46,16 @@ class Evidence(NamedTuple):
 
     runs: Runs
     growth: Growth
+    miscounts: Mapping[int, int] = {}  # as in `Runs.miscounts`
 
     def change(self, order: int, allowance: Allowance, runs: Runs | None = None) -> float:
         """Of error / h^order between its two step counts, in its own runs or in others."""
         counts = [point.steps for point in self.growth.points]
         return quotient_change((runs or self.runs).errors(counts, order, allowance), order)
+
+    def is_gone_in(self, runs: Runs, order: int, allowance: Allowance) -> bool:
+        """A fault that was barely seen may be in other runs unseen, so an experiment must show that it has gone."""
+        return self.change(order, allowance, runs) <= _GONE * self.change(order, allowance)
 
 
 class Measurement(NamedTuple):
@@ -134,41 +141,64 @@ class Search:
         return Measurement(max(last, known), None)
 
     def _tests(self, setting: Setting, order: int) -> Iterator[Evidence]:
+        if order == 2:
+            yield from self._miscounts(setting)
         shortest = 0 if self.repeats_a_step(setting) else PAST_THE_START
         for course in setting.courses:
             for problem in self.tree_problems(setting, order):
                 runs = self.runs_of(setting, problem, course)
-                yield Evidence(runs, on_trees(runs, order, setting.allowance, shortest))
+                late = COUNTS[-1:] if runs is self.lowest_trees(setting) and setting.code.epsilon == DOUBLE else ()
+                yield Evidence(runs, on_trees(runs, order, setting.allowance, shortest, late))
             runs = self.witness(setting, course)
-            longest = COUNTS[-1] if course == setting.courses[0] else _LONGEST_BACKWARD
-            counts = [count for count in ORDINARY_COUNTS if count <= longest]
-            growth = judged(runs, counts, order, setting.allowance, LONG_RUN)
-            if growth.trend is Trend.GROWING:  # it has errors of all orders at once, so it confirms none
+            growth = judged(runs, _ordinary_counts(setting, course), order, setting.allowance, LONG_RUN)
+            if growth.trend is Trend.GROWING:  # backward, longer runs may still clear it
+                growth = judged(runs, ORDINARY_COUNTS, order, setting.allowance, LONG_RUN)
+            if growth.trend is Trend.GROWING or growth.is_jump:  # it has errors of all orders, so it confirms none
                 yield Evidence(runs, growth)
+
+    def _miscounts(self, setting: Setting) -> Iterator[Evidence]:
+        """A step too many or too few is an error of O(h), at however few numbers of steps it is seen."""
+        for course in setting.courses:
+            runs = self.witness(setting, course)
+            counts = _ordinary_counts(setting, course)
+            wrong = runs.miscounts(counts)
+            if wrong:
+                yield Evidence(runs, Growth(Trend.GROWING), wrong)
 
     def repeats_a_step(self, setting: Setting) -> bool:
         return self._repeats_a_step(self.lowest_trees(setting))
 
 
-def on_trees(runs: Runs, order: int, allowance: Allowance, shortest: int) -> Growth:
-    """Take longer runs only while they can tell more."""
-    errors = runs.errors(SCREENING, order, allowance)
-    if not errors.is_clear.any():
-        return Quotients(errors, order).growth(shortest)
-    for longest in _STAGES:
-        counts = [count for count in COUNTS if count <= longest]
-        errors = runs.errors(counts, order, allowance)
-        growth = Quotients(errors, order).growth(shortest)
-        if not errors.is_clear[-3:].any() or growth.is_exact or (growth.is_line and longest >= _LONG_LINE):
-            break
-    return judged(runs, counts, order, allowance, shortest)
+def _ordinary_counts(setting: Setting, course: Course) -> list[int]:
+    longest = COUNTS[-1] if course == setting.courses[0] else _LONGEST_BACKWARD
+    return [count for count in ORDINARY_COUNTS if count <= longest]
 
 
-def judged(runs: Runs, counts: list[int], order: int, allowance: Allowance, shortest: int) -> Growth:
+def on_trees(runs: Runs, order: int, allowance: Allowance, shortest: int, late: tuple[int, ...]) -> Growth:
+    """Take longer runs only while they can tell more. Those of `late` look for a fault that sets in late."""
+    counts: Sequence[int] = SCREENING
+    if runs.errors(counts, order, allowance).is_clear.any():
+        for longest in _STAGES:
+            counts = [count for count in COUNTS if count <= longest]
+            errors = runs.errors(counts, order, allowance)
+            growth = Quotients(errors, order).growth(shortest)
+            if growth.is_line and (growth.is_exact or longest >= _LONG_LINE):
+                return growth
+            if growth.is_exact or not errors.is_clear[-3:].any():
+                break
+    return judged(runs, sorted({*counts, *late}), order, allowance, shortest)
+
+
+def judged(runs: Runs, counts: Sequence[int], order: int, allowance: Allowance, shortest: int) -> Growth:
     """Errors that speak against the order are first checked for being round-off."""
-    errors = runs.errors(counts, order, allowance)
-    growth = Quotients(errors, order).growth(shortest)
+
+    def errors() -> Errors:
+        every = runs.errors(counts, order, allowance)
+        return every if isinstance(runs.problem, TreeProblem) else every.after_unstable_stretch()
+
+    first = errors()
+    growth = Quotients(first, order).growth(shortest)
     if growth.trend is Trend.BOUNDED or growth.is_line or not allowance.scatter:  # round-off makes no line
         return growth
-    runs.measure_scatter(errors.counts[errors.is_clear].tolist())
-    return Quotients(runs.errors(counts, order, allowance), order).growth(shortest)
+    runs.measure_scatter(first.counts[first.is_clear].tolist())
+    return Quotients(errors(), order).growth(shortest)

@@ -15,6 +15,7 @@ from bseries_cli.core.probing.loops.convergence import (
     ORDINARY_COUNTS,
     PAST_THE_START,
     SCREENING,
+    Evidence,
     Measurement,
     Search,
     Setting,
@@ -23,6 +24,7 @@ from bseries_cli.core.probing.loops.convergence import (
 from bseries_cli.core.probing.loops.grids import COUNTS, END, START
 from bseries_cli.core.probing.loops.growth import Quotients, Trend
 from bseries_cli.core.probing.loops.runs import Course
+from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
 _LONGEST_ON_TREES = 128
@@ -44,6 +46,11 @@ class Ends:
         self._evidence = measurement.evidence
 
     def cause(self) -> Cause:
+        if self._evidence.miscounts:
+            return Cause(
+                "The last step is missing, or there is one too many. Count the steps with an integer: in "
+                "`while t < end` or `int((end - t) / h)`, round-off decides how many there are."
+            )
         if self._is_alike_in_every_step():
             builds_up = f"The error builds up by {_big_o(self._order + 1)} a step all along the run"
             return Cause(f"{builds_up}, so look at the formula of every step.", is_specific=False)
@@ -52,7 +59,7 @@ class Ends:
         return end or self._one_end(self._trend_at_rest) or self._both_ends() or Cause(_NO_CAUSE, is_specific=False)
 
     def _is_alike_in_every_step(self) -> bool:
-        runs, growth = self._evidence
+        runs, growth, _ = self._evidence
         if not growth.is_line:
             return False
         if growth.is_exact and self._order > 0 and self._is_exact_through(self._order):
@@ -79,7 +86,8 @@ class Ends:
                 f"The start-up limits the order: the first steps {error}. "
                 "Start with a method of higher order, and check the first entries of the history."
             )
-        if trends == (Trend.GROWING, Trend.BOUNDED):
+        # The problem that rests at the end has y = 0 there, which a loop that only lets y decay also returns.
+        if trends == (Trend.GROWING, Trend.BOUNDED) and self._order > 0:
             return Cause(
                 f"The last step, or the last few, limit the order: they {error}. "
                 "Look at the size and the weights of the last step, and at what is returned."
@@ -90,10 +98,10 @@ class Ends:
         if not self._trend_at_rest(START) is self._trend_at_rest(END) is Trend.GROWING:
             return None
         trend = self._trend_at_rest(START, END)
-        if trend is Trend.BOUNDED:
+        if trend is Trend.BOUNDED and self._setting.code.epsilon == DOUBLE:  # its errors are too small for singles
             return Cause(
-                f"Both the first steps and the last step err by {_big_o(self._order)}: "
-                "the order is higher only on a problem that is at rest at both ends."
+                "The order is higher only on a problem that is at rest at both ends. So either there is a fault at "
+                "each end, or one in all steps whose errors cancel along the run, as those of a wrong stage time can."
             )
         # A problem without t needs a clock that keeps running, and a linear one a state other than 0.
         problem_class = self._setting.problem_class
@@ -130,13 +138,24 @@ class Ends:
         return Trend.BOUNDED if trends == {Trend.BOUNDED} else Trend.UNKNOWN
 
     def _trend_at_rest(self, *ends: float) -> Trend:
-        problem = self._search.ordinary(self._setting.problem_class, ends, max(self._order, 2))
-        runs = self._search.runs_of(self._setting, problem)
-        counts = [count for count in ORDINARY_COUNTS if count <= _LONGEST_AT_REST]
+        """It counts as bounded only if the error that shows with the other end at rest has gone."""
         try:
-            return judged(runs, counts, self._order + 1, self._setting.allowance._replace(in_all=_FINE), 0).trend
+            hidden = self._at_rest(*ends)
+            if hidden.growth.trend is not Trend.BOUNDED:
+                return hidden.growth.trend
+            shown = self._at_rest(START if ends == (END,) else END)
+            is_gone = shown.growth.points and shown.is_gone_in(hidden.runs, self._order + 1, self._setting.allowance)
         except Exception:  # the code was not written for this experiment, and may fail in any way
             return Trend.UNKNOWN
+        return Trend.BOUNDED if is_gone else Trend.UNKNOWN
+
+    def _at_rest(self, *ends: float) -> Evidence:
+        problem = self._search.ordinary(self._setting.problem_class, ends, max(self._order, 2))
+        runs = self._search.runs_of(self._setting, problem)
+        longest = max(_LONGEST_AT_REST, self._evidence.growth.points[-1].steps)  # a fault may set in late
+        counts = [count for count in ORDINARY_COUNTS if count <= longest]
+        allowance = self._setting.allowance._replace(in_all=_FINE)
+        return Evidence(runs, judged(runs, counts, self._order + 1, allowance, 0))
 
 
 def _big_o(power: int) -> str:

@@ -19,7 +19,9 @@ COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 19, 23, 28, 33, 42, 51, 60, 77, 98, 1
 LONGEST_START = 12  # steps that a multistep code may need before its own formula takes over
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
-_SPREAD = 0.44  # variable-step BDF formulas through order 6 are still zero-stable
+# Of a step from the mean. Variable-step BDF formulas through order 6 are still zero-stable.
+_LEAST_DEVIATION = 0.05
+_MOST_DEVIATION = 0.17
 
 
 class Grid(Enum):
@@ -29,12 +31,15 @@ class Grid(Enum):
     def sizes(self, count: int) -> Array:
         """The relative sizes of the steps.
 
-        Unequal neighbours differ by a factor between 1.15 and 1.35. The pattern has no period, so that a code cannot
-        confuse two earlier steps unseen.
+        Unequal neighbours differ by a factor between 1.15 and 1.35. Long and short steps alternate, since errors of
+        alternating sign add up in a method with a root −1. The pattern has no period, so that a code cannot confuse
+        two earlier steps unseen.
         """
         if self is Grid.EQUAL:
             return np.ones(count)
-        return 1 + _SPREAD * (np.arange(1, count + 1) * _GOLDEN_RATIO % 1 - 0.5)
+        numbers = np.arange(1, count + 1)
+        deviations = _LEAST_DEVIATION + (_MOST_DEVIATION - _LEAST_DEVIATION) * (numbers * _GOLDEN_RATIO % 1)
+        return 1 + (-1) ** numbers * deviations
 
     def times(self, start: float, length: float, count: int) -> Array:
         elapsed = np.cumsum([0, *self.sizes(count)])

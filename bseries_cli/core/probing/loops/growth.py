@@ -25,6 +25,9 @@ _SLIGHT_RISE = 1.5  # over a factor of 2 in n
 _STRAIGHTNESS = 0.03
 _EXTRAPOLATION = 0.25  # the share of its further rise by which a line may miss the longer runs
 _EXACT = 100  # how far above the noise a quotient must be, for a fit within the noise to mean that it is exact
+_SETTLING = 40  # the factor in n over which a quotient must have been settled
+_FEWEST_UNSTABLE_RUNS = 3  # a fault at some numbers of steps hits no three neighbours
+_WIDEST_GAP = 2.5
 _STRETCHES = (4, 5, 7, 10)  # how many runs a line is fitted to
 _FEWEST_INEXACT_POINTS = 5  # fewer can lie near a line by chance
 
@@ -45,6 +48,16 @@ class Errors(NamedTuple):
     def is_clear(self) -> Array:
         """For each run, whether it has an error that its noise cannot explain."""
         return ~np.all(np.abs(self.values) <= CLEAR * self.noise, axis=1) | self.has_blown_up
+
+    def after_unstable_stretch(self) -> "Errors":
+        """Without the runs up to the end of one stretch of blow-ups, as a small stability region causes it."""
+        sizes = np.nan_to_num(np.abs(self.values).max(axis=1), nan=np.inf)
+        large = np.flatnonzero((sizes > CLEAR * np.minimum.accumulate(sizes)) & self.is_clear)
+        is_one_stretch = len(large) >= _FEWEST_UNSTABLE_RUNS and large[-1] - large[0] == len(large) - 1
+        if not is_one_stretch or large[-1] >= len(sizes) - 2 or sizes[large].max() < 1:
+            return self
+        later = slice(large[-1] + 1, None)
+        return Errors(self.grid, self.counts[later], self.values[later], self.noise[later])
 
     @property
     def has_blown_up(self) -> Array:
@@ -67,6 +80,7 @@ class Growth(NamedTuple):
     trend: Trend
     is_exact: bool = False  # the quotient is a line or a constant within the noise, so longer runs would add nothing
     is_line: bool = False
+    is_jump: bool = False
     points: tuple[Point, ...] = ()  # two runs that show it growing, or that leave it open; none if the noise does
 
 
@@ -81,6 +95,7 @@ class Quotients:
 
     def __init__(self, errors: Errors, order: int) -> None:
         self._errors = errors
+        self._order = order
         self._counts = errors.counts
         powers = errors.step_powers(order)
         self._values = errors.values / powers
@@ -102,6 +117,8 @@ class Quotients:
                 return max(lines, key=lambda line: line.is_exact)
             if steep := self._steep_rise():
                 return steep
+            if self._order > 1 and (jump := self._jump()):
+                return jump
         if not self._is_sensitive():
             return Growth(Trend.UNKNOWN)
         if len(self._clear) and not self._levels_off():
@@ -121,7 +138,9 @@ class Quotients:
         """Try the stretches of runs over which the quotient changes clearly, the longest runs first."""
         for last in self._clear[::-1].tolist():
             for first in sorted({max(last + 1 - points, 0) for points in _STRETCHES}):
-                is_wide = last - first >= 2 and self._counts[last] >= 2 * self._counts[first]
+                gaps = self._counts[first + 1 : last + 1] / self._counts[first:last]
+                # A line through one far run and some near ones fits anything.
+                is_wide = len(gaps) >= 2 and self._counts[last] >= 2 * self._counts[first] and gaps.max() <= _WIDEST_GAP
                 if is_wide and np.any(np.abs(self._values[last] - self._values[first]) > self._noise[last]):
                     lines = (self._line(first, last, abscissa, shortest) for abscissa in self._abscissas)
                     yield from filter(None, lines)
@@ -167,6 +186,19 @@ class Quotients:
             # A root near 1 makes a rise too, but one that levels off.
             if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
                 return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
+        return None
+
+    def _jump(self) -> Growth | None:
+        """A run far from where shorter ones had settled. A fault that is rare or late shows so, but not its order."""
+        for run in self._clear.tolist():
+            shortest = max(LONGEST_START + 1, self._counts[run] / _SETTLING)
+            earlier = np.flatnonzero((shortest <= self._counts) & (self._counts <= self._counts[run] / 2))
+            if len(earlier) < _FEWEST_INEXACT_POINTS:
+                continue
+            spread = np.ptp(self._values[earlier], axis=0).max() + self._noise[earlier].max()
+            distance = np.abs(self._values[run] - self._values[earlier[-1]])
+            if np.any(distance > CLEAR * (spread + self._noise[run])):
+                return self._growing(earlier[-1], run)._replace(trend=Trend.UNKNOWN, is_jump=True)
         return None
 
     def _is_sensitive(self) -> bool:

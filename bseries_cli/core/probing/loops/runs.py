@@ -18,6 +18,7 @@ from bseries_cli.core.probing.right_hand_side import Usage
 _TWIN_STEP = 1 + 2.0**-20
 _TWIN_SCALE = 1 + 2.0**-10
 _ROUNDINGS = 8  # of a run's first and last operations; each step adds one
+_SHORT_STEPS = 23  # with so many, the solution changes nearly linearly over one
 _SCATTERS = 1.5  # the noise of a run, in units of how far its twin is from it
 _MOST_CALLS_A_STEP = 20_000
 
@@ -124,25 +125,34 @@ class Runs:
         for count in counts:
             if count not in self._scatter and (run := self.run(count)):
                 with np.errstate(all="ignore"):
-                    difference = np.abs(self.run_anew(count, twin).errors - run.errors)
-                is_noise = np.isfinite(difference).all() and not self._is_whole_step(difference, count)
-                self._scatter[count] = difference if is_noise else np.zeros(len(difference))
+                    difference = self.run_anew(count, twin).errors - run.errors
+                # `while t < end` lets round-off decide on one more step. That is a fault, and no noise.
+                is_noise = np.isfinite(difference).all() and not self._whole_steps(difference, count)
+                self._scatter[count] = np.abs(difference) if is_noise else np.zeros(len(difference))
 
-    def roughness(self, count: int) -> float:
-        """How far the errors are from linear in h, over changes of h so tiny that only round-off can bend them."""
+    def roughness(self, count: int, moves_step: bool) -> float:
+        """How far the errors are from linear in the state's scale or in h, over changes too tiny to bend them."""
         start, end, centre, scale = self.course
-        changes = np.array([0, 1, 2.618]) * (_TWIN_STEP - 1)  # equal gaps would often round alike
-        first, middle, last = (
-            self.run_anew(count, Course(start, end + (end - start) * change, centre, scale)).errors
-            for change in changes.tolist()
-        )
+        changes = [0.0, _TWIN_STEP - 1, 2.618 * (_TWIN_STEP - 1)]  # equal gaps would often round alike
+        courses = [Course(start, end, centre, scale * (1 + change)) for change in changes]
+        if moves_step:
+            courses = [Course(start, end + (end - start) * change, centre, scale) for change in changes]
+        first, middle, last = (self.run_anew(count, course).errors for course in courses)
         with np.errstate(all="ignore"):
             return float(np.abs(middle - first - (last - first) * changes[1] / changes[2]).max())
 
-    def _is_whole_step(self, difference: Array, count: int) -> bool:
-        """A loop such as `while t < end` lets round-off decide on one more step. That is a fault, and no noise."""
+    def miscounts(self, counts: Iterable[int]) -> dict[int, int]:
+        """The numbers of steps at which the error is that of one step more or fewer, each with that 1 or −1."""
+        wrong = {}
+        for count in counts:
+            run = self.run(count) if count >= _SHORT_STEPS else None
+            if run and (extra := self._whole_steps(run.errors, count)):
+                wrong[count] = extra
+        return wrong
+
+    def _whole_steps(self, change: Array, count: int) -> int:
+        """1 or −1 if this is about what the solution changes in one step at the end, or its opposite. Otherwise 0."""
         start, end, centre, _ = self.course
-        slope = self.problem.slope(end - centre, self.problem.solution(end - centre))
         lowest = self.problem.orders <= 1
-        step = np.abs(slope * (end - start) / count)[lowest]
-        return bool(np.abs(difference[lowest] - step).max() < step.max() / 3)
+        step = (self.problem.slope(end - centre, self.problem.solution(end - centre)) * (end - start) / count)[lowest]
+        return next((k for k in (1, -1) if np.abs(change[lowest] - k * step).max() < np.abs(step).max() / 4), 0)

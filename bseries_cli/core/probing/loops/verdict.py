@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops import assumptions, stability, wording
-from bseries_cli.core.probing.loops.causes import UNEQUAL_STEPS, Cause, Experiments
+from bseries_cli.core.probing.loops.causes import TIME, UNEQUAL_STEPS, Cause, Experiments
 from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, Measurement, Search, Setting
 from bseries_cli.core.probing.loops.ends import Ends
 from bseries_cli.core.probing.loops.method import Convergence, Loop
@@ -16,7 +18,7 @@ from bseries_cli.core.probing.steps import ITERATION_REMARK
 from bseries_cli.core.trees.kinds import SEMILINEAR
 
 _UNSTATED_TOLERANCES = (1e-10, 1e-8)  # to which an iteration may work without being a fault
-_HIDDEN = "Round-off hides whether the order is higher."
+_HIDDEN = "The runs do not decide whether the order is higher."
 _NOT_SEARCHED = "No higher order was tried. The search goes as far as the claim, while the test problem stays small."
 _OWN_STEPS = (
     "The code chooses its own steps: it calls f at other times on another problem. So its errors show a tolerance, "
@@ -43,19 +45,25 @@ class Verdict:
         problem_class = self._setting.problem_class
         if not assumptions.is_repeatable(self._trees):
             return self._definition(Convergence().but(end=0, why_it_ends=_NOT_REPEATABLE))
+        if assumptions.rounds_to_singles(self._witness, moves_step=False):
+            self._setting.code.epsilon = self._on_equal_steps.epsilon = SINGLE
         if instability := stability.instability(self._setting.code, problem_class):
             return self._definition(Convergence().but(obstacle=wording.unstable(instability)))
         self._leave_out_refused_direction()
         iterates = assumptions.iterates(self._trees, self._witness)
         measurement = self._measure(iterates)
         chooses_its_steps = assumptions.chooses_its_steps(self._trees, self._witness)
-        if chooses_its_steps and measurement.is_lower_bound:
+        if chooses_its_steps and (measurement.is_lower_bound or not measurement.order):
             return self._definition(Convergence().but(end=0, why_it_ends=_OWN_STEPS))
-        self._notes[:0] = [self._second_witness(measurement), *self._model()]
+        self._notes[:0] = [self._second_witness(measurement), *self._precision()]
         if not measurement.evidence:
+            self._notes += self._model()
             return self._definition(Convergence().but(end=measurement.order, why_it_ends=_NOT_SEARCHED))
-        self.repeats_a_faulty_step = measurement.order < self._claimed and self._search.repeats_a_step(self._setting)
         causes = self._causes(measurement, iterates)
+        if measurement.order < self._claimed and not any(cause.is_specific and cause.case != TIME for cause in causes):
+            self.repeats_a_faulty_step = self._search.repeats_a_step(self._setting)
+        if not any(TIME in cause.case for cause in causes):  # a wrong clock looks like weights that depend on t
+            self._notes += self._model()
         self._notes += [cause.sentence for cause in causes if cause.case == UNEQUAL_STEPS]
         remarks = [wording.shown_by(measurement.evidence, measurement.order + 1)]
         remarks += [cause.sentence for cause in causes if cause.case != UNEQUAL_STEPS]
@@ -84,7 +92,7 @@ class Verdict:
             self._notes.append(f"The code raises {type(error).__name__} for h < 0, so it was not probed backward.")
 
     def _measure(self, iterates: bool) -> Measurement:
-        if assumptions.has_hidden_singles(self._witness):
+        if assumptions.rounds_to_singles(self._witness, moves_step=True):
             self._setting = self._setting._replace(allowance=Allowance(scatter=False))
             return self._search.measure(self._setting)
         measurement = self._search.measure(self._setting)
@@ -106,19 +114,34 @@ class Verdict:
 
     def _causes(self, measurement: Measurement, iterates: bool) -> list[Cause]:
         experiments = Experiments(self._search, self._setting, measurement, self._on_equal_steps)
-        causes = [*experiments.narrower_cases(), *experiments.single_precision()]
+        causes = experiments.narrower_cases()
+        if rounding := list(experiments.single_precision()):
+            # Such round-off may show in one direction, or on one grid, by chance.
+            return [cause for cause in causes if cause.case == TIME] + rounding
         if causes:
             return causes
         if measurement.is_lower_bound:
+            if measurement.evidence and measurement.evidence.growth.is_jump:
+                return []
             is_single = self._setting.code.epsilon == SINGLE
-            return [Cause("Run it in doubles to see more.")] if is_single else list(experiments.small_errors(iterates))
+            return (
+                [Cause("Run it in doubles to see more.", is_specific=False)]
+                if is_single
+                else list(experiments.small_errors(iterates))
+            )
         if 0 < self._claimed <= measurement.order:
             return [Cause("To have the cause looked for, claim the higher order in `probe_solver`.")]
         return (
             list(experiments.shared_arrays())
+            or list(experiments.staggered_momenta())
             or list(experiments.small_errors(iterates))
             or [Ends(self._search, self._setting, measurement).cause()]
         )
+
+    def _precision(self) -> Iterator[str]:
+        code = self._setting.code
+        if code.epsilon == SINGLE and np.dtype(code.dtype) != np.float32:
+            yield "It rounds its state to single precision, so it was judged with that round-off."
 
     def _model(self) -> Iterator[str]:
         if self._setting.problem_class.name == SEMILINEAR:  # its weights are functions of hL by design

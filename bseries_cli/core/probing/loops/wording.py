@@ -12,13 +12,18 @@ from bseries_cli.core.probing.loops.stability import STEPS, Instability
 from bseries_cli.core.probing.measured import DOUBLE
 
 _ABOVE_NOISE = 30
+_LISTED_COUNTS = 4
 _SAME_RATE = 0.6  # a slope between two runs may be so far from the order, and still mean it
 
 
 def second_witness(problem: str, errors: Errors, measurement: Measurement) -> str:
     steps = "steps" if errors.grid is Grid.EQUAL else "unequal steps"
     counts = f"{errors.counts[0]} to {errors.counts[-1]:,}"
-    return f"It was also measured on {problem}, with {counts} {steps} of h > 0. {_rate(errors, measurement)}"
+    text = f"It was also measured on {problem}, with {counts} {steps} of h > 0."
+    stable = errors.after_unstable_stretch()
+    if len(stable.counts) < len(errors.counts):
+        text += f" The errors there rise and fall again below {stable.counts[0]:,} steps, so only longer runs count."
+    return f"{text} {_rate(stable, measurement)}"
 
 
 def _rate(errors: Errors, measurement: Measurement) -> str:
@@ -65,8 +70,12 @@ def unstable(instability: Instability) -> str:
 
 def shown_by(evidence: Evidence, order: int) -> str:
     """The runs that refute this order, or that leave it open."""
-    runs, growth = evidence
+    runs, growth, miscounts = evidence
     where = f"On {runs.problem.description}, from t = {runs.course.start} to {runs.course.end}"
+    if miscounts:
+        counts = ", ".join(f"{count:,}" for count in list(miscounts)[:_LISTED_COUNTS])
+        which = " or ".join(sorted({"more" if extra > 0 else "fewer" for extra in miscounts.values()}))
+        return f"{where}, the error with {counts} steps is about what one step {which} would make. That is O(h)."
     if not growth.points:
         errors = runs.errors(SCREENING, order, Allowance())
         return (
@@ -79,6 +88,11 @@ def shown_by(evidence: Evidence, order: int) -> str:
     errors_seen = f"{where}, an error is {first.error:.2e} with {first.steps:,} steps"
     if last.steps > first.steps:
         errors_seen += f" and {last.error:.2e} with {last.steps:,}"
+    if growth.is_jump:
+        return (
+            f"{errors_seen}. That is out of line with all shorter runs, but too rare to decide order {order}. "
+            "Look for something that happens only at some numbers of steps, or only after many."
+        )
     if growth.trend is Trend.UNKNOWN:
         return f"{errors_seen}. Longer runs are lost in the noise, or too irregular to decide order {order}."
     power = f"h^{order}" if order > 1 else "h"
