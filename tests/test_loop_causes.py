@@ -1,5 +1,6 @@
 """Faulty loops, each with one planted fault. The report must name that one, and no other."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,8 @@ import bseries_cli as bs
 
 CAUSES = {
     "first steps": "start-up",
-    "last step": "The last step",
+    "last step": "The last step, or the last few",
+    "miscount": "The last step is missing",
     "both ends": "a fault at each end",
     "every step": "every step",
     "backward": "Only the backward direction",
@@ -75,12 +77,14 @@ FAULTS = {
     "AB6 after RK4": (adams(6, rk4), 6, 5, "first steps"),
     "a history of zeros": (multistep([1 / 3, -4 / 3, 1], [0, 0, 2 / 3], lambda f, t, y, h: 0 * y), 2, 0, "first steps"),
     "Euler last": (rk4_loop(step=lambda k, n: euler if k == n - 1 else rk4), 4, 2, "last step"),
-    "one step too few": (rk4_loop(steps=lambda n: n - 1), 4, 1, "last step"),
-    "one too few at every fourth n": (rk4_loop(steps=lambda n: n - (n % 4 == 0)), 4, 1, "last step"),
+    "one step too few": (rk4_loop(steps=lambda n: n - 1), 4, 1, "miscount"),
+    "one too few at every fourth n": (rk4_loop(steps=lambda n: n - (n % 4 == 0)), 4, 1, "miscount"),
     "Euler at both ends": (rk4_loop(step=lambda k, n: rk4 if 0 < k < n - 1 else euler), 4, 2, "both ends"),
     "Euler at every tenth step": (rk4_loop(step=lambda k, n: euler if k % 10 == 9 else rk4), 4, 1, "every step"),
+    "Euler at every 100th step": (rk4_loop(step=lambda k, n: rk4 if k % 100 else euler), 4, 1, "every step"),
     "a wrong Adams weight": (multistep([0, -1, 1], [-0.5001, 1.5001], euler), 2, 1, "every step"),
     "abs(h)": (looped(lambda f, t, y, h: rk4(f, t, y, abs(h))), 4, 0, "backward"),
+    "a root of h": (looped(lambda f, t, y, h: rk4(f, t, y, np.sqrt(h) ** 2)), 4, 0, "backward"),
     "a clock from 0": (rk4_loop(clock=lambda t, k, h: k * h), 4, 0, "starting time"),
     "a slow clock": (rk4_loop(clock=lambda t, k, h: t + 0.9999 * k * h), 4, 0, "drift"),
     "a clock that resets": (rk4_loop(clock=lambda t, k, h: t + k % 1000 * h), 4, 0, "drift"),
@@ -105,7 +109,7 @@ def test_the_cause_is_named(name):
     solve, claimed, order, cause = FAULTS[name]
     check = bs.check_order(bs.probe_solver(solve, claimed))
     assert not check and check.order == order and named_causes(check.report) == {cause}, check
-    assert " steps" in check.report
+    assert re.search(r"from t = [\d.]+ to [\d.]+, .* with [\d, ]+ steps|in 600 steps on y' = 0", check.report)
 
 
 def truncated_count(f, t, y, h, n):
@@ -173,6 +177,21 @@ def test_a_loop_of_one_step_gets_the_diagnosis_of_that_step(solve, words):
     assert words in bs.check_order(bs.probe_solver(solve, 4)).report
 
 
+def test_instability_where_f_is_given_no_state():
+    def solve(f, t, y, h, n):
+        return with_root(-1.002)(lambda t, y: f.matrix(t) @ y, t, y, h, n)
+
+    assert named_causes(bs.check_order(bs.probe_solver(solve, 2, "linear-varying")).report) == {"instability"}
+
+
+def test_one_bad_step_in_the_middle():
+    def step(f, t, y, h):
+        return (euler if min(t, t + h) < 1.2 <= max(t, t + h) else rk4)(f, t, y, h)
+
+    check = bs.check_order(bs.probe_solver(looped(step), 4))
+    assert check.order == 2 and "the steps in between" in check.report and "A step calls" not in check.report, check
+
+
 def test_momenta_at_half_steps():
     def leapfrog(f, t, q, p, h):
         p = p + h * f.force(t, q)
@@ -190,7 +209,7 @@ def test_the_place_is_found_without_a_clock():
 def test_two_faults_at_once():
     solve = looped(lambda f, t, y, h: rk4(f, 0, y, abs(h)))
     check = bs.check_order(bs.probe_solver(solve, 4))
-    assert not check and "neither applies, it is 4" in check.report
+    assert not check and "none of that applies, it is 4" in check.report
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-12])
@@ -199,6 +218,16 @@ def test_a_solver_that_chooses_its_steps_gets_no_order(tolerance):
         return solve_ivp(f, (t, t + n * h), y, "DOP853", rtol=tolerance, atol=tolerance).y[:, -1]
 
     check = bs.check_order(bs.probe_solver(solve, 8))
+    assert not check and "chooses its own steps" in check.report, check
+
+
+@pytest.mark.parametrize(("largest", "claimed"), [(0.01, 4), (0.025, 5)])
+def test_a_largest_internal_step_gives_no_false_order(largest, claimed):
+    def step(f, t, y, h):
+        count = int(np.ceil(abs(h) / largest))
+        return looped(rk4)(f, t, y, h / count, count)
+
+    check = bs.check_order(bs.probe_solver(looped(step), claimed))
     assert not check and "chooses its own steps" in check.report, check
 
 

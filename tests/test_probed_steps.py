@@ -80,7 +80,7 @@ def test_round_off_that_a_composition_amplifies():
     assert check and check.order == 6, check
 
 
-def test_round_off_that_hides_the_order_is_said_to():
+def test_round_off_refutes_no_right_step():
     # Stages 1 and 2 are h/10,000 apart, and their difference gives the term of order 2.
     step = explicit([[], [1e-4]], [1 - 5e3, 5e3])
     assert bs.check_order(bs.probe(step, order=2))
@@ -101,8 +101,8 @@ def test_only_the_backward_direction_fails():
     check = bs.check_order(bs.probe(step, order=4))
     assert not check and "h < 0" in check.report and "backward=False" in check.report
     assert bs.check_order(bs.probe(step, order=4, backward=False))
-    with pytest.raises(bs.BSeriesError, match="backward=False"):
-        bs.probe(step, embedded=step, embedded_order=4)
+    assert (check.order, check.data["backward_order"]) == (4, 0)
+    assert "b_embedded" in bs.probe(step, embedded=step, embedded_order=4).to_yaml()
 
 
 def test_a_code_may_refuse_negative_steps():

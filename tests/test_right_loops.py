@@ -1,6 +1,7 @@
 """Right loops that are no B-series with constant weights, or that are hard to measure. None may fail."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -36,12 +37,16 @@ def cox_matthews(f, t, y, h):
     return e * y + h / z**3 * (weights[0] * g1 + weights[1] * (g2 + g3) + weights[2] * g4)
 
 
-def lawson(step):
+def fitted(f, t, y, h, frequency=1):
+    return y + 2 * math.sin(frequency * h / 2) / frequency * f(t + h / 2, euler(f, t, y, h / 2))
+
+
+def lawson(step, rate=1):
     def transformed(f, t, y, h):
         def g(s, v):
-            return math.exp(s - t) * f(s, math.exp(t - s) * v) + v
+            return math.exp(rate * (s - t)) * f(s, math.exp(rate * (t - s)) * v) + rate * v
 
-        return math.exp(-h) * step(g, t, y, h)
+        return math.exp(-rate * h) * step(g, t, y, h)
 
     return transformed
 
@@ -77,9 +82,11 @@ DORMAND_PRINCE = explicit(RK45.A, RK45.B, RK45.C)
 TEN_DIGITS = explicit(*(np.round(array, 10) for array in (RK45.A, RK45.B, RK45.C)))
 SINGLE = {"dtype": np.float32}
 LOOPS = {
-    "fitted": (looped(lambda f, t, y, h: y + 2 * math.sin(h / 2) * f(t + h / 2, euler(f, t, y, h / 2))), 2, {}),
+    "fitted": (looped(fitted), 2, {}),
     "Cox-Matthews": (looped(cox_matthews), 4, {}),
     "Lawson 5": (looped(lawson(DORMAND_PRINCE)), 5, {}),
+    "Lawson 4, which overflows on long steps": (looped(lawson(rk4, 15)), 4, {}),
+    "fitted to a high frequency": (looped(partial(fitted, frequency=13)), 2, {"autonomous": True}),
     "Lawson 4 in singles": (looped(lawson(rk4)), 4, SINGLE),
     "DPM-Solver++": (dpm_solver_2m, 2, {"steps": "unequal"}),
     "DPM-Solver++ in singles": (dpm_solver_2m, 2, {"steps": "unequal"} | SINGLE),
@@ -89,6 +96,8 @@ LOOPS = {
     "a root near 1": (multistep([0.98, -1.98, 1], [-0.99, 1.01], euler), 2, {}),
     "DOP853": (looped(explicit(DOP853.A, DOP853.B, DOP853.C)), 8, {}),
     "ten digits": (looped(TEN_DIGITS), 5, {}),
+    "BDF3, 12 digits": (multistep([-0.181818181818, 0.818181818181, -1.636363636364, 1], [0, 0, 0, 6 / 11]), 3, {}),
+    "AB3 with ten digits": (multistep([0, 0, -1, 1], [0.4166666667, -1.333333333, 1.916666667]), 3, {}),
     "Dormand-Prince in singles": (looped(DORMAND_PRINCE), 5, SINGLE),
     "AB5 after RK4 in singles": (adams(5, rk4), 5, SINGLE),
     "AB8": (adams(8), 8, {}),
@@ -107,7 +116,8 @@ def test_a_right_loop_has_its_order(name):
     assert "order_is_lower_bound" not in check.data or "dtype" in options, check
     if "dtype" not in options:
         assert ("no B-series" in check.report) == name.startswith(("fitted", "Cox", "Lawson", "DPM")), check
-    assert "non-autonomous problem, with 8 to 2,100" in check.report
+    assert "problem, with 8 to 2,100" in check.report
+    assert ("With 2, 3 steps it raises an exception or gives a wrong" in check.report) == name.startswith("at least")
 
 
 def test_a_small_fault_in_weights_that_depend_on_h():

@@ -50,7 +50,13 @@ class Examination:
 
     @property
     def ok(self) -> bool:
-        return not self.failed and self.converges and all(claim.holds for claim in self.claims)
+        has_its_orders = not self.failed and not self.fails_backward
+        return has_its_orders and self.converges and all(claim.holds for claim in self.claims)
+
+    @property
+    def fails_backward(self) -> bool:
+        order = self.definition.backward_order
+        return order is not None and order < (self.main.asked.claimed or 0)
 
     @property
     def converges(self) -> bool:

@@ -48,8 +48,8 @@ def probe(
     `embedded` gives the embedded result in the same way, or `error` the estimate, which is y less that result.
     `dense(f, t, y, h, theta)` gives y at t + theta·h. With `parts`, `f.parts` lists the terms of f.
     `problem` names the class that the code is for, and `noise` the tolerance of its implicit solves.
-    Unless `backward` is False, the order must also hold for h < 0. A step whose weights depend on h, on its sign or
-    on t is no B-series. The result is then that of `probe_solver` for a loop of such steps.
+    Unless `backward` is False, the order must also hold for h < 0. A step whose weights depend on h or on t
+    is no B-series. The result is then that of `probe_solver` for a loop of such steps.
 
     >>> method = bs.probe(lambda f, t, y, h: y + h * f(t + h / 2, y + h / 2 * f(t, y)))
     >>> bs.check_order(method).order
@@ -108,7 +108,7 @@ def probe_solver(
     1
     """
     from bseries_cli.core.probing.loops.grids import Grid
-    from bseries_cli.library.loop_probes import LoopProbe
+    from bseries_cli.library.loop_probes import probed_loop
     from bseries_cli.library.probe_options import ProbeOptions, claims_of, name_of
     from bseries_cli.library.step_probes import StepProbe
 
@@ -125,9 +125,8 @@ def probe_solver(
         diagonal=diagonal,
         backward=backward,
     )
-    loop = LoopProbe(solve, options, Grid(steps))
-    method = loop.method()
-    if step := loop.faulty_step():
+    method, step = probed_loop(solve, options, Grid(steps))
+    if step:
         remarks = (*method._definition.remarks, *StepProbe(step, options).faults())
         method._definition = method._definition._replace(remarks=remarks)
     return method

@@ -19,9 +19,9 @@ from bseries_cli.core.probing.measured import SINGLE
 from bseries_cli.core.probing.meter import NoBSeries, first_batch
 from bseries_cli.core.probing.runs import Runs
 from bseries_cli.core.probing.single_constants import remark_on_single_constants
-from bseries_cli.core.probing.steps import DENSE_TIMES, explored
+from bseries_cli.core.probing.steps import DENSE_TIMES, explored, refusal_note, refusal_of, remark_on_aliasing
 from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE
-from bseries_cli.library.loop_probes import LoopProbe
+from bseries_cli.library.loop_probes import probed_loop
 from bseries_cli.library.methods import Method, make_method
 from bseries_cli.library.orders import check_order
 from bseries_cli.library.probe_options import ProbeOptions
@@ -63,9 +63,9 @@ class StepProbe:
                 measured = self._measured
             except Exception as failure:  # at t = 0, a code may fail in any way
                 self._require_varying_weights(failure)
-                return self._as_loop("the weights of this step are functions of h or t")
+                return self._as_loop()
             if self._differs_backward(order_of(measured).value):
-                return self._as_loop("the weights of this step change with the sign of h")
+                return self._with_backward_order(self.b_series())
             return self.b_series()
 
     def b_series(self) -> Method:
@@ -141,17 +141,14 @@ class StepProbe:
             return ""
         if order <= (order_of(measured).value if measured else 0):
             return ""
-        return (
-            "An array is changed in place while another name still needs its old value, as in y0 = y; y += h*k. "
-            f"When each such operation makes a new array, the order is {order}. Copy the array, or write y = y + h*k."
-        )
+        return remark_on_aliasing(str(order))
 
     def _notes(self) -> tuple[str, ...]:
         notes = []
         if self.options.autonomous:
             notes.append("It was probed on autonomous problems only.")
         if self._refusal_of_negative_steps:
-            notes.append(f"It was not probed backward: for h < 0, the code raises {self._refusal_of_negative_steps}.")
+            notes.append(refusal_note(self._refusal_of_negative_steps))
         return tuple(notes)
 
     @cached_property
@@ -159,11 +156,7 @@ class StepProbe:
         """The name of the exception, or "" if there is none."""
         if not self.options.backward:
             return ""
-        try:
-            dependence.run_backward(self._runs(self.step))
-        except Exception as error:  # a code is free to refuse h < 0, in any way
-            return type(error).__name__
-        return ""
+        return refusal_of(lambda: dependence.run_backward(self._runs(self.step)))
 
     def _differs_backward(self, order: int) -> bool:
         if not self.options.backward or self._refusal_of_negative_steps:
@@ -208,14 +201,7 @@ class StepProbe:
             return 0
         return order if order > 1 else 0
 
-    def _as_loop(self, reason: str) -> Method:
-        if self.truncation or self.options.claims.keys() - {ORDER}:
-            raise BSeriesError(
-                f"{reason}, so it is no B-series method, and only the order of its result "
-                "can be measured. Leave out `truncation`, `embedded_order` and `dense_order`. "
-                "If the code is only meant for h > 0, say backward=False"
-            )
-
+    def _loop(self, claims: Mapping[str, int]) -> Method:
         def solve(f: Any, t: float, *rest: Any) -> Any:
             *state, h, n = rest
             for k in range(n):
@@ -224,7 +210,25 @@ class StepProbe:
             return result
 
         backward = self.options.backward and not self._refusal_of_negative_steps
-        method = LoopProbe(solve, replace(self.options, backward=backward)).method()
+        return probed_loop(solve, replace(self.options, claims=claims, backward=backward)).method
+
+    def _with_backward_order(self, method: Method) -> Method:
+        """Its series is that for h > 0, and a loop of such steps shows the order for h < 0."""
+        definition = method._definition
+        forward_order = order_of(definition).value
+        loop = self._loop({ORDER: forward_order})._definition
+        order = order_of(loop).value
+        if order < forward_order:
+            method._definition = definition._replace(backward_order=order, notes=(*definition.notes, *loop.remarks))
+        return method
+
+    def _as_loop(self) -> Method:
+        if self.truncation or self.options.claims.keys() - {ORDER}:
+            raise BSeriesError(
+                "the weights of this step are functions of h or t, so it is no B-series method, and only the order of "
+                "its result can be measured. Leave out `truncation`, `embedded_order` and `dense_order`"
+            )
+        method = self._loop(self.options.claims)
         loop = method._definition
         notes = ["The step is no B-series method, so the order is that of a loop of such steps.", *self._notes()]
         if self.estimates or self.dense:

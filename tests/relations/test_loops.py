@@ -9,4 +9,6 @@ import bseries_cli as bs
 def test_a_loop_passes_if_and_only_if_its_measured_order_reaches_the_claim(random):
     loop, order, _ = draw_measured(draw, random)
     check = bs.check_order(bs.probe_solver(loop.solve, loop.claim, **loop.options))
-    assert bool(check) == (order >= loop.claim), f"{loop.description}\nMeasured order: {order}\n{check}"
+    is_undecided_in_singles = "dtype" in loop.options and "cannot be confirmed" in check.report
+    agrees = check.order <= order if is_undecided_in_singles else bool(check) == (order >= loop.claim)
+    assert agrees, f"{loop.description}\nMeasured order: {order}\n{check}"

@@ -93,6 +93,7 @@ class Definition(NamedTuple):
     span: Number = ONE  # the length of the step, in units of h
     is_interpolant: bool = False
     dense_samples: "tuple[Definition, ...]" = ()  # a dense output that is known only at some times
+    backward_order: int | None = None  # of code whose order is lower for h < 0
     remarks: tuple[str, ...] = ()  # for when a claim fails, or there is none
     notes: tuple[str, ...] = ()  # for every report
     manuscript: Manuscript | None = None

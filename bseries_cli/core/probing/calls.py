@@ -70,7 +70,8 @@ def remark_on_calls(code: Code, problem: str, claimed: int | None, has_time: boo
         seen += f", but with only {len(states)} different values of {variable}"
     else:
         advice = "A higher order needs more stages."
-    return f"{seen}. Without derivatives, that allows at most order {highest}. {advice}"
+    limit = f"{seen}. Without derivatives, that allows at most order {highest}."
+    return limit if claimed is None else f"{limit} {advice}"
 
 
 def remark_on_fixed_times(code: Code, problem: str) -> str:

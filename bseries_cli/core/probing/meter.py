@@ -119,7 +119,7 @@ class Meter:
 
         def times(factor: float) -> Function:
             return Function(
-                lambda t, y: y * factor,
+                lambda t, y: Namespace(y).like(y, Namespace(y).array(y) * factor),
                 lambda t, y: Namespace(y, t).array([[factor, 0.0]]),
                 matrix=lambda t: Namespace(t).array([[factor]]),
             )

@@ -1,10 +1,11 @@
 """Measures one step, order after order, until a weight is not that of the exact flow."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from typing import Any
 
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
+from bseries_cli.core.errors import BSeriesError
 from bseries_cli.core.methods.definition import Definition
 from bseries_cli.core.methods.entries import ERROR, MAIN
 from bseries_cli.core.numbers.approximation import from_float
@@ -30,6 +31,29 @@ ITERATION_REMARK = (
 _USUAL_DEPTH, _USUAL_TREES = 8, 1500
 _SMALL_MISS = 1e-6  # the search goes on past it, so that a looser tolerance has something to judge
 _NO_DIGITS = 1000 * LOOSEST_TOLERANCE  # with so large a radius, higher orders can be neither confirmed nor ruled out
+
+
+def remark_on_aliasing(order: str) -> str:
+    return (
+        "Arrays are shared: an operation in place also changes an array that is needed later, as in "
+        f"`old = y; y += h * k`. Where each such operation makes a new array, the order is {order}. "
+        "Copy what you keep, as in `old = y.copy()`."
+    )
+
+
+def refusal_of(run_backward: Callable[[], Any]) -> str:
+    """Return the name of the exception that a run with h < 0 raises, or "". A code may refuse that in any way."""
+    try:
+        run_backward()
+    except BSeriesError:
+        raise
+    except Exception as error:
+        return type(error).__name__
+    return ""
+
+
+def refusal_note(exception: str) -> str:
+    return f"It was not probed backward: for h < 0, the code raises {exception}."
 
 
 def explored(

@@ -53,7 +53,7 @@ def _require_probed(problem: Problem, method: Method) -> None:
         raise DoesNotApply("the code was probed on autonomous problems only. Probe it without `autonomous`")
     shared = common_kind([probed, probed._replace(problem=problem.name)]).problem
     # Without a series, even the special cases are not known.
-    if method.why_no_series or (problem.name in PROBLEMS and shared != problem.name):
+    if (method.why_no_series and probed.problem != GENERAL) or (problem.name in PROBLEMS and shared != problem.name):
         raise DoesNotApply(f"the code was probed on {probed.problem} problems only")
 
 

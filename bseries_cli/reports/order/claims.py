@@ -18,7 +18,18 @@ FAILED = Flagged("FAILED:")
 
 
 def claim_lines(examination: Examination) -> list[Line]:
-    return [*zero_stability_lines(examination), *map(_line, examination.claims), *warning_lines(examination)]
+    orders = [*_backward_lines(examination), *zero_stability_lines(examination)]
+    return [*orders, *map(_line, examination.claims), *warning_lines(examination)]
+
+
+def _backward_lines(examination: Examination) -> list[Line]:
+    order = examination.definition.backward_order
+    if order is None:
+        return []
+    words = f"With h < 0 it has order {order}."
+    if not examination.fails_backward:
+        return [words]
+    return [[words, " ", FAILED, f" order {examination.main.asked.claimed} is claimed."]]
 
 
 def warning_lines(examination: Examination) -> list[Line]:
@@ -85,6 +96,8 @@ def _single_precision(definition: Definition) -> list[dict[str, str]]:
 
 def claim_data(examination: Examination) -> dict[str, Any]:
     data: dict[str, Any] = {"zero_stable": examination.zero_stable} if examination.method.propagation() else {}
+    if examination.definition.backward_order is not None:
+        data["backward_order"] = examination.definition.backward_order
     if examination.claims:
         data["claims"] = [
             {"key": one.key, "holds": one.holds, "message": plain_text(_line(one))} for one in examination.claims

@@ -132,6 +132,8 @@ def _claim(answer: Answer, examination: Examination) -> list[Run]:
     if not answer.holds:
         doubt = ", and cannot be confirmed" if answer.may_hold else ""
         return [" ", FAILED, f" order {claimed} is claimed{doubt}."]
+    if examination.fails_backward and answer is examination.main:
+        return [" The claim holds for h > 0."]
     if not examination.converges:
         return [f" The conditions of the claimed order {claimed} hold."]
     if examination.depends_on_zero_stability:

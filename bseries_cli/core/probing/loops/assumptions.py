@@ -7,16 +7,17 @@ import numpy as np
 
 from bseries_cli.core.accuracy.tolerance import DEFAULT_TOLERANCE
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.probing.loops.grids import CENTRE, END, START
-from bseries_cli.core.probing.loops.growth import CLEAR
-from bseries_cli.core.probing.loops.runs import FORWARD, Allowance, Course, Run, Runs
+from bseries_cli.core.probing.loops.errors import CLEAR
+from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, SCREENING, START, TEST_STEPS
+from bseries_cli.core.probing.loops.runs import FORWARD, Allowance, Course, LoopRuns, Run
 from bseries_cli.core.probing.measured import DOUBLE, SINGLE
 from bseries_cli.core.probing.right_hand_side import Usage
 
-TEST_STEPS = 16  # past any start-up, and few enough for the errors to be large
-_LONG_STEPS = 33
+_MORE_STEPS = 33
+_WORK_COUNTS = (TEST_STEPS, _MORE_STEPS, 60, 128)  # substeps that fill the interval add no calls between some of these
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
-_MOST_ROUNDINGS = 1e4
+_MOST_ROUNDINGS = 1e4  # beyond so many times the precision, a difference is no round-off
+_GROSS = 0.1  # an error that no weight which is smooth in h makes in a short run and hides in a longer one
 _SHRUNK = 0.7
 # For each, the factor on s, and a course in which constant weights give the same errors up to powers of that factor.
 _CHANGES = {
@@ -24,28 +25,42 @@ _CHANGES = {
     "h": (_SHRUNK, Course(_SHRUNK * START, _SHRUNK * END, _SHRUNK * CENTRE)),
     "the sign or size of y": (1.0, FORWARD._replace(scale=-0.37)),
 }
+_TIME_DIGITS = 6  # that t += h keeps in single precision
+_FEW_TIMES = 4
 _MORE_TIMES = 1.25  # a numerical derivative by t adds a few times, and a change of the step size many
 
 
-def _noise(runs: Runs, allowance: Allowance) -> Array:
-    runs.measure_scatter([TEST_STEPS])
-    return CLEAR * runs.errors([TEST_STEPS], int(runs.problem.orders.max()), allowance).noise[0]
+def _noise(runs: LoopRuns, allowance: Allowance) -> Array:
+    highest = int(runs.problem.orders.max())
+    runs.measure_scatter(runs.errors([TEST_STEPS], highest, allowance))
+    return CLEAR * runs.errors([TEST_STEPS], highest, allowance).noise[0]
 
 
-def _run(runs: Runs, count: int = TEST_STEPS) -> Run:
+def _run(runs: LoopRuns, count: int = TEST_STEPS) -> Run:
     run = runs.run(count)
     assert run, "only shorter runs may be refused"
     return run
 
 
-def is_repeatable(runs: Runs) -> bool:
+def returns_numbers(trees: LoopRuns) -> bool:
+    return bool(np.isfinite(_run(trees).errors).all())
+
+
+def failed_short_runs(trees: LoopRuns, allowance: Allowance) -> list[int]:
+    """The short runs that raise an exception, or that get y' = 1 wrong although longer ones get it right."""
+    errors = trees.errors(SCREENING, 1, allowance)
+    wrong = set() if errors.is_clear[-1] else set(errors.counts[errors.sizes > _GROSS].tolist())
+    return sorted(wrong | {count for count in SCREENING if trees.run(count) is None})
+
+
+def is_repeatable(runs: LoopRuns) -> bool:
     """Whether the same run gives the same result again."""
     first = _run(runs)
     again = runs.run_anew(TEST_STEPS, runs.course)
-    return not np.any(np.abs(again.errors - first.errors) > 1e3 * runs.code.epsilon * first.sizes)
+    return not np.any(np.abs(again.errors - first.errors) > _MOST_ROUNDINGS * runs.code.epsilon * first.sizes)
 
 
-def dependences(trees: Runs, allowance: Allowance) -> Iterator[str]:
+def dependences(trees: LoopRuns, allowance: Allowance) -> Iterator[str]:
     """What the weights depend on."""
     noise = _noise(trees, allowance)
     for name, (factor, course) in _CHANGES.items():
@@ -58,7 +73,7 @@ def dependences(trees: Runs, allowance: Allowance) -> Iterator[str]:
             yield name
 
 
-def rounds_to_singles(witness: Runs, moves_step: bool) -> bool:
+def rounds_to_singles(witness: LoopRuns, moves_step: bool) -> bool:
     """Whether a code that returns doubles rounds its state to single precision, or with `moves_step` any number."""
     if witness.code.epsilon != DOUBLE:
         return False
@@ -67,19 +82,31 @@ def rounds_to_singles(witness: Runs, moves_step: bool) -> bool:
     return max(DEFAULT_TOLERANCE, stated) < roughness < _MOST_ROUNDINGS * SINGLE
 
 
-def iterates(trees: Runs, witness: Runs) -> bool:
+def iterates(trees: LoopRuns, witness: LoopRuns) -> bool:
     """Whether the number of calls of f depends on the problem, as it does if the code works to a tolerance."""
-    return any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in (TEST_STEPS, _LONG_STEPS))
+    return any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in (TEST_STEPS, _MORE_STEPS))
 
 
-def chooses_its_steps(trees: Runs, witness: Runs) -> bool:
-    """Whether the times at which it calls f depend on the problem. A start-up may do so, and is left out."""
+def chooses_its_steps(trees: LoopRuns, witness: LoopRuns) -> bool:
+    """Whether the work of a step changes with the problem or with h, other than by iterating at the same times."""
+    # A start-up may use a solver with step-size control, so only the later times and the added steps count.
     late_times = [{time for time in _run(runs).usage.times if time.real > CENTRE} for runs in (trees, witness)]
-    return len(late_times[0] | late_times[1]) > _MORE_TIMES * len(late_times[0] & late_times[1]) + TEST_STEPS / 2
+    if len(late_times[0] | late_times[1]) > _MORE_TIMES * len(late_times[0] & late_times[1]) + 2 * _FEW_TIMES:
+        return True
+    is_iteration = iterates(trees, witness)
+
+    def calls_a_step(fewer: int, more: int) -> float:
+        times = [_run(witness, count).usage.times for count in (fewer, more)]
+        calls = [len(_distinct(some) if is_iteration else some) for some in times]
+        return (calls[1] - calls[0]) / (more - fewer)
+
+    settled = calls_a_step(*COUNTS[-2:])
+    rates = [calls_a_step(*counts) for counts in pairwise(_WORK_COUNTS)]
+    return not all(settled / _MORE_TIMES <= rate <= settled * _MORE_TIMES for rate in rates)
 
 
-def repeats_a_step(trees: Runs) -> bool:
-    """Whether the loop gives what its first step gives when that is repeated, so that it has no start-up or memory."""
+def repeats_a_step(trees: LoopRuns) -> bool:
+    """Whether the loop is one step, the same at all times, that is repeated. It then has no start-up or memory."""
     whole = _run(trees)
     if whole.usage.is_foreign or not whole.usage.times:  # each further run may have to be compiled
         return False
@@ -96,9 +123,15 @@ def repeats_a_step(trees: Runs) -> bool:
     errors = state - trees.problem.solution(end - centre)
     noise = CLEAR * trees.errors([TEST_STEPS], int(trees.problem.orders.max()), Allowance()).noise[0]
     # An accurate start-up and an accurate multistep formula agree on low orders, but call f at other times.
-    return bool(np.all(np.abs(errors - whole.errors) <= noise)) and _same_times(field.usage, whole.usage)
+    if np.any(~(np.abs(errors - whole.errors) <= noise)) or not _same_times(field.usage, whole.usage):
+        return False
+    return "t" not in dependences(trees, Allowance())
 
 
 def _same_times(first: Usage, second: Usage) -> bool:
-    distinct = [np.unique(np.round(usage.times, 5)) for usage in (first, second)]
-    return abs(len(distinct[0]) - len(distinct[1])) <= TEST_STEPS / 4
+    """Up to a few, since round-off may split a time in two, or a loop may call f once more at its end."""
+    return abs(len(_distinct(first.times)) - len(_distinct(second.times))) <= _FEW_TIMES
+
+
+def _distinct(times: list[complex]) -> Array:
+    return np.unique(np.round(times, _TIME_DIGITS))

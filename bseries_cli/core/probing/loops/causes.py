@@ -1,48 +1,50 @@
 """Finds what limits a loop's order, by measuring it again with one suspected cause removed."""
 
-from collections.abc import Iterator
+from enum import Enum
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.loops.convergence import SCREENING, Measurement, Search, Setting
-from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, START, Grid
-from bseries_cli.core.probing.loops.problems import TreeProblem
+from bseries_cli.core.probing.loops.convergence import Search, Setting
+from bseries_cli.core.probing.loops.evidence import Evidence, Measurement
+from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, SCREENING, START, Grid
+from bseries_cli.core.probing.loops.growth import Shape
 from bseries_cli.core.probing.loops.runs import Allowance, Course
 from bseries_cli.core.probing.measured import SINGLE
+from bseries_cli.core.probing.steps import remark_on_aliasing
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
-
-BACKWARD_STEPS = "with h < 0"
-TIME = "on non-autonomous problems"
-UNEQUAL_STEPS = "on unequal steps"
 
 _FROM_ZERO = Course(0.0, LENGTH, CENTRE - START)
 _SMALL_ERRORS = (1e-9, 1e-8, 1e-7)  # in each step, as constants in single precision leave them
 _LOOSE_TOLERANCES = (1e-7, 1e-6, 1e-5)
 _LARGEST_SINGLE_MISS = 3e-6  # of an order condition, if large coefficients are rounded to single precision
 _CLOCK_COUNTS = (60, COUNTS[-1])
-_DRIFT = 1e-4  # in steps
+_DRIFT = 1e-4  # in steps; far above the round-off of t += h
+
+
+class Case(Enum):
+    """Where an order may be lower than elsewhere."""
+
+    UNEQUAL_STEPS = "on unequal steps"
+    TIME = "on non-autonomous problems"
+    BACKWARD = "with h < 0"
 
 
 class Cause(NamedTuple):
     sentence: str
-    case: str = ""  # if the order is higher on other problems or steps
+    cases: frozenset[Case] = frozenset()  # without which the order is higher
     is_specific: bool = True  # False if it leaves the whole formula of a step to be searched
 
 
-def order_text(measurement: Measurement) -> str:
-    return f"at least {measurement.order}" if measurement.is_lower_bound else str(measurement.order)
-
-
 class Experiments:
-    def __init__(self, search: Search, setting: Setting, measurement: Measurement, on_equal_steps: Code) -> None:
-        assert measurement.evidence
+    def __init__(self, search: Search, setting: Setting, evidence: Evidence, on_equal_steps: Code) -> None:
         self._search = search
         self._setting = setting
-        self._order = measurement.order
-        self._evidence = measurement.evidence
+        self._order = evidence.order - 1
+        self._evidence = evidence
         self._on_equal_steps = on_equal_steps
 
     def _higher(self, setting: Setting) -> Measurement | None:
@@ -52,51 +54,55 @@ class Experiments:
             return None
         return measurement if measurement.order > self._order else None
 
-    def _higher_without(self, *cases: str) -> Measurement | None:
+    def _higher_without(self, *cases: Case) -> Measurement | None:
         setting = self._without(*cases)
         higher = self._higher(setting)
-        growth = self._evidence.growth
-        if not higher or growth.is_exact or not growth.points:
+        if not higher or self._evidence.growth.is_exact:
             return higher
-        is_on_trees = isinstance(self._evidence.runs.problem, TreeProblem)
-        runs = self._search.lowest_trees(setting) if is_on_trees else self._search.witness(setting)
-        return higher if self._evidence.is_gone_in(runs, self._order + 1, setting.allowance) else None
+        problem = self._evidence.runs.problem
+        if Case.TIME in cases:  # the autonomous problems have other unknowns
+            same_kind = self._search.lowest_trees if self._evidence.is_on_trees else self._search.witness
+            problem = same_kind(setting).problem
+        return higher if self._evidence.is_gone_in(self._search.runs_of(setting, problem)) else None
 
-    def _without(self, *cases: str) -> Setting:
+    def _without(self, *cases: Case) -> Setting:
         setting = self._setting
-        if BACKWARD_STEPS in cases:
+        if Case.BACKWARD in cases:
             setting = setting._replace(courses=setting.courses[:1])
-        if TIME in cases:
+        if Case.TIME in cases:
             setting = setting._replace(problem_class=setting.problem_class._replace(is_autonomous=True))
-        if UNEQUAL_STEPS in cases:
+        if Case.UNEQUAL_STEPS in cases:
             setting = setting._replace(code=self._on_equal_steps, grid=Grid.EQUAL)
         return setting
 
     def narrower_cases(self) -> list[Cause]:
         """Whether the order is higher on equal steps, without t, or forward alone."""
-        cases = [case for case in (UNEQUAL_STEPS, TIME, BACKWARD_STEPS) if self._without(case) != self._setting]
+        cases = [case for case in Case if self._without(case) != self._setting]
         # For a constant matrix even a wrong Magnus method is exact, so there only a wrong clock points at t.
-        if TIME in cases and self._setting.problem_class.name == LINEAR_VARYING and not self._wrong_clock():
-            cases.remove(TIME)
-        without_all = self._higher_without(*cases) if cases else None
-        if not without_all:
+        if Case.TIME in cases and self._setting.problem_class.name == LINEAR_VARYING and not self._wrong_clock():
+            cases.remove(Case.TIME)
+        if not cases or not self._higher_without(*cases):
             return []
-        causes = [Cause(self._about(case, higher), case) for case in cases if (higher := self._higher_without(case))]
-        if causes:
-            return causes
-        needed = [case for case in cases if not self._higher_without(*set(cases) - {case})]
-        higher = self._higher_without(*needed) or without_all
-        listed = " and ".join(needed or cases)
-        return [Cause(f"The order is lower both {listed}. Where neither applies, it is {order_text(higher)}.", listed)]
+        for size in range(1, len(cases) + 1):
+            causes = [
+                Cause(self._about(some, higher), frozenset(some))
+                for some in combinations(cases, size)
+                if (higher := self._higher_without(*some))
+            ]
+            if causes:
+                break
+        return causes
 
-    def _about(self, case: str, higher: Measurement) -> str:
-        order = order_text(higher)
-        if case == BACKWARD_STEPS:
+    def _about(self, cases: tuple[Case, ...], order: Measurement) -> str:
+        if len(cases) > 1:
+            listed = ", and also ".join(case.value for case in cases)
+            return f"The order is lower {listed}. Where none of that applies, it is {order}."
+        if cases == (Case.BACKWARD,):
             return (
                 f"Only the backward direction, h < 0, has this order: with backward=False the order is {order}. "
                 "Look for abs(h), or for a test such as `while t < end`."
             )
-        if case == UNEQUAL_STEPS:
+        if cases == (Case.UNEQUAL_STEPS,):
             return (
                 f"On equal steps the order is {order}, so it is lost where the step size changes. "
                 "Look for weights that hold for equal steps only, or for the wrong step in a ratio of steps."
@@ -109,7 +115,7 @@ class Experiments:
 
     def _wrong_clock(self) -> str:
         """What the times of the calls of f show to be wrong with the loop's clock, or ""."""
-        witness = self._search.witness(self._without(UNEQUAL_STEPS))
+        witness = self._search.witness(self._without(Case.UNEQUAL_STEPS))
         try:
             short, long = (witness.run(count) for count in _CLOCK_COUNTS)
         except Exception:  # a code for unequal steps may fail on equal ones
@@ -129,78 +135,70 @@ class Experiments:
             return f"The clock drifts: {seen}. Look at how t advances."
         if higher := self._higher(self._setting._replace(courses=(_FROM_ZERO,))):
             return (
-                f"The starting time is ignored: {seen}. In a run from t = 0 the order is {order_text(higher)}. "
+                f"The starting time is ignored: {seen}. In a run from t = 0 the order is {higher}. "
                 "Start the clock at the given t."
             )
         return f"The clock is wrong from the start: {seen}."
 
-    def shared_arrays(self) -> Iterator[Cause]:
+    def shared_arrays(self) -> list[Cause]:
         code = self._setting.code
-        if not code.is_foreign and (
-            higher := self._higher(self._setting._replace(code=code.without_in_place_arithmetic()))
-        ):
-            yield Cause(
-                "Arrays are shared: an operation in place, such as `y += h * k`, also changes an array that is needed "
-                f"later. Where each such operation makes a new array, the order is {order_text(higher)}. "
-                "Copy what you keep, as in `old = y.copy()`."
-            )
+        if code.is_foreign:
+            return []
+        higher = self._higher(self._setting._replace(code=code.without_in_place_arithmetic()))
+        return [Cause(remark_on_aliasing(str(higher)))] if higher else []
 
-    def staggered_momenta(self) -> Iterator[Cause]:
+    def staggered_momenta(self) -> list[Cause]:
         if not self._setting.problem_class.has_momenta or self._order != 1 or self._setting.grid is not Grid.EQUAL:
-            return
-        for sign, where in (1, "behind"), (-1, "ahead of"):
-            if higher := self._higher(self._setting._replace(code=self._setting.code.between_half_kicks(sign))):
-                yield Cause(
-                    f"The momenta act as if they were half a step {where} the positions, as in the leapfrog method: "
-                    f"with a half kick before the loop and one after it, the order is {order_text(higher)}."
-                )
+            return []
+        return [
+            Cause(
+                f"The momenta act as if they were half a step {where} the positions, as in the leapfrog method: "
+                f"with a half kick before the loop and one after it, the order is {higher}."
+            )
+            for sign, where in ((1, "behind"), (-1, "ahead of"))
+            if (higher := self._higher(self._setting._replace(code=self._setting.code.between_half_kicks(sign))))
+        ]
 
-    def single_precision(self) -> Iterator[Cause]:
-        if self._setting.allowance.scatter:
-            return
-        higher = self._higher(self._setting._replace(allowance=Allowance(epsilon=SINGLE)))
-        effect = (
-            f" With that round-off allowed, as by dtype=numpy.float32, the order is {order_text(higher)}."
-            if higher
-            else ""
-        )
-        yield Cause(
+    def single_precision(self) -> Cause:
+        """For a code that has been seen to round its constants or times."""
+        sentence = (
             "The code returns doubles, but runs whose h differs in the seventh digit differ as if they were rounded to "
-            f"single precision.{effect} Look for constants, times or step sizes in single precision."
+            "single precision. Look for constants, times or step sizes in single precision."
         )
+        if higher := self._higher(self._setting._replace(allowance=Allowance(epsilon=SINGLE))):
+            sentence += f" With that round-off allowed, as by dtype=numpy.float32, the order is {higher}."
+        return Cause(sentence)
 
-    def small_errors(self, iterates: bool) -> Iterator[Cause]:
+    def small_errors(self, iterates: bool) -> list[Cause]:
         """Allowing errors also hides real faults, so that must leave a loop whose order can be seen."""
-        growth = self._evidence.growth
-        iterates = iterates and not growth.is_exact
-        if not iterates and not self._is_as_small_as_singles():
-            return
+        if iterates and not self._evidence.is_steady():
+            sizes = _LOOSE_TOLERANCES
+            advice = "The code iterates: tighten its tolerance, or state it as `noise`."
+        elif self._is_as_small_as_singles():
+            sizes = _SMALL_ERRORS
+            advice = "Look for constants in single precision, or with too few right digits."
+        else:
+            return []
         helpful = {}
-        for noise in _LOOSE_TOLERANCES if iterates else _SMALL_ERRORS:
+        for noise in sizes:
             higher = self._higher(self._setting._replace(allowance=Allowance(noise)))
             if higher and (not higher.is_lower_bound or 0 < self._search.claimed <= higher.order):
                 helpful[noise] = higher
         if not helpful:
-            return
+            return []
         noise = max(helpful, key=lambda noise: helpful[noise].order)
-        advice = "Look for constants in single precision, or with only seven or eight right digits."
-        if iterates:
-            advice = "The code iterates: tighten its tolerance, or state it as `noise`."
-        order = order_text(helpful[noise])
-        yield Cause(f"The errors that limit the order are small: with noise={noise:g} it is {order}. {advice}")
+        effect = f"with noise={noise:g} it is {helpful[noise]}"
+        return [Cause(f"The errors that limit the order are small: {effect}. {advice}")]
 
     def _is_as_small_as_singles(self) -> bool:
-        runs, growth, _ = self._evidence
-        if not isinstance(runs.problem, TreeProblem):
+        evidence = self._evidence
+        if not evidence.is_on_trees:
             return False
-        if not growth.is_line:  # a constant acts from the first steps on
-            errors = runs.errors(SCREENING[-2:], self._order + 1, self._setting.allowance)
-            return bool(
-                errors.is_clear.any() and np.all(_LARGEST_SINGLE_MISS * errors.counts >= np.abs(errors.values).T)
-            )
-        first, last = growth.points
-        miss = self._evidence.change(self._order + 1, self._setting.allowance) / (last.steps - first.steps)
-        return miss <= _LARGEST_SINGLE_MISS
+        if evidence.growth.shape is Shape.LINE:
+            return evidence.slope <= _LARGEST_SINGLE_MISS
+        # A constant acts from the first steps on.
+        errors = evidence.runs.errors(SCREENING, evidence.order, evidence.allowance)
+        return bool(errors.is_clear.any() and errors.sizes[-1] <= _LARGEST_SINGLE_MISS * errors.counts[-1])
 
 
 def _last_lags(times: list[complex], count: int) -> Array:

@@ -4,7 +4,7 @@ The trees show each order condition by itself, so that even a small fault stands
 nothing about the code, and takes long runs. An order holds if the trees confirm it and neither witness refutes it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import accumulate, count, islice, takewhile
 from typing import NamedTuple
@@ -12,21 +12,22 @@ from typing import NamedTuple
 from bseries_cli.core.probing.benches import Bench
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops.assumptions import repeats_a_step
-from bseries_cli.core.probing.loops.grids import COUNTS, Grid
-from bseries_cli.core.probing.loops.growth import LONG_RUN, Errors, Growth, Quotients, Trend, quotient_change
-from bseries_cli.core.probing.loops.problems import OrdinaryProblem, Problem, ProblemClass, TreeProblem
-from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, Runs
+from bseries_cli.core.probing.loops.errors import LONG_RUN, Errors
+from bseries_cli.core.probing.loops.evidence import Evidence, Measurement
+from bseries_cli.core.probing.loops.grids import COUNTS, SCREENING, Grid
+from bseries_cli.core.probing.loops.growth import Growth, Shape, Trend, growth_of
+from bseries_cli.core.probing.loops.problems import OrdinaryProblem, PolynomialProblem, ProblemClass, TreeProblem
+from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, LoopRuns
 from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.trees.kinds import GENERAL, SEMILINEAR
 
 PAST_THE_START = 10  # steps, for any multistep method whose order single precision can show
-SCREENING = (2, 3, 5, 8, 16)  # enough to see whether there is any error
 ORDINARY_COUNTS = tuple(count for count in COUNTS if count >= 8)  # on longer steps an iteration may diverge
 _STAGES = (33, 128, 500, COUNTS[-1])  # the longest run so far, each time that the errors are judged
 _LONG_LINE = 500  # a root near 1 makes what looks like a line for a while
+_LOST_RUNS = 3  # the errors have sunk into the noise once so many runs in a row show none
 _MOST_DOUBTS = 6  # problems that leave an order open, before the search for one that refutes it ends
-_LONGEST_BACKWARD = 210
-_GONE = 0.25  # the share of an error that may be left once its cause is removed
+_LONGEST_BACKWARD = 210  # a fault that needs more steps shows forward too
 _USUAL_DEPTH = 9  # each further order takes three times as long
 _FEW_TREES = 40  # the low orders may take long runs, and a solver may factor a dense matrix in each step
 
@@ -39,32 +40,6 @@ class Setting(NamedTuple):
     problem_class: ProblemClass
     courses: tuple[Course, ...] = (FORWARD, BACKWARD)
     allowance: Allowance = Allowance()
-
-
-class Evidence(NamedTuple):
-    """The runs that keep an order from holding."""
-
-    runs: Runs
-    growth: Growth
-    miscounts: Mapping[int, int] = {}  # as in `Runs.miscounts`
-
-    def change(self, order: int, allowance: Allowance, runs: Runs | None = None) -> float:
-        """Of error / h^order between its two step counts, in its own runs or in others."""
-        counts = [point.steps for point in self.growth.points]
-        return quotient_change((runs or self.runs).errors(counts, order, allowance), order)
-
-    def is_gone_in(self, runs: Runs, order: int, allowance: Allowance) -> bool:
-        """A fault that was barely seen may be in other runs unseen, so an experiment must show that it has gone."""
-        return self.change(order, allowance, runs) <= _GONE * self.change(order, allowance)
-
-
-class Measurement(NamedTuple):
-    order: int
-    evidence: Evidence | None  # against the next order; None if the search ended first
-
-    @property
-    def is_lower_bound(self) -> bool:
-        return self.evidence is None or self.evidence.growth.trend is Trend.UNKNOWN
 
 
 class TreeProblems:
@@ -107,21 +82,21 @@ class Search:
 
     def __init__(self, claimed: int) -> None:
         self.claimed = claimed
-        self.runs = cache(Runs)
+        self.runs = cache(LoopRuns)
         self._trees = cache(TreeProblems)
         self._repeats_a_step = cache(repeats_a_step)
         self.ordinary = cache(OrdinaryProblem)
 
-    def runs_of(self, setting: Setting, problem: Problem, course: Course | None = None) -> Runs:
+    def runs_of(self, setting: Setting, problem: PolynomialProblem, course: Course | None = None) -> LoopRuns:
         return self.runs(setting.code, setting.grid, problem, course or setting.courses[0])
 
     def tree_problems(self, setting: Setting, order: int) -> Iterator[TreeProblem]:
         return self._trees(setting.problem_class).through(order)
 
-    def lowest_trees(self, setting: Setting) -> Runs:
+    def lowest_trees(self, setting: Setting) -> LoopRuns:
         return self.runs_of(setting, next(self.tree_problems(setting, 1)))
 
-    def witness(self, setting: Setting, course: Course | None = None) -> Runs:
+    def witness(self, setting: Setting, course: Course | None = None) -> LoopRuns:
         return self.runs_of(setting, self.ordinary(setting.problem_class), course)
 
     def measure(self, setting: Setting, known: int = 0) -> Measurement:
@@ -141,29 +116,27 @@ class Search:
         return Measurement(max(last, known), None)
 
     def _tests(self, setting: Setting, order: int) -> Iterator[Evidence]:
-        if order == 2:
+        if order == 2:  # a step too many or too few is an error of O(h), at however few step counts it is seen
             yield from self._miscounts(setting)
         shortest = 0 if self.repeats_a_step(setting) else PAST_THE_START
         for course in setting.courses:
             for problem in self.tree_problems(setting, order):
                 runs = self.runs_of(setting, problem, course)
-                late = COUNTS[-1:] if runs is self.lowest_trees(setting) and setting.code.epsilon == DOUBLE else ()
-                yield Evidence(runs, on_trees(runs, order, setting.allowance, shortest, late))
+                looks_late = runs is self.lowest_trees(setting) and setting.code.epsilon == DOUBLE
+                yield _on_trees(runs, order, setting.allowance, shortest, looks_late)
             runs = self.witness(setting, course)
-            growth = judged(runs, _ordinary_counts(setting, course), order, setting.allowance, LONG_RUN)
-            if growth.trend is Trend.GROWING:  # backward, longer runs may still clear it
-                growth = judged(runs, ORDINARY_COUNTS, order, setting.allowance, LONG_RUN)
-            if growth.trend is Trend.GROWING or growth.is_jump:  # it has errors of all orders, so it confirms none
-                yield Evidence(runs, growth)
+            evidence = judged(runs, _ordinary_counts(setting, course), order, setting.allowance, LONG_RUN)
+            if evidence.growth.trend is Trend.GROWING:  # backward, longer runs may still clear it
+                evidence = judged(runs, ORDINARY_COUNTS, order, setting.allowance, LONG_RUN)
+            # This problem has errors of all orders at once, so it need not confirm any.
+            if evidence.growth.trend is Trend.GROWING or evidence.growth.shape is Shape.JUMP:
+                yield evidence
 
     def _miscounts(self, setting: Setting) -> Iterator[Evidence]:
-        """A step too many or too few is an error of O(h), at however few numbers of steps it is seen."""
         for course in setting.courses:
             runs = self.witness(setting, course)
-            counts = _ordinary_counts(setting, course)
-            wrong = runs.miscounts(counts)
-            if wrong:
-                yield Evidence(runs, Growth(Trend.GROWING), wrong)
+            if miscounts := runs.miscounts(_ordinary_counts(setting, course)):
+                yield Evidence(runs, 2, setting.allowance, Growth(Shape.STEEP_RISE), miscounts)
 
     def repeats_a_step(self, setting: Setting) -> bool:
         return self._repeats_a_step(self.lowest_trees(setting))
@@ -174,31 +147,32 @@ def _ordinary_counts(setting: Setting, course: Course) -> list[int]:
     return [count for count in ORDINARY_COUNTS if count <= longest]
 
 
-def on_trees(runs: Runs, order: int, allowance: Allowance, shortest: int, late: tuple[int, ...]) -> Growth:
-    """Take longer runs only while they can tell more. Those of `late` look for a fault that sets in late."""
+def _on_trees(runs: LoopRuns, order: int, allowance: Allowance, shortest: int, looks_late: bool) -> Evidence:
+    """Take longer runs only while they can tell more, and with `looks_late` one for a fault that sets in late."""
     counts: Sequence[int] = SCREENING
-    if runs.errors(counts, order, allowance).is_clear.any():
-        for longest in _STAGES:
-            counts = [count for count in COUNTS if count <= longest]
-            errors = runs.errors(counts, order, allowance)
-            growth = Quotients(errors, order).growth(shortest)
-            if growth.is_line and (growth.is_exact or longest >= _LONG_LINE):
-                return growth
-            if growth.is_exact or not errors.is_clear[-3:].any():
-                break
-    return judged(runs, sorted({*counts, *late}), order, allowance, shortest)
+    runs.measure_scatter(runs.errors(counts, order, allowance))
+    for longest in _STAGES if runs.errors(counts, order, allowance).is_clear.any() else ():
+        counts = [count for count in COUNTS if count <= longest]
+        errors = runs.errors(counts, order, allowance)
+        growth = growth_of(errors, order, shortest)
+        if growth.shape is Shape.LINE and (growth.is_exact or longest >= _LONG_LINE):
+            return Evidence(runs, order, allowance, growth)
+        if growth.is_exact or not errors.is_clear[-_LOST_RUNS:].any():
+            break
+    if looks_late:
+        counts = sorted({*counts, COUNTS[-1]})
+    return judged(runs, counts, order, allowance, shortest)
 
 
-def judged(runs: Runs, counts: Sequence[int], order: int, allowance: Allowance, shortest: int) -> Growth:
+def judged(runs: LoopRuns, counts: Sequence[int], order: int, allowance: Allowance, shortest: int) -> Evidence:
     """Errors that speak against the order are first checked for being round-off."""
 
     def errors() -> Errors:
         every = runs.errors(counts, order, allowance)
         return every if isinstance(runs.problem, TreeProblem) else every.after_unstable_stretch()
 
-    first = errors()
-    growth = Quotients(first, order).growth(shortest)
-    if growth.trend is Trend.BOUNDED or growth.is_line or not allowance.scatter:  # round-off makes no line
-        return growth
-    runs.measure_scatter(first.counts[first.is_clear].tolist())
-    return Quotients(errors(), order).growth(shortest)
+    growth = growth_of(errors(), order, shortest)
+    if growth.shape not in (Shape.LEVEL, Shape.LINE):  # round-off makes no line
+        runs.measure_scatter(errors())
+        growth = growth_of(errors(), order, shortest)
+    return Evidence(runs, order, allowance, growth)

@@ -9,41 +9,33 @@ from itertools import islice
 
 import numpy as np
 
-from bseries_cli.core.probing.loops.assumptions import TEST_STEPS
 from bseries_cli.core.probing.loops.causes import Cause
-from bseries_cli.core.probing.loops.convergence import (
-    ORDINARY_COUNTS,
-    PAST_THE_START,
-    SCREENING,
-    Evidence,
-    Measurement,
-    Search,
-    Setting,
-    judged,
-)
-from bseries_cli.core.probing.loops.grids import COUNTS, END, START
-from bseries_cli.core.probing.loops.growth import Quotients, Trend
+from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, PAST_THE_START, Search, Setting, judged
+from bseries_cli.core.probing.loops.evidence import Evidence
+from bseries_cli.core.probing.loops.grids import COUNTS, END, SCREENING, START
+from bseries_cli.core.probing.loops.growth import Trend, growth_of
 from bseries_cli.core.probing.loops.runs import Course
 from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
 
+# These three keep the experiments to about the time of the verdict.
 _LONGEST_ON_TREES = 128
 _LONGEST_AT_REST = 500
 _MOST_PROBLEMS = 3
+
 _FINE = 1e-11  # these experiments compare runs with each other, so they may count smaller errors
 _NO_CAUSE = (
     "No experiment shows whether the first steps, the last or all of them make the error. "
-    "Compare the states of these two runs along the way, and give one step of the code to `probe`."
+    "Print the states of such a run along the way, and see where they leave the solution."
 )
 
 
 class Ends:
-    def __init__(self, search: Search, setting: Setting, measurement: Measurement) -> None:
-        assert measurement.evidence
+    def __init__(self, search: Search, setting: Setting, evidence: Evidence) -> None:
         self._search = search
         self._setting = setting
-        self._order = measurement.order
-        self._evidence = measurement.evidence
+        self._order = evidence.order - 1
+        self._evidence = evidence
 
     def cause(self) -> Cause:
         if self._evidence.miscounts:
@@ -54,21 +46,19 @@ class Ends:
         if self._is_alike_in_every_step():
             builds_up = f"The error builds up by {_big_o(self._order + 1)} a step all along the run"
             return Cause(f"{builds_up}, so look at the formula of every step.", is_specific=False)
-        is_exact_below = self._order > 0 and self._is_exact_through(self._order - 1)
-        end = self._one_end(self._trend_on_trees) if is_exact_below else None
+        end = self._one_end(self._trend_on_trees) if self._errs_once() else None
         return end or self._one_end(self._trend_at_rest) or self._both_ends() or Cause(_NO_CAUSE, is_specific=False)
 
     def _is_alike_in_every_step(self) -> bool:
-        runs, growth, _ = self._evidence
-        if not growth.is_line:
+        if not self._evidence.is_steady():
             return False
-        if growth.is_exact and self._order > 0 and self._is_exact_through(self._order):
-            return True
-        # The run that shows a loop to repeat one step is short, so it must have the error already.
-        errors = runs.errors([TEST_STEPS], self._order + 1, self._setting.allowance)
-        early = np.abs(errors.values / errors.step_powers(self._order + 1)).max() / TEST_STEPS
-        last = growth.points[-1]
-        return self._search.repeats_a_step(self._setting) and early > last.quotient / last.steps / 3
+        return self._search.repeats_a_step(self._setting) or (self._order > 0 and self._is_exact_through(self._order))
+
+    def _errs_once(self) -> bool:
+        """Whether short runs show the error, and first in the trees of the loop's own order."""
+        if not self._order or not self._evidence.is_steady():
+            return False
+        return self._is_exact_through(self._order - 1) and not self._is_exact_through(self._order)
 
     def _is_exact_through(self, order: int) -> bool:
         """An error that is made once shows in a tree of the loop's order, or of a lower one."""
@@ -109,7 +99,7 @@ class Ends:
         if trend is Trend.GROWING and rests_wholly:
             return Cause(
                 "The order is no higher on a problem that is at rest at both ends, so the steps in between limit it. "
-                "Look at the formula of every step, and at anything that depends on the number of the step.",
+                "Look at the formula of every step, and at anything that depends on t or on the number of the step.",
                 is_specific=False,
             )
         return None
@@ -132,7 +122,7 @@ class Ends:
             is_highest = problem.orders[chosen] == order
             values = (errors.values - errors.values @ carried)[:, is_highest]
             noise = (errors.noise + errors.noise @ np.abs(carried))[:, is_highest]
-            trends.add(Quotients(errors._replace(values=values, noise=noise), order).growth(PAST_THE_START).trend)
+            trends.add(growth_of(errors._replace(values=values, noise=noise), order, PAST_THE_START).trend)
         if Trend.GROWING in trends:
             return Trend.GROWING
         return Trend.BOUNDED if trends == {Trend.BOUNDED} else Trend.UNKNOWN
@@ -144,7 +134,7 @@ class Ends:
             if hidden.growth.trend is not Trend.BOUNDED:
                 return hidden.growth.trend
             shown = self._at_rest(START if ends == (END,) else END)
-            is_gone = shown.growth.points and shown.is_gone_in(hidden.runs, self._order + 1, self._setting.allowance)
+            is_gone = shown.growth.points and shown.is_gone_in(hidden.runs)
         except Exception:  # the code was not written for this experiment, and may fail in any way
             return Trend.UNKNOWN
         return Trend.BOUNDED if is_gone else Trend.UNKNOWN
@@ -155,7 +145,7 @@ class Ends:
         longest = max(_LONGEST_AT_REST, self._evidence.growth.points[-1].steps)  # a fault may set in late
         counts = [count for count in ORDINARY_COUNTS if count <= longest]
         allowance = self._setting.allowance._replace(in_all=_FINE)
-        return Evidence(runs, judged(runs, counts, self._order + 1, allowance, 0))
+        return judged(runs, counts, self._order + 1, allowance, 0)
 
 
 def _big_o(power: int) -> str:

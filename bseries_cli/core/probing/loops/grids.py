@@ -17,6 +17,8 @@ CENTRE = 1.6  # off the middle, so that no error cancels by symmetry
 # Numbers of steps. Every stretch of them has both parities, and multiples of 3, 4, 5 and 7.
 COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 19, 23, 28, 33, 42, 51, 60, 77, 98, 128, 165, 210, 331, 500, 1023, 2100)
 LONGEST_START = 12  # steps that a multistep code may need before its own formula takes over
+TEST_STEPS = 16  # past any start-up, and few enough for the errors to be large
+SCREENING = (2, 3, 5, 8, TEST_STEPS)  # enough to see whether there is any error
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 # Of a step from the mean. Variable-step BDF formulas through order 6 are still zero-stable.

@@ -1,12 +1,12 @@
-"""Decides whether errors are O(h^p): whether error / h^p stays bounded as the number n of steps grows.
+"""Decides whether errors are O(h^p): whether the quotient error / h^p stays bounded as the number n of steps grows.
 
-If the order is p − 1, that quotient tends to a line a + b n, and on the trees of order p a method with constant
-weights gives the line exactly. A slope in a log-log plot would need b n ≫ a, which round-off often forbids.
+If the order is p − 1, the quotient tends to a line a + b n, and on the trees of order p a method with constant
+weights gives that line exactly. A slope in a log-log plot would need b n ≫ a, which round-off often forbids.
 """
 
 import math
 from collections.abc import Iterator
-from enum import Enum
+from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
 
@@ -14,60 +14,39 @@ import numpy as np
 
 from bseries_cli.core.accuracy.tolerance import LOOSEST_TOLERANCE
 from bseries_cli.core.methods.stepping import Array
-from bseries_cli.core.probing.loops.grids import LENGTH, LONGEST_START, Grid
+from bseries_cli.core.probing.loops.errors import CLEAR, LONG_RUN, Errors
+from bseries_cli.core.probing.loops.grids import LONGEST_START, Grid
 
-CLEAR = 10  # an error counts if it is so many times its noise
-LONG_RUN = 96  # steps after which the leading term of any smooth error dominates
-_BLOW_UP = 1e3  # no solution here is much larger than 1
-_STEEP_RISE = 3  # over a factor of 4 in n, where a line through 0 rises by 4
-_SLIGHT_RISE = 1.5  # over a factor of 2 in n
+_STRETCHES = (4, 5, 7, 10)  # how many runs a line is fitted to
+_FEWEST_INEXACT_POINTS = 5  # fewer can lie near a line by chance
+_WIDEST_GAP = 2.5  # between their step counts, as a factor: a line through near runs and one far run fits anything
 # A line may miss by this share of its rise, for each factor e in n. The best line through 1/n misses by 0.125.
 _STRAIGHTNESS = 0.03
 _EXTRAPOLATION = 0.25  # the share of its further rise by which a line may miss the longer runs
 _EXACT = 100  # how far above the noise a quotient must be, for a fit within the noise to mean that it is exact
-_SETTLING = 40  # the factor in n over which a quotient must have been settled
-_FEWEST_UNSTABLE_RUNS = 3  # a fault at some numbers of steps hits no three neighbours
-_WIDEST_GAP = 2.5
-_STRETCHES = (4, 5, 7, 10)  # how many runs a line is fitted to
-_FEWEST_INEXACT_POINTS = 5  # fewer can lie near a line by chance
-
-
-class Errors(NamedTuple):
-    """With a row for each run, and a column for each unknown."""
-
-    grid: Grid
-    counts: Array
-    values: Array
-    noise: Array
-
-    def step_powers(self, order: int) -> Array:
-        """A column of h^order, where h is the step that has the relative size 1."""
-        return np.array([[(LENGTH / self.grid.sizes(count).sum()) ** order] for count in self.counts])
-
-    @property
-    def is_clear(self) -> Array:
-        """For each run, whether it has an error that its noise cannot explain."""
-        return ~np.all(np.abs(self.values) <= CLEAR * self.noise, axis=1) | self.has_blown_up
-
-    def after_unstable_stretch(self) -> "Errors":
-        """Without the runs up to the end of one stretch of blow-ups, as a small stability region causes it."""
-        sizes = np.nan_to_num(np.abs(self.values).max(axis=1), nan=np.inf)
-        large = np.flatnonzero((sizes > CLEAR * np.minimum.accumulate(sizes)) & self.is_clear)
-        is_one_stretch = len(large) >= _FEWEST_UNSTABLE_RUNS and large[-1] - large[0] == len(large) - 1
-        if not is_one_stretch or large[-1] >= len(sizes) - 2 or sizes[large].max() < 1:
-            return self
-        later = slice(large[-1] + 1, None)
-        return Errors(self.grid, self.counts[later], self.values[later], self.noise[later])
-
-    @property
-    def has_blown_up(self) -> Array:
-        return ~np.all(np.abs(self.values) < _BLOW_UP, axis=1) & (self.counts >= LONG_RUN)
+_STEEP_RISE = 3  # over a factor of 4 in n, where a line through 0 rises by 4
+_SLIGHT_RISE = 1.5  # over a factor of 2 in n, where a line through 0 rises by 2
+_SETTLING = 40  # the factor in n over which a quotient must have been settled, for a jump to stand out
+_READABLE = 4  # a run still shows whether the quotient rises, if its noise is so many times below it
+_SHORTEST_LEVEL = 8  # steps; in fewer, a rise and a start-up look alike
 
 
 class Trend(Enum):
-    BOUNDED = "bounded"
-    GROWING = "growing"
-    UNKNOWN = "unknown"
+    BOUNDED = auto()
+    GROWING = auto()
+    UNKNOWN = auto()
+
+
+class Shape(Enum):
+    """What the quotient does. `growth_of` tries these in turn."""
+
+    BLOW_UP = auto()  # an unstable loop
+    LINE = auto()  # a wrong coefficient, a poor start, or the method's own error
+    STEEP_RISE = auto()  # a fault at some numbers of steps, such as all odd ones, or one of two orders and more
+    JUMP = auto()  # a fault that is too rare or too late for its order to be seen
+    TOO_NOISY = auto()  # a high order in single precision
+    IRREGULAR = auto()  # errors that are lost in the noise before they show a trend
+    LEVEL = auto()  # no error, or errors of this order
 
 
 class Point(NamedTuple):
@@ -77,29 +56,35 @@ class Point(NamedTuple):
 
 
 class Growth(NamedTuple):
-    trend: Trend
-    is_exact: bool = False  # the quotient is a line or a constant within the noise, so longer runs would add nothing
-    is_line: bool = False
-    is_jump: bool = False
-    points: tuple[Point, ...] = ()  # two runs that show it growing, or that leave it open; none if the noise does
+    shape: Shape
+    points: tuple[Point, ...] = ()  # two runs that show it, unless it is level or too noisy
+    is_exact: bool = False  # the quotient is a line or a constant within the noise
+
+    @property
+    def trend(self) -> Trend:
+        if self.shape in (Shape.BLOW_UP, Shape.LINE, Shape.STEEP_RISE):
+            return Trend.GROWING
+        return Trend.BOUNDED if self.shape is Shape.LEVEL else Trend.UNKNOWN
 
 
-def quotient_change(errors: Errors, order: int) -> float:
-    """How far error / h^order moves from the first of these runs to the last."""
-    quotients = errors.values / errors.step_powers(order)
-    return float(np.abs(quotients[-1] - quotients[0]).max())
+def growth_of(errors: Errors, order: int, shortest: int) -> Growth:
+    """A line counts only if runs of at least `shortest` steps bear it out."""
+    with np.errstate(all="ignore"):
+        if errors.has_blown_up.any():
+            blown_up = int(np.argmax(errors.has_blown_up))
+            return Growth(Shape.BLOW_UP, _Quotients(errors, order).points(0, blown_up))
+        return _Quotients(errors.of_runs(errors.sizes < np.inf), order).growth(shortest)
 
 
-class Quotients:
+class _Quotients:
     """Errors and their noise, divided by h^order."""
 
     def __init__(self, errors: Errors, order: int) -> None:
         self._errors = errors
         self._order = order
         self._counts = errors.counts
-        powers = errors.step_powers(order)
-        self._values = errors.values / powers
-        self._noise = errors.noise / powers
+        self._values = errors.quotients(order)
+        self._noise = errors.noise / errors.step_powers(order)
         self._sizes = np.abs(self._values).max(axis=1)
         self._clear = np.flatnonzero(errors.is_clear)
         # Local errors of a one-step method add up to Σ h_k^order. Those of a multistep method follow n more closely.
@@ -108,40 +93,34 @@ class Quotients:
             self._abscissas.append(np.array([np.sum(errors.grid.sizes(count) ** order) for count in errors.counts]))
 
     def growth(self, shortest: int) -> Growth:
-        """A line counts only if runs of at least `shortest` steps bear it out."""
-        if self._errors.has_blown_up.any():
-            return self._growing(0, int(np.argmax(self._errors.has_blown_up)))
-        if len(self._clear):
-            lines = list(self._lines(shortest))
-            if lines:
-                return max(lines, key=lambda line: line.is_exact)
-            if steep := self._steep_rise():
-                return steep
-            if self._order > 1 and (jump := self._jump()):
-                return jump
+        if lines := list(self._lines(shortest)):
+            return max(lines, key=lambda line: line.is_exact)
+        if runs := self._steep_rise():
+            return Growth(Shape.STEEP_RISE, self.points(*runs))
+        if runs := self._jump():
+            return Growth(Shape.JUMP, self.points(*runs))
         if not self._is_sensitive():
-            return Growth(Trend.UNKNOWN)
+            return Growth(Shape.TOO_NOISY)
         if len(self._clear) and not self._levels_off():
-            return self._growing(self._clear[0], self._clear[-1])._replace(trend=Trend.UNKNOWN)
-        return Growth(Trend.BOUNDED, self._is_constant())
+            return Growth(Shape.IRREGULAR, self.points(self._clear[0], self._clear[-1]))
+        return Growth(Shape.LEVEL, is_exact=self._is_constant())
 
-    def _growing(self, first: int, last: int) -> Growth:
+    def points(self, first: int, last: int) -> tuple[Point, ...]:
+        """Of these two runs, for the unknown that changes most between them."""
         change = np.nan_to_num(np.abs(self._values[last] - self._values[first]), nan=np.inf)
         unknown = int(np.argmax(change))
-        points = [
-            Point(int(self._counts[run]), *(float(abs(of[run, unknown])) for of in (self._errors.values, self._values)))
-            for run in (first, last)
-        ]
-        return Growth(Trend.GROWING, points=tuple(points))
+        errors = np.abs(self._errors.values[:, unknown]).tolist()
+        quotients = np.abs(self._values[:, unknown]).tolist()
+        return tuple(Point(int(self._counts[run]), errors[run], quotients[run]) for run in (first, last))
 
     def _lines(self, shortest: int) -> Iterator[Growth]:
-        """Try the stretches of runs over which the quotient changes clearly, the longest runs first."""
+        """Try the stretches of runs over which n doubles and the quotient changes, the longest runs first."""
         for last in self._clear[::-1].tolist():
             for first in sorted({max(last + 1 - points, 0) for points in _STRETCHES}):
-                gaps = self._counts[first + 1 : last + 1] / self._counts[first:last]
-                # A line through one far run and some near ones fits anything.
-                is_wide = len(gaps) >= 2 and self._counts[last] >= 2 * self._counts[first] and gaps.max() <= _WIDEST_GAP
-                if is_wide and np.any(np.abs(self._values[last] - self._values[first]) > self._noise[last]):
+                counts = self._counts[first : last + 1]
+                if len(counts) < 3 or counts[-1] < 2 * counts[0] or np.any(counts[1:] > _WIDEST_GAP * counts[:-1]):
+                    continue
+                if np.any(np.abs(self._values[last] - self._values[first]) > self._noise[last]):
                     lines = (self._line(first, last, abscissa, shortest) for abscissa in self._abscissas)
                     yield from filter(None, lines)
 
@@ -155,6 +134,8 @@ class Quotients:
         coefficients = _pseudoinverse(basis[fitted_runs].tobytes(), points) @ self._values[fitted_runs]
         misfits = np.abs(basis @ coefficients - self._values)
         rises = np.abs(np.outer(abscissa - abscissa[first], coefficients[0]))
+
+        # It must fit its own runs,
         rise = np.max(rises[last] * (rises[last] > CLEAR * self._noise[last]))
         misfit = misfits[fitted_runs].max()
         if not misfit < _STRAIGHTNESS * math.log(self._counts[last] / self._counts[first]) * rise:
@@ -163,21 +144,17 @@ class Quotients:
         is_exact = bool(np.all(misfits[fitted_runs] <= noise) and np.any(rises[last] > _EXACT * noise))
         if points < _FEWEST_INEXACT_POINTS and not is_exact:
             return None
+
+        # predict the longer ones, up to the errors of both the run and the fit,
         further_rises = (rises[last:] - rises[last]).max(axis=1, keepdims=True)
         if np.any(misfits[last:] > 2 * (self._noise[last:] + misfit) + _EXTRAPOLATION * further_rises):
             return None
-        # The first steps of a multistep code make a line of their own, which ends with them.
-        is_borne_out = np.any(rises > CLEAR / 2 * self._noise, axis=1) & (self._counts >= shortest)
-        if not is_borne_out[last:].any():
-            return None
-        return self._growing(first, last)._replace(is_exact=is_exact, is_line=True)
 
-    def _largest(self, fewest: float, most: float) -> float:
-        """Among the runs with so many steps."""
-        return float(self._sizes[(fewest <= self._counts) & (self._counts <= most)].max(initial=0))
+        # and still be visible after the start of a multistep code, which makes a line of its own.
+        is_visible = np.any(rises > _READABLE * self._noise, axis=1) & (self._counts >= shortest)
+        return Growth(Shape.LINE, self.points(first, last), is_exact) if is_visible[last:].any() else None
 
-    def _steep_rise(self) -> Growth | None:
-        """For errors that follow no line, such as those of a fault at some numbers of steps."""
+    def _steep_rise(self) -> tuple[int, int] | None:
         bounds = self._sizes + self._noise.max(axis=1)
         for last in self._clear[self._counts[self._clear] >= LONG_RUN][::-1].tolist():
             earlier = np.flatnonzero((self._counts > LONGEST_START) & (self._counts <= self._counts[last] / 4))
@@ -185,12 +162,12 @@ class Quotients:
                 continue
             # A root near 1 makes a rise too, but one that levels off.
             if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
-                return self._growing(earlier[np.argmax(self._sizes[earlier])], last)
+                return earlier[np.argmax(self._sizes[earlier])], last
         return None
 
-    def _jump(self) -> Growth | None:
-        """A run far from where shorter ones had settled. A fault that is rare or late shows so, but not its order."""
-        for run in self._clear.tolist():
+    def _jump(self) -> tuple[int, int] | None:
+        """A run far from where the shorter ones had settled. One that is off by O(h) keeps the order 1."""
+        for run in self._clear.tolist() if self._order > 1 else ():
             shortest = max(LONGEST_START + 1, self._counts[run] / _SETTLING)
             earlier = np.flatnonzero((shortest <= self._counts) & (self._counts <= self._counts[run] / 2))
             if len(earlier) < _FEWEST_INEXACT_POINTS:
@@ -198,26 +175,33 @@ class Quotients:
             spread = np.ptp(self._values[earlier], axis=0).max() + self._noise[earlier].max()
             distance = np.abs(self._values[run] - self._values[earlier[-1]])
             if np.any(distance > CLEAR * (spread + self._noise[run])):
-                return self._growing(earlier[-1], run)._replace(trend=Trend.UNKNOWN, is_jump=True)
+                return earlier[-1], run
         return None
 
     def _is_sensitive(self) -> bool:
         """Whether some run would show an order condition that misses by the loosest tolerance."""
         noise = self._noise.max(axis=1)
-        unseen = 3 * noise if len(self._clear) else np.fmax(noise / 2, self._sizes)
+        # Without any error, a miss is no larger than what was seen. Beside an error, it must stand out from the noise.
+        unseen = _READABLE * noise if len(self._clear) else np.fmax(noise / 2, self._sizes)
         return bool(np.min(unseen / self._counts) <= LOOSEST_TOLERANCE)
 
     def _levels_off(self) -> bool:
+        """Whether the quotient has stopped rising, in the longest runs that would show it."""
         last_clear = self._counts[self._clear[-1]]
         peak = self._largest(last_clear / 4, last_clear)
-        longest = max([last_clear, *self._counts[self._noise.max(axis=1) <= peak / 4]])
-        if last_clear <= longest / 2:
+        longest = max([last_clear, *self._counts[_READABLE * self._noise.max(axis=1) <= peak]])
+        if last_clear <= longest / 2:  # the errors have died away
             return True
+        # The first runs may be wrong by design, so they are compared only where there are few others.
         earlier = self._largest(min(LONGEST_START, longest / 6), longest / 2)
-        return longest >= 8 and self._largest(longest / 2, longest) <= _SLIGHT_RISE * earlier
+        return longest >= _SHORTEST_LEVEL and self._largest(longest / 2, longest) <= _SLIGHT_RISE * earlier
+
+    def _largest(self, fewest: float, most: float) -> float:
+        """Among the runs with so many steps."""
+        return float(self._sizes[(fewest <= self._counts) & (self._counts <= most)].max(initial=0))
 
     def _is_constant(self) -> bool:
-        last_runs = self._values[-4:]
+        last_runs = self._values[-_STRETCHES[0] :]
         noise = self._noise[-1]
         return bool(np.all(np.abs(last_runs - last_runs[-1]) <= noise) and np.any(np.abs(last_runs) > _EXACT * noise))
 

@@ -29,7 +29,7 @@ class ProblemClass(NamedTuple):
         return self.name in (SEPARABLE, SECOND_ORDER)
 
 
-class Problem:
+class PolynomialProblem:
     """A polynomial ODE. A subclass gives its `solution`."""
 
     description: str
@@ -68,7 +68,7 @@ def add_linear_part(function: Function, size: int, is_diagonal: bool) -> None:
     vars(function).update(linear=linear, nonlinear=nonlinear)
 
 
-class TreeProblem(Problem):
+class TreeProblem(PolynomialProblem):
     """Each tree τ has an unknown z_τ = s^|τ|.
 
     The run passes through s = 0 instead of starting there. That keeps z_τ, and its round-off, 2^|τ| times smaller.
@@ -113,7 +113,7 @@ _DAMPING = (
 _STATE_AT_CENTRE = (0.7, -0.5, 0.0, 0.4, 0.6, 0.0)
 
 
-class OrdinaryProblem(Problem):
+class OrdinaryProblem(PolynomialProblem):
     """A nonlinear, non-autonomous problem with nothing special about it.
 
     It can be brought to rest at the start, the end or both: its forces then have a zero of the order `flatness`
