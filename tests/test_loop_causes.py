@@ -192,6 +192,17 @@ def test_one_bad_step_in_the_middle():
     assert check.order == 2 and "the steps in between" in check.report and "A step calls" not in check.report, check
 
 
+def test_newtons_method_with_a_loose_residual():
+    def trapezoidal(f, t, y, h):
+        z, known = y, y + h / 2 * f(t, y)
+        while np.linalg.norm(residual := z - known - h / 2 * f(t + h, z)) > 1e-6:
+            z = z - np.linalg.solve(np.eye(len(y)) - h / 2 * f.jacobian(t + h, z), residual)
+        return z
+
+    assert named_causes(bs.check_order(bs.probe_solver(looped(trapezoidal), 2)).report) == {"tolerance"}
+    assert bs.check_order(bs.probe_solver(looped(trapezoidal), 2, noise=1e-6))
+
+
 def test_momenta_at_half_steps():
     def leapfrog(f, t, q, p, h):
         p = p + h * f.force(t, q)

@@ -1,6 +1,6 @@
 """Tests whether a loop is what the theory of trees assumes: a B-series with constant weights, on the given steps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -13,8 +13,7 @@ from bseries_cli.core.probing.loops.runs import FORWARD, Allowance, Course, Loop
 from bseries_cli.core.probing.measured import DOUBLE, SINGLE
 from bseries_cli.core.probing.right_hand_side import Usage
 
-_MORE_STEPS = 33
-_WORK_COUNTS = (TEST_STEPS, _MORE_STEPS, 60, 128)  # substeps that fill the interval add no calls between some of these
+_WORK_COUNTS = (TEST_STEPS, 33, 60, 128)  # substeps that fill the interval add no calls between some of these
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
 _MOST_ROUNDINGS = 1e4  # beyond so many times the precision, a difference is no round-off
 _GROSS = 0.1  # an error that no weight which is smooth in h makes in a short run and hides in a longer one
@@ -83,26 +82,30 @@ def rounds_to_singles(witness: LoopRuns, moves_step: bool) -> bool:
 
 
 def iterates(trees: LoopRuns, witness: LoopRuns) -> bool:
-    """Whether the number of calls of f depends on the problem, as it does if the code works to a tolerance."""
-    return any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in (TEST_STEPS, _MORE_STEPS))
+    """Whether it works to a tolerance: the calls of f depend on the problem, or those of Newton's method on h."""
+    if any(len(_run(trees, n).usage.times) != len(_run(witness, n).usage.times) for n in _WORK_COUNTS[:2]):
+        return True
+    return _run(witness).usage.has_derivatives and _varies_with_h(witness, len)
 
 
 def chooses_its_steps(trees: LoopRuns, witness: LoopRuns) -> bool:
     """Whether the work of a step changes with the problem or with h, other than by iterating at the same times."""
-    # A start-up may use a solver with step-size control, so only the later times and the added steps count.
+    # A start-up may use a solver with step-size control, so only the later times count.
     late_times = [{time for time in _run(runs).usage.times if time.real > CENTRE} for runs in (trees, witness)]
     if len(late_times[0] | late_times[1]) > _MORE_TIMES * len(late_times[0] & late_times[1]) + 2 * _FEW_TIMES:
         return True
-    is_iteration = iterates(trees, witness)
+    return _varies_with_h(witness, _distinct if iterates(trees, witness) else len)
 
-    def calls_a_step(fewer: int, more: int) -> float:
-        times = [_run(witness, count).usage.times for count in (fewer, more)]
-        calls = [len(_distinct(some) if is_iteration else some) for some in times]
-        return (calls[1] - calls[0]) / (more - fewer)
 
-    settled = calls_a_step(*COUNTS[-2:])
-    rates = [calls_a_step(*counts) for counts in pairwise(_WORK_COUNTS)]
-    return not all(settled / _MORE_TIMES <= rate <= settled * _MORE_TIMES for rate in rates)
+def _varies_with_h(witness: LoopRuns, work: Callable[[list[complex]], int]) -> bool:
+    """Whether a further step adds other work in short runs than in long ones. The times of the calls give the work."""
+
+    def work_a_step(fewer: int, more: int) -> float:
+        return (work(_run(witness, more).usage.times) - work(_run(witness, fewer).usage.times)) / (more - fewer)
+
+    settled = work_a_step(*COUNTS[-2:])
+    early = [work_a_step(*counts) for counts in pairwise(_WORK_COUNTS)]
+    return not all(settled / _MORE_TIMES <= rate <= settled * _MORE_TIMES for rate in early)
 
 
 def repeats_a_step(trees: LoopRuns) -> bool:
@@ -130,8 +133,8 @@ def repeats_a_step(trees: LoopRuns) -> bool:
 
 def _same_times(first: Usage, second: Usage) -> bool:
     """Up to a few, since round-off may split a time in two, or a loop may call f once more at its end."""
-    return abs(len(_distinct(first.times)) - len(_distinct(second.times))) <= _FEW_TIMES
+    return abs(_distinct(first.times) - _distinct(second.times)) <= _FEW_TIMES
 
 
-def _distinct(times: list[complex]) -> Array:
-    return np.unique(np.round(times, _TIME_DIGITS))
+def _distinct(times: list[complex]) -> int:
+    return len(np.unique(np.round(times, _TIME_DIGITS)))
