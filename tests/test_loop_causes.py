@@ -112,11 +112,15 @@ def test_the_cause_is_named(name):
     assert re.search(r"from t = [\d.]+ to [\d.]+, .* with [\d, ]+ steps|in 600 steps on y' = 0", check.report)
 
 
+def over_a_range(f, t, y, h, n):
+    return rk4_loop()(f, t, y, h, len(np.arange(t, t + n * h, h)))
+
+
 def truncated_count(f, t, y, h, n):
     return rk4_loop()(f, t, y, h, int((t + n * h - t) / h))
 
 
-@pytest.mark.parametrize("solve", [until_the_end, truncated_count])
+@pytest.mark.parametrize("solve", [until_the_end, truncated_count, over_a_range])
 def test_an_end_that_round_off_decides(solve):
     check = bs.check_order(bs.probe_solver(solve, 4, backward=False))
     assert not check and check.order == 1 and "The last step is missing" in check.report, check
@@ -201,6 +205,12 @@ def test_newtons_method_with_a_loose_residual():
 
     assert named_causes(bs.check_order(bs.probe_solver(looped(trapezoidal), 2)).report) == {"tolerance"}
     assert bs.check_order(bs.probe_solver(looped(trapezoidal), 2, noise=1e-6))
+
+
+@pytest.mark.parametrize("decimals", [4, 6])
+def test_a_state_that_is_rounded_to_decimals(decimals):
+    check = bs.check_order(bs.probe_solver(looped(lambda *arguments: np.round(rk4(*arguments), decimals)), 4))
+    assert not check and f"to {decimals} decimals" in check.report, check
 
 
 def test_momenta_at_half_steps():

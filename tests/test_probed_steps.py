@@ -105,6 +105,21 @@ def test_only_the_backward_direction_fails():
     assert "b_embedded" in bs.probe(step, embedded=step, embedded_order=4).to_yaml()
 
 
+@pytest.mark.parametrize(("node", "order"), [(1, 3), (0, 1)])
+def test_a_dense_output_is_judged_with_time(node, order):
+    def hermite(f, t, y, h, theta):
+        end = rk4(f, t, y, h)
+        bend = (1 - 2 * theta) * (end - y) + (theta - 1) * h * f(t, y) + theta * h * f(t + node * h, end)
+        return (1 - theta) * y + theta * end + theta * (theta - 1) * bend
+
+    assert bs.check_order(bs.probe(rk4, dense=hermite)).data["dense_order"] == order
+
+
+def test_analyze_says_that_time_may_spoil_the_properties():
+    late = bs.probe(lambda f, t, y, h: y + h * f(t + h, y + h / 2 * f(t, y)))
+    assert "non-autonomous" in str(bs.analyze(late)) and "non-autonomous" not in str(bs.analyze(bs.probe(rk4)))
+
+
 def test_a_code_may_refuse_negative_steps():
     check = bs.check_order(bs.probe(lambda f, t, y, h: rk4(f, t, y, math.sqrt(h) ** 2), order=4))
     assert check and "not probed backward" in check.report

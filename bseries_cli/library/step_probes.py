@@ -105,7 +105,9 @@ class StepProbe:
         try:
             return explored({MAIN: code}, self.options.bench, span=theta)
         except NoBSeries as failure:
-            raise BSeriesError(f"in the dense output at theta = {theta}, {failure}") from None
+            raise BSeriesError(
+                f"in the dense output at theta = {theta}, {failure}. A factor h may be missing"
+            ) from None
 
     def _recovered(self) -> Method | None:
         """As a method file, if the step is explicit."""
@@ -169,7 +171,8 @@ class StepProbe:
         keys = tuple(key for key in first_batch(bench) if bench.order(key) <= _LOW_ORDER)
         if isinstance(failure, NoBSeries):
             if failure.code is not self._codes[MAIN]:
-                raise BSeriesError(f"in the error estimate, {failure}") from None
+                advice = "`error` must return y less the embedded result, with its sign and not divided by h"
+                raise BSeriesError(f"in the error estimate, {failure}. {advice}") from None
             if order := self._order_if_linear():
                 raise BSeriesError(f'{failure}: with problem="{LINEAR_VARYING}", this code has order {order}') from None
             if remark := self._remark_on_aliasing(None):

@@ -162,6 +162,8 @@ class _Description:
         if is_zero(analysis.definition.method.empty):
             notes.append("The input is a field. These are the properties of its exact flow.")
         notes += filter(None, [probed_class(analysis.definition.method.probed_on)])
+        if analysis.definition.method.probed_on and analysis.treats_time_apart:
+            notes.append("It treats t otherwise than an unknown, so on non-autonomous problems all this may fail.")
         if any("a_stable" not in part.facts for part in analysis.stability):
             notes.append("Stability depends on the parameters: give them values with --set.")
         if analysis.left_out:

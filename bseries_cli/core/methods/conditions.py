@@ -221,8 +221,8 @@ class TreeConditions(Conditions):
         self.notation = TreeNotation(self.table)
 
     def selects(self, tree: int) -> bool:
-        """False for a tree whose condition follows from others."""
-        return True
+        """False for a tree whose condition follows from others, and for time itself, which no method computes."""
+        return tree != self.table.time_leaf
 
     def keys(self, order: int) -> Iterable[Hashable]:
         return filter(self.selects, tracked(self.table.of_order(order), f"order {order}"))

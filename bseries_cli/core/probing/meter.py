@@ -45,7 +45,8 @@ class NoBSeries(BSeriesError):
         if code.may_iterate:
             advice += ". If an iteration stops early, tighten its tolerance, or state it as `noise`"
         super().__init__(
-            f"this step is no B-series method: {seen}. {advice}. Code for one class of problems needs `problem`"
+            f"this step is no B-series method: {seen}. {advice}. Code for one class of problems needs `problem`, "
+            "and `probe_solver` measures a loop of any steps"
         )
         self.code, self.keys = code, keys
 
@@ -137,7 +138,6 @@ class Meter:
         if miss > allowed and miss > 2 * DEVIATIONS * np.std(list(map(increment, nudges())), ddof=1):
             raise NoBSeries(
                 f"on y' = −y it adds {added:.9g} to y = 1, where its weights predict {predicted:.9g}",
-                "The Jacobian's trace or diagonal in a formula can cause that, or a result that lacks the initial y. "
-                "`probe_solver` measures a loop of such steps",
+                "The Jacobian's trace or diagonal in a formula can cause that, or a result that lacks the initial y",
                 self.code,
             )

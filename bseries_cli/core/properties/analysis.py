@@ -137,10 +137,13 @@ class Analysis:
         return geometry.geometry(self.methods, self.own_order.value, self.depth)
 
     @cached_property
+    def treats_time_apart(self) -> bool:
+        """Whether non-autonomous problems have conditions of their own, as with nodes that are no row sums."""
+        return bool(self._judge.wrong_nodes() or self.method.always_tests_time)
+
+    @cached_property
     def by_problem(self) -> dict[str, Order]:
-        return orders_by_problem(
-            self._judge, None if self._judge.wrong_nodes() or self.method.always_tests_time else self.order
-        )
+        return orders_by_problem(self._judge, None if self.treats_time_apart else self.order)
 
     @cached_property
     def weak_stage_order(self) -> Facts:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from bseries_cli.core.accuracy.order import Judge, Order, order_of
+from bseries_cli.core.accuracy.order import Judge, Order
 from bseries_cli.core.accuracy.samples import is_exact_as_typed
 from bseries_cli.core.accuracy.tolerance import tolerance_of
 from bseries_cli.core.errors import BSeriesError
@@ -137,7 +137,8 @@ class Trial:
     def answers(self) -> list[Answer]:
         answers = list(map(self.answer, self.questions))
         if samples := self.definition.dense_samples if self.request.problem is None else ():
-            order = min((order_of(one, self.request.tolerance) for one in samples), key=lambda one: one.value)
+            trials = [Trial(sample, Request(tolerance=self.request.tolerance)) for sample in samples]
+            order = min((trial.answer(trial.questions[0]).lowest for trial in trials), key=lambda order: order.value)
             claimed = self.definition.orders.get(DENSE_ORDER)
             answers.append(
                 Answer(

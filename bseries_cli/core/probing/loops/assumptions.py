@@ -1,5 +1,6 @@
 """Tests whether a loop is what the theory of trees assumes: a B-series with constant weights, on the given steps."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
@@ -15,6 +16,9 @@ from bseries_cli.core.probing.right_hand_side import Usage
 
 _WORK_COUNTS = (TEST_STEPS, 33, 60, 128)  # substeps that fill the interval add no calls between some of these
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
+_MOST_DECIMALS = 8  # with more, the errors stay within the tolerance
+_SUBTRACTION = 1e-14  # what taking the solution away and adding it again may lose
+_SMALL_SCALE = 2.0**-8
 _MOST_ROUNDINGS = 1e4  # beyond so many times the precision, a difference is no round-off
 _GROSS = 0.1  # an error that no weight which is smooth in h makes in a short run and hides in a longer one
 _SHRUNK = 0.7
@@ -52,6 +56,15 @@ def failed_short_runs(trees: LoopRuns, allowance: Allowance) -> list[int]:
     return sorted(wrong | {count for count in SCREENING if trees.run(count) is None})
 
 
+def kept_decimals(witness: LoopRuns) -> int | None:
+    """To how many decimals the code rounds its result, if it does."""
+    result = _run(witness).errors + witness.problem.solution(END - CENTRE)
+    for decimals in range(_MOST_DECIMALS + 1):
+        if np.all(np.abs(result - np.round(result, decimals)) < _SUBTRACTION):
+            return decimals or None  # whole numbers come from a code that does nothing, or that blows up
+    return None
+
+
 def is_repeatable(runs: LoopRuns) -> bool:
     """Whether the same run gives the same result again."""
     first = _run(runs)
@@ -77,8 +90,15 @@ def rounds_to_singles(witness: LoopRuns, moves_step: bool) -> bool:
     if witness.code.epsilon != DOUBLE:
         return False
     stated = CLEAR * _MODERATE_COUNTS[-1] * witness.code.noise
-    roughness = float(np.median([witness.roughness(count, moves_step) for count in _MODERATE_COUNTS]))
-    return max(DEFAULT_TOLERANCE, stated) < roughness < _MOST_ROUNDINGS * SINGLE
+
+    def roughness(scale: float) -> float:
+        return float(np.median([witness.roughness(count, moves_step, scale) for count in _MODERATE_COUNTS]))
+
+    usual = roughness(1.0)
+    if not max(DEFAULT_TOLERANCE, stated) < usual < _MOST_ROUNDINGS * SINGLE:
+        return False
+    # A power of 2 leaves the round-off of floating point as it is, unlike that of a fixed number of decimals.
+    return math.isclose(roughness(_SMALL_SCALE), usual, rel_tol=0.5)
 
 
 def iterates(trees: LoopRuns, witness: LoopRuns) -> bool:

@@ -10,7 +10,17 @@ from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops.convergence import Search, Setting
 from bseries_cli.core.probing.loops.evidence import Evidence, Measurement
-from bseries_cli.core.probing.loops.grids import CENTRE, COUNTS, END, LENGTH, LONGEST_START, SCREENING, START, Grid
+from bseries_cli.core.probing.loops.grids import (
+    CENTRE,
+    COUNTS,
+    END,
+    LENGTH,
+    LONGEST_START,
+    SCREENING,
+    START,
+    TEST_STEPS,
+    Grid,
+)
 from bseries_cli.core.probing.loops.growth import Shape
 from bseries_cli.core.probing.loops.runs import Allowance, Course
 from bseries_cli.core.probing.measured import SINGLE
@@ -30,7 +40,7 @@ class Case(Enum):
 
     UNEQUAL_STEPS = "on unequal steps"
     TIME = "on non-autonomous problems"
-    BACKWARD = "with h < 0"
+    BACKWARD = "with negative h"
 
 
 class Cause(NamedTuple):
@@ -144,7 +154,14 @@ class Experiments:
         code = self._setting.code
         if code.is_foreign:
             return []
-        higher = self._higher(self._setting._replace(code=code.without_in_place_arithmetic()))
+        separated = self._setting._replace(code=code.without_in_place_arithmetic())
+        try:
+            before, after = (self._search.witness(setting).run(TEST_STEPS) for setting in (self._setting, separated))
+        except Exception:  # the code may rely on arithmetic in place
+            return []
+        if before and after and np.array_equal(before.errors, after.errors):
+            return []
+        higher = self._higher(separated)
         return [Cause(remark_on_aliasing(str(higher)))] if higher else []
 
     def staggered_momenta(self) -> list[Cause]:
@@ -173,7 +190,8 @@ class Experiments:
         """Allowing errors also hides real faults, so that must leave a loop whose order can be seen."""
         if iterates and not self._evidence.is_steady():
             sizes = _LOOSE_TOLERANCES
-            advice = "The code iterates: tighten its tolerance, or state it as `noise`."
+            advice = "The code iterates: tighten its tolerance, or state it as `noise`. If it is tight, look for "
+            advice += "constants with too few right digits."
         elif self._is_as_small_as_singles():
             sizes = _SMALL_ERRORS
             advice = "Look for constants in single precision, or with too few right digits."

@@ -17,7 +17,15 @@ from bseries_cli.core.probing.loops.evidence import Evidence, Measurement
 from bseries_cli.core.probing.loops.grids import COUNTS, SCREENING, Grid
 from bseries_cli.core.probing.loops.growth import Growth, Shape, Trend, growth_of
 from bseries_cli.core.probing.loops.problems import OrdinaryProblem, PolynomialProblem, ProblemClass, TreeProblem
-from bseries_cli.core.probing.loops.runs import BACKWARD, FORWARD, Allowance, Course, LoopRuns
+from bseries_cli.core.probing.loops.runs import (
+    BACKWARD,
+    FORWARD,
+    SHORT_STEPS,
+    Allowance,
+    Course,
+    LoopRuns,
+    course_that_rounds,
+)
 from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.trees.kinds import GENERAL, SEMILINEAR
 
@@ -137,6 +145,13 @@ class Search:
             runs = self.witness(setting, course)
             if miscounts := runs.miscounts(_ordinary_counts(setting, course)):
                 yield Evidence(runs, 2, setting.allowance, Growth(Shape.STEEP_RISE), miscounts)
+        # Round-off may spare the usual interval. The trees tell it, where y' = 1 is otherwise solved exactly.
+        usual = self.lowest_trees(setting)
+        if not usual.errors([SHORT_STEPS], 1, setting.allowance).is_clear.any():
+            for course in map(course_that_rounds, (1, -1)):
+                runs = self.runs_of(setting, usual.problem, course)
+                if extra := runs.extra_steps(SHORT_STEPS):
+                    yield Evidence(runs, 2, setting.allowance, Growth(Shape.STEEP_RISE), {SHORT_STEPS: extra})
 
     def repeats_a_step(self, setting: Setting) -> bool:
         return self._repeats_a_step(self.lowest_trees(setting))

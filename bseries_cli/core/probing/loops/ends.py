@@ -41,7 +41,8 @@ class Ends:
         if self._evidence.miscounts:
             return Cause(
                 "The last step is missing, or there is one too many. Count the steps with an integer: in "
-                "`while t < end` or `int((end - t) / h)`, round-off decides how many there are."
+                "`while t < end`, `int((end - t) / h)` or `arange(t, end, h)`, "
+                "round-off decides how many there are."
             )
         if self._is_alike_in_every_step():
             builds_up = f"The error builds up by {_big_o(self._order + 1)} a step all along the run"

@@ -160,8 +160,8 @@ class _Quotients:
             earlier = np.flatnonzero((self._counts > LONGEST_START) & (self._counts <= self._counts[last] / 4))
             if not len(earlier) or self._sizes[last] <= _STEEP_RISE * bounds[earlier].max():
                 continue
-            # A root near 1 makes a rise too, but one that levels off.
-            if last == self._clear[-1] or self._sizes[last] > CLEAR * bounds[last:].min():
+            # A root near 1 makes a rise too, but one that levels off and never falls back.
+            if last == self._clear[-1] or self._sizes[last] > bounds[last:].min():
                 return earlier[np.argmax(self._sizes[earlier])], last
         return None
 

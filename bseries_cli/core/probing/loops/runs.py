@@ -1,5 +1,6 @@
 """The errors of a loop on one problem, for any number of steps, and how much of them is noise."""
 
+import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,15 +13,18 @@ from bseries_cli.core.probing.code import Code
 from bseries_cli.core.probing.loops.errors import CLEAR, Errors
 from bseries_cli.core.probing.loops.grids import CENTRE, END, LONGEST_START, START, Grid
 from bseries_cli.core.probing.loops.problems import PolynomialProblem
+from bseries_cli.core.probing.measured import DOUBLE
 from bseries_cli.core.probing.right_hand_side import Usage
 
 # A twin run has these factors on its step and its state. That rounds every number anew, and changes nothing else.
 _TWIN_STEP = 1 - 2.0**-20
 _TWIN_SCALE = 1 + 2.0**-10
 _ROUNDINGS = 8  # of a run's first and last operations; each step adds one
-_SHORT_STEPS = 23  # with so many, the solution changes linearly over one, up to the share _BEND
+SHORT_STEPS = 23  # with so many, the solution changes linearly over one, up to the share _BEND
 _BEND = 0.25
 _LASTING_RUNS = 4  # over so many, n doubles at least
+_MOST_AMPLIFIED = 1e-7  # round-off in doubles, as of a Jacobian by differences
+_MOST_CANCELLED = 100 * DOUBLE  # times n⁴, as in a weight whose numerator is divided by h⁴
 _SCATTERS = 1.5  # the noise of a run, in units of how far its twin is from it
 _MOST_CALLS_A_STEP = 20_000  # far more than any stabilized method or iteration takes
 
@@ -113,6 +117,8 @@ class LoopRuns:
         pool = self.problem.orders <= max(order, 2)
         padded = np.pad([np.max(self._scatter.get(count, 0.0) * pool) for count in runs], 1)
         pooled = np.fmax(padded[1:-1], np.fmin(padded[:-2], padded[2:]))
+        if max(self.code.epsilon, allowance.epsilon) == DOUBLE:  # more is no round-off, but a code that drops digits
+            pooled = np.fmin(pooled, _MOST_AMPLIFIED + _MOST_CANCELLED * steps[:, 0] ** 4.0)
         return Errors(self.grid, steps[:, 0], values, noise + _SCATTERS * pooled[:, None] * sizes)
 
     def measure_scatter(self, errors: Errors) -> None:
@@ -127,9 +133,9 @@ class LoopRuns:
                 is_noise = np.isfinite(difference).all() and not self._whole_steps(difference, count)
                 self._scatter[count] = np.abs(difference) / run.sizes if is_noise else np.zeros(len(difference))
 
-    def roughness(self, count: int, moves_step: bool) -> float:
+    def roughness(self, count: int, moves_step: bool, scale: float) -> float:
         """How far the errors are from linear in the state's scale or in h, over changes too tiny to bend them."""
-        start, end, centre, scale = self.course
+        start, end, centre, _ = self.course
         changes = [0.0, _TWIN_STEP - 1, 2.618 * (_TWIN_STEP - 1)]  # equal gaps would often round alike
         courses = [Course(start, end, centre, scale * (1 + change)) for change in changes]
         if moves_step:
@@ -143,8 +149,8 @@ class LoopRuns:
 
         A smooth error may pass through that size, so it must keep it, or stand out from that of a neighbouring run.
         """
-        runs = {count: run for count in counts if count >= _SHORT_STEPS and (run := self.run(count))}
-        extras = [self._whole_steps(run.errors, count) for count, run in runs.items()]
+        runs = {count: run for count in counts if count >= SHORT_STEPS and (run := self.run(count))}
+        extras = [self.extra_steps(count) for count in runs]
         in_steps = [np.abs(run.errors).max() * count for count, run in runs.items()]
         is_kept = all(extras[-_LASTING_RUNS:])
         return {
@@ -153,6 +159,11 @@ class LoopRuns:
             if extras[k] and (is_kept or in_steps[k] > CLEAR * min(in_steps[max(k - 1, 0) : k + 2]))
         }
 
+    def extra_steps(self, count: int) -> int:
+        """1 or −1 if the error of this run is that of one step more or fewer. Otherwise 0."""
+        run = self.run(count)
+        return self._whole_steps(run.errors, count) if run else 0
+
     def _whole_steps(self, change: Array, count: int) -> int:
         """1 or −1 if this is about what the solution changes in one step at the end, or its opposite. Otherwise 0."""
         start, end, centre, _ = self.course
@@ -160,3 +171,13 @@ class LoopRuns:
         step = (self.problem.slope(end - centre, self.problem.solution(end - centre)) * (end - start) / count)[lowest]
         allowed = _BEND * np.abs(step).max()
         return next((extra for extra in (1, -1) if np.abs(change[lowest] - extra * step).max() < allowed), 0)
+
+
+def course_that_rounds(direction: int) -> Course:
+    """One of SHORT_STEPS steps for which (end − t)/h comes out just above that number, or with −1 just below it."""
+    for hundredths in itertools.count(round(100 * (END - START)), -1):
+        course = Course(1.0, 1.0 + hundredths / 200)
+        step = (course.end - course.start) / SHORT_STEPS
+        if np.sign((course.start + SHORT_STEPS * step - course.start) / step - SHORT_STEPS) == direction:
+            break
+    return course

@@ -53,6 +53,8 @@ def judge_loop(setting: Setting, on_equal_steps: Code, claimed: int) -> Verdict:
         raise BSeriesError(wording.NO_NUMBERS)
     if not assumptions.is_repeatable(trees):
         return _without_order(problem, wording.NOT_REPEATABLE)
+    if decimals := assumptions.kept_decimals(witness):
+        return _without_order(problem, f"The code rounds its result to {decimals} decimals. Let it keep all digits.")
     if assumptions.rounds_to_singles(witness, moves_step=False):
         setting.code.epsilon = on_equal_steps.epsilon = SINGLE
     growth = stability.growth_of_a_disturbance(setting.code, setting.problem_class)
