@@ -79,20 +79,26 @@ def formulas():
     return [[str(sympy.sympify(term["expression"]).subs({"p": 2, "q": 3})) for term in row] for row in rows], seconds
 
 
-def probe_loop():
-    from scipy.integrate import RK45
+def probe_loop(name="RK45"):
+    import scipy.integrate
 
     from bseries_cli import check_order, probe_solver
+
+    table = getattr(scipy.integrate, name)
 
     def solve(f, t, y, h, n):
         for step in range(n):
             slopes = []
-            for c, row in zip(RK45.C, RK45.A, strict=True):
+            for c, row in zip(table.C, table.A, strict=True):
                 slopes.append(f(t + (step + c) * h, y + h * sum(a * k for a, k in zip(row, slopes, strict=False))))
-            y = y + h * RK45.B @ slopes
+            y = y + h * table.B @ slopes
         return y
 
-    return timed(lambda: check_order(probe_solver(solve, 5)).order)
+    return timed(lambda: check_order(probe_solver(solve, table.order)).order)
+
+
+def probe_loop_of_order_8():
+    return probe_loop("DOP853")
 
 
 def probe_dop853():
@@ -111,7 +117,15 @@ def probe_dop853():
 if __name__ == "__main__":
     contenders = {
         function.__name__: function
-        for function in (kauri, through_the_library, sympy_trees, formulas, probe_loop, probe_dop853)
+        for function in (
+            kauri,
+            through_the_library,
+            sympy_trees,
+            formulas,
+            probe_loop,
+            probe_loop_of_order_8,
+            probe_dop853,
+        )
     }
     answer, seconds = contenders[sys.argv[1]]()
     print(json.dumps({"seconds": seconds, "answer": answer}))

@@ -163,6 +163,9 @@ def run_large_inputs(benchmark: Benchmark) -> None:
     probed, order = benchmark.contender("probe_loop")
     benchmark.check("a loop", order == 5)
     benchmark.print_row("check_order(probe_solver(Dormand-Prince))", probed, 0.5)
+    probed, order = benchmark.contender("probe_loop_of_order_8")
+    benchmark.check("a loop of order 8", order == 8)
+    benchmark.print_row("check_order(probe_solver(DOP853))", probed, 2)
 
 
 def run_making(benchmark: Benchmark, tableaux: Path | None) -> None:
