@@ -1,6 +1,5 @@
 """The errors of a loop on one problem, for any number of steps, and how much of them is noise."""
 
-import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -175,9 +174,10 @@ class LoopRuns:
 
 def course_that_rounds(direction: int) -> Course:
     """One of SHORT_STEPS steps for which (end − t)/h comes out just above that number, or with −1 just below it."""
-    for hundredths in itertools.count(round(100 * (END - START)), -1):
-        course = Course(1.0, 1.0 + hundredths / 200)
+    courses = (Course(1.0, 2.0 - hundredths / 100) for hundredths in range(100))
+
+    def rounding(course: Course) -> int:
         step = (course.end - course.start) / SHORT_STEPS
-        if np.sign((course.start + SHORT_STEPS * step - course.start) / step - SHORT_STEPS) == direction:
-            break
-    return course
+        return int(np.sign((course.start + SHORT_STEPS * step - course.start) / step - SHORT_STEPS))
+
+    return next(course for course in courses if rounding(course) == direction)
