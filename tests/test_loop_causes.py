@@ -213,6 +213,26 @@ def test_a_state_that_is_rounded_to_decimals(decimals):
     assert not check and f"to {decimals} decimals" in check.report, check
 
 
+def test_an_index_that_wraps_around():
+    def solve(f, times, y):
+        for k in range(len(times)):
+            y = rk4(f, times[k - 1], y, times[k] - times[k - 1])
+        return y
+
+    report = bs.check_order(bs.probe_solver(solve, 4, steps="unequal")).report
+    assert "from 0.6 to 2.5 among the first calls" in report and not named_causes(report), report
+
+
+@pytest.mark.parametrize("problem", ["linear-varying", "semilinear"])
+def test_the_exponential_of_each_entry(problem):
+    def step(f, t, y, h):
+        if problem == "semilinear":
+            return np.exp(h * f.linear) @ (y + h * f.nonlinear(t, y))
+        return np.exp(h * f.matrix(t + h / 2)) @ y
+
+    assert named_causes(bs.check_order(bs.probe_solver(looped(step), 1, problem)).report) == {"instability"}
+
+
 def test_momenta_at_half_steps():
     def leapfrog(f, t, q, p, h):
         p = p + h * f.force(t, q)

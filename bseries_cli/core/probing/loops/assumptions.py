@@ -16,6 +16,7 @@ from bseries_cli.core.probing.right_hand_side import Usage
 
 _WORK_COUNTS = (TEST_STEPS, 33, 60, 128)  # substeps that fill the interval add no calls between some of these
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
+_MODERATE = 30  # the ordinary problem has slopes of up to 3
 _MOST_DECIMALS = 8  # with more, the errors stay within the tolerance
 _SUBTRACTION = 1e-14  # what taking the solution away and adding it again may lose
 _SMALL_SCALE = 2.0**-8
@@ -45,6 +46,12 @@ def _run(runs: LoopRuns, count: int = TEST_STEPS) -> Run:
     return run
 
 
+def _stays_moderate(witness: LoopRuns) -> bool:
+    """Whether its numbers are so small that the round-off of doubles cannot be taken for a coarser one."""
+    run = _run(witness)
+    return bool(np.all(np.abs(run.errors) + run.sizes < _MODERATE))
+
+
 def returns_numbers(trees: LoopRuns) -> bool:
     return bool(np.isfinite(_run(trees).errors).all())
 
@@ -58,10 +65,12 @@ def failed_short_runs(trees: LoopRuns, allowance: Allowance) -> list[int]:
 
 def kept_decimals(witness: LoopRuns) -> int | None:
     """To how many decimals the code rounds its result, if it does."""
+    if not _stays_moderate(witness):
+        return None
     result = _run(witness).errors + witness.problem.solution(END - CENTRE)
     for decimals in range(_MOST_DECIMALS + 1):
         if np.all(np.abs(result - np.round(result, decimals)) < _SUBTRACTION):
-            return decimals or None  # whole numbers come from a code that does nothing, or that blows up
+            return decimals or None  # whole numbers come from a code that does nothing
     return None
 
 
@@ -87,7 +96,7 @@ def dependences(trees: LoopRuns, allowance: Allowance) -> Iterator[str]:
 
 def rounds_to_singles(witness: LoopRuns, moves_step: bool) -> bool:
     """Whether a code that returns doubles rounds its state to single precision, or with `moves_step` any number."""
-    if witness.code.epsilon != DOUBLE:
+    if witness.code.epsilon != DOUBLE or not _stays_moderate(witness):
         return False
     stated = CLEAR * _MODERATE_COUNTS[-1] * witness.code.noise
 

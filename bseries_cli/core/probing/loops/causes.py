@@ -176,15 +176,16 @@ class Experiments:
             if (higher := self._higher(self._setting._replace(code=self._setting.code.between_half_kicks(sign))))
         ]
 
-    def single_precision(self) -> Cause:
+    def single_precision(self) -> Cause | None:
         """For a code that has been seen to round its constants or times."""
-        sentence = (
+        higher = self._higher(self._setting._replace(allowance=Allowance(epsilon=SINGLE)))
+        if not higher:
+            return None
+        return Cause(
             "The code returns doubles, but runs whose h differs in the seventh digit differ as if they were rounded to "
-            "single precision. Look for constants, times or step sizes in single precision."
+            f"single precision. With that round-off allowed, as by dtype=numpy.float32, the order is {higher}. "
+            "Look for constants, times or step sizes in single precision."
         )
-        if higher := self._higher(self._setting._replace(allowance=Allowance(epsilon=SINGLE))):
-            sentence += f" With that round-off allowed, as by dtype=numpy.float32, the order is {higher}."
-        return Cause(sentence)
 
     def small_errors(self, iterates: bool) -> list[Cause]:
         """Allowing errors also hides real faults, so that must leave a loop whose order can be seen."""

@@ -12,7 +12,7 @@ import numpy as np
 from bseries_cli.core.probing.loops.causes import Cause
 from bseries_cli.core.probing.loops.convergence import ORDINARY_COUNTS, PAST_THE_START, Search, Setting, judged
 from bseries_cli.core.probing.loops.evidence import Evidence
-from bseries_cli.core.probing.loops.grids import COUNTS, END, SCREENING, START
+from bseries_cli.core.probing.loops.grids import COUNTS, END, LENGTH, LONGEST_START, SCREENING, START
 from bseries_cli.core.probing.loops.growth import Trend, growth_of
 from bseries_cli.core.probing.loops.runs import Course
 from bseries_cli.core.probing.measured import DOUBLE
@@ -23,6 +23,7 @@ _LONGEST_ON_TREES = 128
 _LONGEST_AT_REST = 500
 _MOST_PROBLEMS = 3
 
+_WATCHED_STEPS = 210
 _FINE = 1e-11  # these experiments compare runs with each other, so they may count smaller errors
 _NO_CAUSE = (
     "No experiment shows whether the first steps, the last or all of them make the error. "
@@ -44,11 +45,30 @@ class Ends:
                 "`while t < end`, `int((end - t) / h)` or `arange(t, end, h)`, "
                 "round-off decides how many there are."
             )
+        if not self._order and (long_step := self._long_step()):
+            return long_step
         if self._is_alike_in_every_step():
-            builds_up = f"The error builds up by {_big_o(self._order + 1)} a step all along the run"
+            size = f"by {_big_o(self._order + 1)} a step" if self._order else "from step to step"
+            builds_up = f"The error builds up {size} all along the run"
             return Cause(f"{builds_up}, so look at the formula of every step.", is_specific=False)
         end = self._one_end(self._trend_on_trees) if self._errs_once() else None
         return end or self._one_end(self._trend_at_rest) or self._both_ends() or Cause(_NO_CAUSE, is_specific=False)
+
+    def _long_step(self) -> Cause | None:
+        """A step that spans much of the interval reaches past any rest, but the times of the calls of f show it."""
+        run = self._search.witness(self._setting).run(_WATCHED_STEPS)
+        if self._setting.problem_class.is_autonomous or not run or len(run.usage.times) < _WATCHED_STEPS / 2:
+            return None
+        times = np.real([START, *run.usage.times, END])
+        gaps = np.flatnonzero(np.abs(np.diff(times)) > LONGEST_START * LENGTH / _WATCHED_STEPS)
+        if not len(gaps):
+            return None
+        where = ("first", "middle", "last")[3 * gaps[0] // len(times)]
+        before, after = times[gaps[0] : gaps[0] + 2]
+        return Cause(
+            f"In a run of {_WATCHED_STEPS} steps from t = {START} to {END}, the time leaps from {before:.3g} to "
+            f"{after:.3g} among the {where} calls of f. Look at the time and the size of the step there."
+        )
 
     def _is_alike_in_every_step(self) -> bool:
         if not self._evidence.is_steady():
@@ -75,7 +95,8 @@ class Ends:
         if trends == (Trend.BOUNDED, Trend.GROWING):
             return Cause(
                 f"The start-up limits the order: the first steps {error}. "
-                "Start with a method of higher order, and check the first entries of the history."
+                "Start with a method of higher order, check the first entries of the history, "
+                "and see that no step is skipped."
             )
         # The problem that rests at the end has y = 0 there, which a loop that only lets y decay also returns.
         if trends == (Trend.GROWING, Trend.BOUNDED) and self._order > 0:

@@ -10,7 +10,7 @@ import numpy as np
 from bseries_cli.core.methods.stepping import Array
 from bseries_cli.core.probing.arrays import Namespace, to_numpy
 from bseries_cli.core.probing.code import Code
-from bseries_cli.core.probing.loops.grids import START
+from bseries_cli.core.probing.loops.grids import START, TEST_STEPS
 from bseries_cli.core.probing.loops.problems import ProblemClass, add_linear_part
 from bseries_cli.core.probing.right_hand_side import Function
 from bseries_cli.core.trees.kinds import LINEAR_VARYING
@@ -60,6 +60,8 @@ def _in_results(code: Code) -> list[float]:
         return Namespace(t).array([[0.0, 0.0], [float(abs(t - START) < _KICK_STEPS * _STEP), 0.0]])
 
     function = Function(lambda t, y: matrix(t) @ y, lambda t, y: np.pad(matrix(t), ((0, 0), (0, 1))), matrix=matrix)
+    if not np.isfinite(code(function, START, np.array([1.0, 0.0]), _STEP, TEST_STEPS)).all():
+        raise ValueError("the code does not take these steps")
     jumps = []
     for look in _LOOKS:
         results = [code(function, START, np.array([1.0, 0.0]), _STEP, count)[1] for count in range(look - 2, look + 1)]

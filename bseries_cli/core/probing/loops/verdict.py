@@ -49,17 +49,17 @@ def judge_loop(setting: Setting, on_equal_steps: Code, claimed: int) -> Verdict:
     witness = search.witness(setting)
     problem = setting.problem_class.name
 
-    if not assumptions.returns_numbers(trees):
-        raise BSeriesError(wording.NO_NUMBERS)
     if not assumptions.is_repeatable(trees):
         return _without_order(problem, wording.NOT_REPEATABLE)
+    growth = stability.growth_of_a_disturbance(setting.code, setting.problem_class)
+    if growth and growth > 1:
+        return Verdict(Definition(Loop(problem, Convergence().but(obstacle=wording.unstable(growth)))))
+    if not assumptions.returns_numbers(trees):
+        raise BSeriesError(wording.NO_NUMBERS)
     if decimals := assumptions.kept_decimals(witness):
         return _without_order(problem, f"The code rounds its result to {decimals} decimals. Let it keep all digits.")
     if assumptions.rounds_to_singles(witness, moves_step=False):
         setting.code.epsilon = on_equal_steps.epsilon = SINGLE
-    growth = stability.growth_of_a_disturbance(setting.code, setting.problem_class)
-    if growth and growth > 1:
-        return Verdict(Definition(Loop(problem, Convergence().but(obstacle=wording.unstable(growth)))))
 
     refusal = ""
     if BACKWARD in setting.courses:
@@ -128,8 +128,9 @@ def _causes(
         return []
     experiments = Experiments(search, setting, evidence, on_equal_steps)
     causes = experiments.narrower_cases()
-    if traits.has_single_constants:  # its round-off may show in one direction, or on one grid, by chance
-        return [*(cause for cause in causes if cause.cases == {Case.TIME}), experiments.single_precision()]
+    if traits.has_single_constants and (rounding := experiments.single_precision()):
+        # Its round-off may show in one direction, or on one grid, by chance.
+        return [*(cause for cause in causes if cause.cases == {Case.TIME}), rounding]
     if causes:
         return causes
     if evidence.growth.shape is Shape.JUMP:

@@ -14,7 +14,8 @@ from bseries_cli.core.probing.measured import DOUBLE
 
 NO_NUMBERS = (
     f"the code returned NaN or infinity, with {TEST_STEPS} steps from t = {START} to {END}. The test problem has "
-    "states of both signs, and some that are 0: does it divide by y, or take its root or logarithm?"
+    "states of both signs, and some that are 0: "
+    "does it overflow, divide by y, or take its root or logarithm?"
 )
 NOT_REPEATABLE = (
     "The same run gives another result the second time, so no order can be measured. "
