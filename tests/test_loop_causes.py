@@ -86,6 +86,7 @@ FAULTS = {
     "abs(h)": (looped(lambda f, t, y, h: rk4(f, t, y, abs(h))), 4, 0, "backward"),
     "a root of h": (looped(lambda f, t, y, h: rk4(f, t, y, np.sqrt(h) ** 2)), 4, 0, "backward"),
     "a clock from 0": (rk4_loop(clock=lambda t, k, h: k * h), 4, 0, "starting time"),
+    "a clock from 0 after one step": (rk4_loop(clock=lambda t, k, h: k * h if k else t), 4, 0, "starting time"),
     "a slow clock": (rk4_loop(clock=lambda t, k, h: t + 0.9999 * k * h), 4, 0, "drift"),
     "a clock that resets": (rk4_loop(clock=lambda t, k, h: t + k % 1000 * h), 4, 0, "drift"),
     "a clock one step ahead": (rk4_loop(clock=lambda t, k, h: t + (k + 1) * h), 4, 1, "stage times"),

@@ -120,6 +120,16 @@ def test_analyze_says_that_time_may_spoil_the_properties():
     assert "non-autonomous" in str(bs.analyze(late)) and "non-autonomous" not in str(bs.analyze(bs.probe(rk4)))
 
 
+def test_a_negative_power_of_the_linear_part():
+    def step(f, t, y, h):
+        z = h * np.diag(f.linear)
+        a = np.exp(z) * y + h * np.expm1(z) / z * f.nonlinear(t, y)
+        return a + h * np.expm1(z) / z**2 * (f.nonlinear(t + h, a) - f.nonlinear(t, y))
+
+    check = bs.check_order(bs.probe(step, problem="semilinear", diagonal=True, order=1))
+    assert not check and check.order == 0, check
+
+
 def test_a_code_may_refuse_negative_steps():
     check = bs.check_order(bs.probe(lambda f, t, y, h: rk4(f, t, y, math.sqrt(h) ** 2), order=4))
     assert check and "not probed backward" in check.report

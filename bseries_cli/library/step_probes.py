@@ -20,7 +20,7 @@ from bseries_cli.core.probing.meter import NoBSeries, first_batch
 from bseries_cli.core.probing.runs import Runs
 from bseries_cli.core.probing.single_constants import remark_on_single_constants
 from bseries_cli.core.probing.steps import DENSE_TIMES, explored, refusal_note, refusal_of, remark_on_aliasing
-from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEPARABLE
+from bseries_cli.core.trees.kinds import GENERAL, LINEAR_VARYING, SECOND_ORDER, SEMILINEAR, SEPARABLE
 from bseries_cli.library.loop_probes import probed_loop
 from bseries_cli.library.methods import Method, make_method
 from bseries_cli.library.orders import check_order
@@ -63,7 +63,11 @@ class StepProbe:
                 measured = self._measured
             except Exception as failure:  # at t = 0, a code may fail in any way
                 self._require_varying_weights(failure)
-                return self._as_loop()
+                return self._as_loop("The step is no B-series method")
+            # The powers of L come from a fit, which fails for a step that has negative ones.
+            is_alone = not (self.estimates or self.dense or self.truncation)
+            if self.options.problem == SEMILINEAR and is_alone and not order_of(measured).is_decided:
+                return self._as_loop("One step does not decide the order")
             if self._differs_backward(order_of(measured).value):
                 return self._with_backward_order(self.b_series())
             return self.b_series()
@@ -225,7 +229,7 @@ class StepProbe:
             method._definition = definition._replace(backward_order=order, notes=(*definition.notes, *loop.remarks))
         return method
 
-    def _as_loop(self) -> Method:
+    def _as_loop(self, reason: str) -> Method:
         if self.truncation or self.options.claims.keys() - {ORDER}:
             raise BSeriesError(
                 "the weights of this step are functions of h or t, so it is no B-series method, and only the order of "
@@ -233,7 +237,7 @@ class StepProbe:
             )
         method = self._loop(self.options.claims)
         loop = method._definition
-        notes = ["The step is no B-series method, so the order is that of a loop of such steps.", *self._notes()]
+        notes = [f"{reason}, so the order is that of a loop of such steps.", *self._notes()]
         if self.estimates or self.dense:
             notes.append("Its error estimate and its dense output were not probed.")
         remarks = filter(None, [*loop.remarks, self._remark_on_calls()])

@@ -141,13 +141,13 @@ class Experiments:
             f"in {COUNTS[-1]:,} steps from t = {START} to {END}, f is first called at t = {first:.9g} "
             f"and last at t = {last:.9g}"
         )
-        if abs(first - START) <= LONGEST_START * LENGTH / COUNTS[-1]:
-            return f"The clock drifts: {seen}. Look at how t advances."
         if higher := self._higher(self._setting._replace(courses=(_FROM_ZERO,))):
             return (
                 f"The starting time is ignored: {seen}. In a run from t = 0 the order is {higher}. "
                 "Start the clock at the given t."
             )
+        if abs(first - START) <= LONGEST_START * LENGTH / COUNTS[-1]:
+            return f"The clock drifts: {seen}. Look at how t advances."
         return f"The clock is wrong from the start: {seen}."
 
     def shared_arrays(self) -> list[Cause]:

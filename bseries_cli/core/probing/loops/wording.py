@@ -78,7 +78,7 @@ def unstable(factor: float) -> str:
     return (
         f"The loop is unstable, so it does not converge: in {stability.STEPS} steps on y' = 0, a disturbance from the "
         f"first steps grows {growth}. Look at the weights of the earlier values of y: their polynomial must have no "
-        "root outside the unit circle, and no multiple root on it."
+        "root outside the unit circle, and no multiple root on it. A one-step code must leave y as it is."
     )
 
 
