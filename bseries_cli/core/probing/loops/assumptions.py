@@ -16,6 +16,8 @@ from bseries_cli.core.probing.right_hand_side import Usage
 
 _WORK_COUNTS = (TEST_STEPS, 33, 60, 128)  # substeps that fill the interval add no calls between some of these
 _MODERATE_COUNTS = (23, 28, 33)  # neither cancellation in weights nor a Jacobian by differences costs many digits here
+_FIRST_COUNTS = (13, 14, 15)  # the fewest that a code must take
+_FIRST_ROUGHNESS = SINGLE / 100
 _MODERATE = 30  # the ordinary problem has slopes of up to 3
 _MOST_DECIMALS = 8  # with more, the errors stay within the tolerance
 _SUBTRACTION = 1e-14  # what taking the solution away and adding it again may lose
@@ -48,8 +50,8 @@ def _run(runs: LoopRuns, count: int = TEST_STEPS) -> Run:
 
 def _stays_moderate(witness: LoopRuns) -> bool:
     """Whether its numbers are so small that the round-off of doubles cannot be taken for a coarser one."""
-    run = _run(witness)
-    return bool(np.all(np.abs(run.errors) + run.sizes < _MODERATE))
+    runs = [_run(witness, count) for count in (TEST_STEPS, *_MODERATE_COUNTS)]
+    return all(np.all(np.abs(run.errors) + run.sizes < _MODERATE) for run in runs)
 
 
 def returns_numbers(trees: LoopRuns) -> bool:
@@ -105,6 +107,9 @@ def rounds_to_singles(witness: LoopRuns, moves_step: bool) -> bool:
 
     usual = roughness(1.0)
     if not max(DEFAULT_TOLERANCE, stated) < usual < _MOST_ROUNDINGS * SINGLE:
+        return False
+    # An instability on long steps amplifies the round-off of doubles too, but not within the first few steps.
+    if max(witness.roughness(count, moves_step, 1.0) for count in _FIRST_COUNTS) < _FIRST_ROUGHNESS:
         return False
     # A power of 2 leaves the round-off of floating point as it is, unlike that of a fixed number of decimals.
     return math.isclose(roughness(_SMALL_SCALE), usual, rel_tol=0.5)
