@@ -234,6 +234,12 @@ def test_the_exponential_of_each_entry(problem):
     assert named_causes(bs.check_order(bs.probe_solver(looped(step), 1, problem)).report) == {"instability"}
 
 
+def test_a_clock_that_resets_is_no_step_size_control():
+    solve = rk4_loop(clock=lambda t, k, h: t + k % 100 * h, step=lambda k, n: loose_midpoint)
+    report = bs.check_order(bs.probe_solver(solve, 2, noise=1e-5)).report
+    assert named_causes(report) == {"drift"} and "its own steps" not in report, report
+
+
 def test_momenta_at_half_steps():
     def leapfrog(f, t, q, p, h):
         p = p + h * f.force(t, q)

@@ -138,6 +138,8 @@ def _varies_with_h(witness: LoopRuns, work: Callable[[list[complex]], int]) -> b
         return (work(_run(witness, more).usage.times) - work(_run(witness, fewer).usage.times)) / (more - fewer)
 
     settled = work_a_step(*COUNTS[-2:])
+    if settled < 1 / _MORE_TIMES:  # a clock that stands or resets gives no new times, so they show no work
+        return False
     early = [work_a_step(*counts) for counts in pairwise(_WORK_COUNTS)]
     return not all(settled / _MORE_TIMES <= rate <= settled * _MORE_TIMES for rate in early)
 
