@@ -64,11 +64,12 @@ class StepProbe:
             except Exception as failure:  # at t = 0, a code may fail in any way
                 self._require_varying_weights(failure)
                 return self._as_loop("The step is no B-series method")
+            order = order_of(measured)
             # The powers of L come from a fit, which fails for a step that has negative ones.
-            is_alone = not (self.estimates or self.dense or self.truncation)
-            if self.options.problem == SEMILINEAR and is_alone and not order_of(measured).is_decided:
+            is_only_the_result = not (self.estimates or self.dense or self.truncation)
+            if self.options.problem == SEMILINEAR and is_only_the_result and not order.is_decided:
                 return self._as_loop("One step does not decide the order")
-            if self._differs_backward(order_of(measured).value):
+            if self._differs_backward(order.value):
                 return self._with_backward_order(self.b_series())
             return self.b_series()
 

@@ -191,8 +191,10 @@ class Experiments:
         """Allowing errors also hides real faults, so that must leave a loop whose order can be seen."""
         if iterates and not self._evidence.is_steady():
             sizes = _LOOSE_TOLERANCES
-            advice = "The code iterates: tighten its tolerance, or state it as `noise`. If it is tight, look for "
-            advice += "constants with too few right digits."
+            advice = (
+                "The code iterates: tighten its tolerance, or state it as `noise`. "
+                "If it is tight, look for constants with too few right digits."
+            )
         elif self._is_as_small_as_singles():
             sizes = _SMALL_ERRORS
             advice = "Look for constants in single precision, or with too few right digits."

@@ -97,18 +97,24 @@ def _measured(search: Search, setting: Setting, traits: _Traits) -> tuple[Settin
     """Return the order, with the setting that has the allowance under which it holds."""
     if traits.has_single_constants:  # that round-off is a fault, and no noise
         setting = setting._replace(allowance=Allowance(twins=False))
+        return setting, search.measure(setting)
     measurement = search.measure(setting)
-    for allowance in () if traits.has_single_constants else (_TEN_DIGITS, _UNSTATED_TOLERANCE):
-        evidence = measurement.evidence
-        if not evidence:
-            break
-        if allowance is _TEN_DIGITS:
-            may_explain = evidence.is_tiny()
-        else:
-            may_explain = traits.iterates and not setting.code.noise and not evidence.is_steady()
-        looser = setting._replace(allowance=allowance)
-        if may_explain and (again := search.measure(looser, known=measurement.order)).order > measurement.order:
-            setting, measurement = looser, again
+    if measurement.evidence and measurement.evidence.is_tiny():
+        setting, measurement = _allowing(_TEN_DIGITS, search, setting, measurement)
+    has_unstated_tolerance = traits.iterates and not setting.code.noise
+    if has_unstated_tolerance and measurement.evidence and not measurement.evidence.is_steady():
+        setting, measurement = _allowing(_UNSTATED_TOLERANCE, search, setting, measurement)
+    return setting, measurement
+
+
+def _allowing(
+    allowance: Allowance, search: Search, setting: Setting, measurement: Measurement
+) -> tuple[Setting, Measurement]:
+    """Adopt the allowance only if it raises the order."""
+    looser = setting._replace(allowance=allowance)
+    again = search.measure(looser, known=measurement.order)
+    if again.order > measurement.order:
+        return looser, again
     return setting, measurement
 
 
