@@ -240,6 +240,19 @@ def test_a_clock_that_resets_is_no_step_size_control():
     assert named_causes(report) == {"drift"} and "its own steps" not in report, report
 
 
+def test_the_passes_of_an_iteration_are_no_stages():
+    def trapezoidal(f, t, y, h):
+        z, known = y, y + h / 2 * f(t, y)
+        for _ in range(100):
+            z, before = known + h / 2 * f(t, z), z
+            if np.abs(z - before).max() < 1e-10:
+                break
+        return z
+
+    report = bs.check_order(bs.probe_solver(looped(trapezoidal), 2)).report
+    assert named_causes(report) == {"stage times"} and "should be" not in report, report
+
+
 def test_momenta_at_half_steps():
     def leapfrog(f, t, q, p, h):
         p = p + h * f.force(t, q)

@@ -86,7 +86,9 @@ def judge_loop(setting: Setting, on_equal_steps: Code, claimed: int) -> Verdict:
         notes=tuple(_notes(search, setting, measurement, causes, traits)),
     )
     is_unexplained = all(not cause.is_specific or cause.cases == {Case.TIME} for cause in causes)
-    return Verdict(definition, measurement.order < claimed and is_unexplained and search.repeats_a_step(setting))
+    # The passes of an iteration would be read off as stages.
+    is_worth_a_step_probe = measurement.order < claimed and is_unexplained and not traits.iterates
+    return Verdict(definition, is_worth_a_step_probe and search.repeats_a_step(setting))
 
 
 def _without_order(problem: str, reason: str) -> Verdict:
